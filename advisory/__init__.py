@@ -1,0 +1,1 @@
+"""Coasting advice. Not vital: nothing vital reads it."""

@@ -1,0 +1,1 @@
+"""One channel: from a board's own sensor samples to speed and distance with bounds."""

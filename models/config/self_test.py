@@ -1,0 +1,13 @@
+"""Self-tests and cold-movement detection."""
+
+from attrs import frozen
+
+
+@frozen
+class SelfTest:
+    pass
+
+
+@frozen
+class ColdMovementDetection:
+    pass

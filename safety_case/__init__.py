@@ -1,0 +1,1 @@
+"""Faults, checkers, hazards, requirements, reliability figures and the evidence pack."""

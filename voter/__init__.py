@@ -1,0 +1,1 @@
+"""The vote on three channels, and what is decided on it."""
