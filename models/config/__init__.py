@@ -6,10 +6,11 @@ from attrs import Factory, evolve, frozen
 
 from models.config.biaxial import Biaxial
 from models.config.braking import Brakes, Supervising
+from models.config.cold_movement import ColdMovementDetection
 from models.config.devices import Devices
 from models.config.link import Link, Storage
 from models.config.log import LogFormat
-from models.config.self_test import ColdMovementDetection, SelfTest
+from models.config.self_test import SelfTest
 from models.config.sensors import Gnss, Imu, Odometry, Wheel
 from models.config.setting import SettingError, setting
 from models.config.vehicle import Survey, Vehicle

@@ -1,13 +1,8 @@
-"""Self-tests and cold-movement detection."""
+"""The self-test at every stop."""
 
 from attrs import frozen
 
 
 @frozen
 class SelfTest:
-    pass
-
-
-@frozen
-class ColdMovementDetection:
     pass

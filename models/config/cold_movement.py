@@ -1,0 +1,8 @@
+"""Cold-movement detection."""
+
+from attrs import frozen
+
+
+@frozen
+class ColdMovementDetection:
+    pass
