@@ -1,8 +1,116 @@
-"""The devices that a deployed board reads and drives."""
+"""The devices that a deployed board reads and drives. Relative paths start at the configuration file's folder."""
 
-from attrs import frozen
+from collections.abc import Mapping
+from typing import Literal
+
+from attrs import Factory, field, frozen
+
+from models.config.setting import SettingError, setting
+
+Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
+
+
+@frozen
+class CanBus:
+    interface: str = setting("socketcan", "One of python-can's interfaces")
+    channel: str = setting("can0", "The interface's name for the bus")
+    bitrate: int | None = setting(None, "Bits per second, where the interface sets it", low=1000, high=1e7)
+    dbc: str = setting("", "The DBC file that describes the messages")
+    inputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "`Message.Signal` for each quantity read"})
+    outputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "`Message.Signal` for each quantity sent"})
+    bogie_noise: float = setting(0.1, "1 sigma of the other bogies' speeds, m/s", low=0.001, high=5)
+    timeout: float = setting(0.5, "Seconds for which a state, such as the lever's, stays valid", low=0.01, high=30)
+
+    def __attrs_post_init__(self) -> None:
+        if not self.dbc:
+            raise SettingError("dbc", "must name a DBC file")
+
+
+@frozen
+class Nmea:
+    port: str = setting("/dev/ttyUSB0", "The receiver's serial port")
+    baud: int = setting(9600, "Bits per second", low=300, high=4e6)
+
+
+@frozen
+class Iio:
+    device: str = setting("/sys/bus/iio/devices/iio:device0", "The IMU's folder in sysfs")
+    buffer: str = setting("", "Its character device; by default the one of the same name in /dev")
+    rate: float = setting(100.0, "Samples per second, as set on the device", low=10, high=2000)
+    axes: tuple[Axis, Axis, Axis] = setting(("x", "y", "z"), "The chip's axes that point forward, left and up")
+
+    def __attrs_post_init__(self) -> None:
+        order = "".join(axis[-1] for axis in self.axes)
+        flips = sum(axis.startswith("-") for axis in self.axes)
+        if sorted(order) != ["x", "y", "z"] or (order in "xyzxy") == bool(flips % 2):
+            raise SettingError("axes", "must name x, y and z once each, and make a right-handed frame")
+
+
+@frozen
+class Counter:
+    count: str = setting("/sys/bus/counter/devices/counter0/count0", "The count's folder in sysfs")
+    reversed: bool = setting(False, "True if it counts down when the vehicle runs forward")
+
+
+@frozen
+class Gpio:
+    """Each key but `chip` and `active_low` is a line's offset on the chip. A relay's line is active to release."""
+
+    chip: str = setting("/dev/gpiochip0", "The chip's character device")
+    emergency: int | None = setting(None, "Output: the emergency brake's relay", low=0, high=65535)
+    spring: int | None = setting(None, "Output: the spring brake's relay", low=0, high=65535)
+    service: int | None = setting(None, "Output: the service brake's relay", low=0, high=65535)
+    traction: int | None = setting(None, "Output: the relay that allows traction", low=0, high=65535)
+    watchdog: int | None = setting(None, "Output: changes level every cycle", low=0, high=65535)
+    coil_centre: int | None = setting(None, "Output: centres the cold-movement pendulum", low=0, high=65535)
+    coil_forward: int | None = setting(None, "Output: the pendulum's forward test pulse", low=0, high=65535)
+    coil_backward: int | None = setting(None, "Output: the pendulum's backward test pulse", low=0, high=65535)
+    power_off: int | None = setting(None, "Output: active once the board may lose its power", low=0, high=65535)
+    relay_closed: int | None = setting(None, "Input: read-back of the emergency brake's relay", low=0, high=65535)
+    detector_forward: int | None = setting(None, "Input: the pendulum's forward switch", low=0, high=65535)
+    detector_backward: int | None = setting(None, "Input: the pendulum's backward switch", low=0, high=65535)
+    standstill: int | None = setting(None, "Input: an external standstill signal", low=0, high=65535)
+    active_low: tuple[int, ...] = setting((), "The lines that are active at a low level")
+
+    def __attrs_post_init__(self) -> None:
+        users: dict[int, str] = {}
+        for key, line in (self.outputs | self.inputs).items():
+            if users.setdefault(line, key) != key:
+                raise SettingError(key, f"uses line {line}, which {users[line]} has already")
+        if (self.detector_forward is None) != (self.detector_backward is None):
+            raise SettingError("detector_forward", "and detector_backward must be given together")
+        if unused := sorted(set(self.active_low) - set(users)):
+            raise SettingError("active_low", f"lists line {unused[0]}, which nothing uses")
+
+    @property
+    def outputs(self) -> dict[str, int]:
+        relays = ("emergency", "spring", "service", "traction", "watchdog")
+        return self._lines(*relays, "coil_centre", "coil_forward", "coil_backward", "power_off")
+
+    @property
+    def inputs(self) -> dict[str, int]:
+        return self._lines("relay_closed", "detector_forward", "detector_backward", "standstill")
+
+    def _lines(self, *keys: str) -> dict[str, int]:
+        return {key: line for key in keys if (line := getattr(self, key)) is not None}
+
+
+@frozen
+class Plugin:
+    factory: str = setting("", "`module:name` of a callable that takes the options as keywords and opens a device")
+    options: Mapping[str, str] = field(factory=dict, metadata={"doc": "Text for the factory to interpret"})
+
+    def __attrs_post_init__(self) -> None:
+        module, _, name = self.factory.partition(":")
+        if not all(part.isidentifier() for part in (*module.split("."), name)):
+            raise SettingError("factory", f"must look like package.module:Name, not {self.factory!r}")
 
 
 @frozen
 class Devices:
-    pass
+    can: tuple[CanBus, ...] = Factory(tuple)
+    nmea: Nmea | None = None
+    iio: Iio | None = None
+    counter: Counter | None = None
+    gpio: Gpio | None = None
+    plugins: tuple[Plugin, ...] = Factory(tuple)
