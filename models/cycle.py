@@ -49,6 +49,7 @@ class Cycle(NamedTuple):
     vote: Vote
     brakes: BrakeCommand
     truth: Truth | None = None
+    injected: tuple[Event, ...] = ()  # a tamper's evidence, and a `crash` for each board that a fault made raise
 
 
 class World(Protocol):

@@ -1,13 +1,53 @@
 """The link between the boards, and where a deployed board keeps its files."""
 
+from ipaddress import AddressValueError, IPv4Address
+
 from attrs import frozen
+
+from models.config.setting import SettingError, setting
+from models.results import CHANNELS
 
 
 @frozen
 class Link:
-    pass
+    a: str = setting("127.0.0.1:7301", "The IPv4 address and port on which board a listens")
+    b: str = setting("127.0.0.1:7302", "The same for board b")
+    c: str = setting("127.0.0.1:7303", "The same for board c")
+    keys: str | None = setting(None, "The folder that `tercet keys` wrote; needed for any address beyond loopback")
+    timeout: float = setting(
+        0.18, "Seconds until a board's last word is too old to use; 1.5 cycles if that is longer", low=0.02, high=5
+    )
+
+    def __attrs_post_init__(self) -> None:
+        for name, address in self.addresses.items():
+            if not _host(name, address).is_loopback and self.keys is None:
+                raise SettingError(name, "lies beyond loopback, so link.keys must be set: run `tercet keys`")
+            if list(self.addresses.values()).count(address) > 1:
+                raise SettingError(name, f"shares {address} with another board")
+
+    @property
+    def addresses(self) -> dict[str, str]:
+        return dict(zip(CHANNELS, (self.a, self.b, self.c), strict=True))
+
+    def max_age(self, cycle: float) -> float:
+        return max(self.timeout, 1.5 * cycle)
+
+
+def _host(key: str, address: str) -> IPv4Address:
+    host, _, port = address.partition(":")
+    try:
+        parsed = IPv4Address(host)
+    except AddressValueError:
+        raise SettingError(key, f'must be an IPv4 address and a port, like "10.0.0.1:7301", not {address!r}') from None
+    if not (port.isascii() and port.isdigit() and len(port) <= 5 and 0 < int(port) < 65536):
+        raise SettingError(key, f"must end in a port from 1 to 65535, not {address!r}")
+    if parsed.is_unspecified or parsed.is_multicast:
+        raise SettingError(key, f"must be the board's own address, which its peers connect to, not {host}")
+    return parsed
 
 
 @frozen
 class Storage:
-    pass
+    folder: str = setting("tercet-data", "Where a deployed board keeps its journal, store and recordings")
+    recordings: int = setting(16, "How many recording files a board keeps; 0 turns the recorder off", low=0, high=10000)
+    recording_size: float = setting(32.0, "Megabytes at which the next recording file is begun", low=0.1, high=1000)
