@@ -38,3 +38,14 @@ class Track:
     curvature: Profile = Profile()  # 1/m, positive to the left
     cant: Profile = Profile()  # rad, as roll about x: a left curve is canted negative
     tunnels: Profile = Profile()  # factor on air resistance above 1; 0 in the open
+    tunnel_areas: Profile = Profile()  # cross section in m2; 0 in the open, or where it is not known
+
+    def limit_for(self, front: float, length: float) -> float:
+        """A limit holds until the rear has cleared it."""
+        return min(self.limits.over(front - length, front))
+
+    def resistance_at(self, location: float) -> float:
+        """Of gradient and curve (Roeckl's formula), as a share of the train's weight."""
+        bend = abs(self.curvature.at(location))
+        curve = 0.5 * bend / (1 - 30 * bend) if bend <= 1 / 300 else 0.65 * bend / (1 - 55 * min(bend, 1 / 80))
+        return self.gradients.at(location) + curve

@@ -1,0 +1,15 @@
+"""Where a train stops, and when."""
+
+from typing import NamedTuple
+
+
+class Stop(NamedTuple):
+    """Times are seconds after the first departure. The first and last stops have one time for both."""
+
+    name: str
+    location: float
+    arrival: float
+    departure: float
+
+
+Timetable = tuple[Stop, ...]
