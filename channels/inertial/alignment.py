@@ -1,0 +1,164 @@
+"""Starting the filter, at rest or on the move."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from channels.inertial import states as at
+from channels.inertial.dynamics import Dynamics, gnss_bias, wheel_wander
+from channels.inertial.grades import ErrorModel
+from channels.inertial.lanes import SCALE_SIGMAS, Lanes
+from channels.inertial.measurements import Measurement, zero_turn
+from channels.inertial.states import Array
+from channels.inertial.strapdown import Strapdown
+from channels.standstill import CREEP, JOLT
+from models.calibration import WheelCalibration
+from models.config import Config
+from models.samples import ImuSample, SpeedSample
+from models.units import GRAVITY, PER_MILLE
+
+AVERAGING_S = 1.0
+LONGEST_WATCH_S = 20.0
+POINT_SPACING_S = 0.09
+DIRECTION_SIGMAS = 6.0
+LARGEST_GYRO_BIAS = 0.05  # rad/s; up to this, a reading at rest is believed over the grade
+EARTH_RATE = 7.3e-5  # rad/s
+LOCAL_GRAVITY = 0.02  # m/s2, 1 sigma
+TYPICAL_CREEP = 0.005  # per m/s2 of effort
+CREEP_SIGMA = 0.003
+SQUAT_SIGMA = 0.005  # rad per m/s2
+LEVER_ARM_SIGMA = 3.0  # m; on a curve a car body points along its chord, which acts as a lever arm
+
+
+class Motion(NamedTuple):
+    speed: float
+    acceleration: float
+    resting: bool
+
+
+class Alignment:
+    """Watches the sensors until the wheel can be believed: still on a plausible slope, or following the IMU."""
+
+    def __init__(self, config: Config, model: ErrorModel, wheel: WheelCalibration) -> None:
+        self._config, self._model, self._wheel = config, model, wheel
+        self._imu: deque[ImuSample] = deque()
+        self._points: deque[tuple[float, float, float]] = deque()  # time, wheel speed, uncorrected inertial speed
+        self._first_time = math.inf
+        self._pitch = self._inertial_speed = 0.0
+
+    def step(self, imu: Sequence[ImuSample], wheel: Sequence[SpeedSample], direction: int) -> Motion | None:
+        """`direction` is the direction of travel if it is known, else 0."""
+        for sample in imu:
+            dt = sample.t - self._imu[-1].t if self._imu else 0.0
+            self._pitch += sample.gy * dt
+            self._inertial_speed += (sample.ax + GRAVITY * self._pitch) * dt
+            self._first_time = min(self._first_time, sample.t)
+            self._imu.append(sample)
+            while self._imu[0].t < sample.t - AVERAGING_S:
+                self._imu.popleft()
+        if not wheel or not self._imu or (self._points and wheel[-1].t < self._points[-1][0] + POINT_SPACING_S):
+            return None
+        self._points.append((*wheel[-1], self._inertial_speed))
+        while self._points[0][0] < wheel[-1].t - LONGEST_WATCH_S:
+            self._points.popleft()
+        if len(self._points) < 2 or min(self._imu[-1].t - self._first_time, self.watched_s) < 0.9 * AVERAGING_S:
+            return None
+        return self._motion(direction)
+
+    @property
+    def watched_s(self) -> float:
+        return self._points[-1][0] - self._points[0][0]
+
+    def start(self, motion: Motion, memory_s: float) -> Lanes:
+        config, model = self._config, self._model
+        mean = np.mean(self._imu, axis=0)
+        force, rate = mean[1:4], mean[4:7]
+        velocity = np.array([motion.speed * self._wheel.scale, 0.0, 0.0])
+        against_gravity = force - np.cross(rate, velocity) - [motion.acceleration, 0.0, 0.0]
+        up = against_gravity / np.linalg.norm(against_gravity)
+        state = np.zeros(at.SIZE)
+        state[at.triple(at.VELOCITY)], state[at.triple(at.UP)] = velocity, up
+        state[at.WHEEL_SCALE], state[at.CREEP] = 1 / self._wheel.scale - 1, TYPICAL_CREEP
+
+        strapdown = Strapdown(state.tolist(), config.imu.lever_arm, self._imu[-1], memory_s)
+        lanes = Lanes(strapdown, self._covariance(motion, up, rate), Dynamics(config, model), config.odometry.sigmas)
+        # The track is roughly level, so most of a large tilt must be the mounting.
+        slope = np.zeros(at.SIZE)
+        slope[at.UP], slope[at.MOUNT_PITCH] = 1.0, up[2]
+        lanes.update(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
+        if motion.resting:
+            variance = model.gyro_noise**2 / AVERAGING_S + np.var(self._imu, axis=0)[4:7].max() / len(self._imu)
+            for measurement in zero_turn(strapdown, rate.tolist(), variance):
+                lanes.update(measurement)
+        lanes.feed_back()
+        return lanes
+
+    def _motion(self, direction: int) -> Motion | None:
+        times, wheel, inertial = np.array(self._points).T
+        times -= times[-1]
+        recent = times >= min(-AVERAGING_S, times[-2])
+        if abs(wheel[recent]).max() <= JOLT and abs(wheel[recent].mean()) <= CREEP:
+            return Motion(0.0, 0.0, resting=True) if self._could_be_parked() else None
+        noise = self._config.wheel.noise + 0.02 + self._config.wheel.latency * 0.2
+        if not self._config.wheel.signed:
+            wheel *= direction or _direction(times, wheel, inertial, noise)
+            if not wheel.any():
+                return None
+        if _misfit(times[recent], (wheel - inertial)[recent], 1) > recent.sum() * (2 * noise) ** 2:
+            return None
+        acceleration, speed = np.polyfit(times[recent], wheel[recent], 1)
+        if abs(acceleration) > self._config.vehicle.max_rate + 4 * noise:
+            return None
+        return Motion(float(speed), float(acceleration), resting=False)
+
+    def _could_be_parked(self) -> bool:
+        """A still wheel under more effort than any gradient explains is locked."""
+        tilt = 3 * math.hypot(GRAVITY * self._model.mounting, self._model.accelerometer_bias)
+        effort = sum(sample.ax for sample in self._imu) / len(self._imu)
+        return abs(effort) <= GRAVITY * self._config.vehicle.max_gradient * PER_MILLE + tilt
+
+    def _covariance(self, motion: Motion, up: Array, rate: Array) -> Array:
+        config, model = self._config, self._model
+        tolerance = max(self._wheel.tolerance, 1e-4)
+        unseen_acceleration = 0.01 + 0.05 * config.wheel.latency if motion.resting else config.vehicle.max_rate / 3
+        gyro_bias = model.gyro_bias
+        if motion.resting and 3 * gyro_bias < abs(rate).max() <= LARGEST_GYRO_BIAS:
+            gyro_bias = abs(rate).max()
+        sigmas = np.zeros(at.SIZE)
+        sigmas[at.triple(at.VELOCITY)] = CREEP + config.wheel.noise + unseen_acceleration * (config.wheel.latency + 0.5)
+        sigmas[at.triple(at.UP)] = math.hypot(unseen_acceleration, model.accelerometer_noise) / GRAVITY
+        sigmas[at.triple(at.EARTH_RATE)] = EARTH_RATE / math.sqrt(2)
+        sigmas[at.triple(at.GYRO_BIAS)] = gyro_bias
+        sigmas[at.triple(at.ACCELEROMETER_BIAS)] = model.accelerometer_bias
+        sigmas[at.ACCELEROMETER_BIAS + 2] += LOCAL_GRAVITY + GRAVITY * model.scale
+        sigmas[[at.MOUNT_YAW, at.MOUNT_PITCH]] = model.mounting
+        sigmas[[at.SQUAT, at.LEVER_ARM, at.ACCELEROMETER_SCALE]] = SQUAT_SIGMA, LEVER_ARM_SIGMA, model.scale
+        sigmas[[at.WHEEL_SCALE, at.WHEEL_WANDER, at.CREEP]] = tolerance / SCALE_SIGMAS, wheel_wander(config), CREEP_SIGMA
+        sigmas[[at.WHEEL_DELAY, at.GNSS_DELAY]] = config.wheel.latency / 2, config.gnss.latency / 2
+        sigmas[[at.GNSS_BIAS, at.BOGIE_SCALE]] = gnss_bias(config), max(config.wheel.tolerance, 0.01)
+
+        # Attitude came from the accelerometers and velocity from the wheel, so each inherits its source's errors.
+        mixing, level = np.eye(at.SIZE), np.eye(3) - np.outer(up, up)
+        mixing[at.triple(at.UP), at.triple(at.UP)] = level
+        mixing[at.triple(at.UP), at.triple(at.ACCELEROMETER_BIAS)] = -level / GRAVITY
+        mixing[at.VELOCITY, at.WHEEL_SCALE] = -motion.speed
+        mixing[at.VELOCITY + 1, at.MOUNT_YAW] = mixing[at.VELOCITY + 2, at.MOUNT_PITCH] = motion.speed
+        return mixing * sigmas**2 @ mixing.T
+
+
+def _direction(times: Array, wheel: Array, inertial: Array, noise: float) -> int:
+    """The sign that makes an unsigned wheel follow the IMU, or 0 while both do."""
+    forward, reverse = (_misfit(times, sign * wheel - inertial, 2) for sign in (1, -1))
+    if abs(forward - reverse) < (DIRECTION_SIGMAS * noise) ** 2 or max(forward, reverse) < 4 * min(forward, reverse):
+        return 0
+    return 1 if forward < reverse else -1
+
+
+def _misfit(times: Array, differences: Array, degree: int) -> float:
+    """The sum of squares that a polynomial leaves. Its terms stand for the unknown speed, tilt and gyro bias."""
+    if len(times) <= degree + 1:
+        return 0.0
+    return float(((differences - np.polyval(np.polyfit(times, differences, degree), times)) ** 2).sum())

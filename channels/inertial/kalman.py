@@ -1,0 +1,19 @@
+"""The two steps of a Kalman filter, on a stack of lanes that share one model.
+
+`errors` has shape (lanes, n) and `covariances` (lanes, n, n).
+"""
+
+from channels.inertial.states import Array
+
+
+def predict(errors: Array, covariances: Array, transition: Array, noise: Array) -> tuple[Array, Array]:
+    """`transition` and `noise` have shape (n, n)."""
+    spread = transition @ covariances @ transition.T
+    return errors @ transition.T, (spread + spread.transpose(0, 2, 1)) / 2 + noise
+
+
+def update(errors: Array, covariances: Array, row: Array, residual: float, variance: float) -> tuple[Array, Array]:
+    """Take in one measurement: `residual` = `row` . error + noise of `variance`. `row` has shape (n,)."""
+    cross = covariances @ row
+    gain = cross / (cross @ row + variance)[:, None]
+    return errors + gain * (residual - errors @ row)[:, None], covariances - gain[:, :, None] * cross[:, None, :]

@@ -1,0 +1,103 @@
+"""Three lanes of an error-state Kalman filter around one strapdown, which always follows the selected lane."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from channels.inertial import kalman, measurements
+from channels.inertial import states as at
+from channels.inertial.dynamics import Dynamics
+from channels.inertial.measurements import Measurement
+from channels.inertial.states import Array
+from channels.inertial.strapdown import Strapdown
+from models.units import GRAVITY
+
+ALL = (0, 1, 2)
+SCALE_SIGMAS = math.sqrt(3)  # the wheel's tolerance is a hard bound, taken as uniform
+LOST = {at.VELOCITY: 0.5, at.UP: 0.02, at.GYRO_BIAS: 0.002}  # 1 sigma, once the strapdown has gone astray
+
+
+class Margins(NamedTuple):
+    """Half-widths of the selected lane's bounds."""
+
+    speed: float
+    acceleration: float
+    effort: float
+    leg: float
+    wheel_scale: float
+
+
+class Lanes:
+    def __init__(self, strapdown: Strapdown, covariance: Array, dynamics: Dynamics, sigmas: float) -> None:
+        self.strapdown, self.dynamics = strapdown, dynamics
+        self.errors: Array = np.zeros((len(ALL), at.SIZE))
+        self.covariances: Array = np.stack([covariance] * len(ALL))
+        self.selected = 0
+        self._sigmas = sigmas
+        self._scale_prior = math.sqrt(covariance[at.WHEEL_SCALE, at.WHEEL_SCALE])
+        self._outputs = np.zeros((len(Margins._fields), at.SIZE))
+        self._outputs[1, at.UP] = self._outputs[2, at.MOUNT_PITCH] = GRAVITY
+        self._outputs[1, at.ACCELEROMETER_BIAS], self._outputs[2, at.ACCELEROMETER_BIAS] = 1.0, -1.0
+        self._outputs[3, at.LEG] = self._outputs[4, at.WHEEL_SCALE] = 1.0
+
+    def predict(self, resting: bool) -> None:
+        span = self.strapdown.take_span()
+        transition, noise = self.dynamics.over(span, self.strapdown, resting)
+        self.errors, self.covariances = kalman.predict(self.errors, self.covariances, transition, noise)
+        for state in (at.WHEEL_WANDER, at.GNSS_BIAS):
+            self.strapdown.state[state] *= 1 - span.duration / at.WANDER_TIME_S
+        for measurement in measurements.rail_constraint(self.strapdown):
+            self.update(measurement)
+
+    def update(self, measurement: Measurement, lanes: tuple[int, ...] = ALL) -> None:
+        if lanes == ALL:
+            self.errors, self.covariances = kalman.update(self.errors, self.covariances, *measurement)
+            return
+        for lane in lanes:
+            one = slice(lane, lane + 1)
+            self.errors[one], self.covariances[one] = kalman.update(
+                self.errors[one], self.covariances[one], *measurement
+            )
+
+    def innovation(self, measurement: Measurement, lane: int | None = None) -> tuple[float, float]:
+        """How far a measurement is from what a lane (by default the selected one) expects, and the sigma of that."""
+        lane = self.selected if lane is None else lane
+        row, residual, variance = measurement
+        return residual - float(self.errors[lane] @ row), math.sqrt(abs(row @ self.covariances[lane] @ row) + variance)
+
+    def drift_variance(self, age: float) -> float:
+        """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""
+        return self.dynamics.force_noise * age + self.dynamics.rate_noise * GRAVITY**2 * age**3 / 3
+
+    def copy(self, source: int, target: int) -> None:
+        self.errors[target], self.covariances[target] = self.errors[source], self.covariances[source]
+
+    def feed_back(self) -> None:
+        error = self.errors[self.selected].copy()
+        self.errors -= error
+        self.strapdown.correct(error.tolist())
+
+    def margins(self) -> Margins:
+        """Noise counts with the stated multiple of sigma, and the wheel's tolerance in full on top of it.
+
+        An output's covariance with the scale error, over that error's first variance, is the share of the unknown
+        diameter that is still in the output.
+        """
+        self._outputs[0, :3] = self.strapdown.direction
+        cross = self._outputs @ self.covariances[self.selected]
+        variances, shares = (cross * self._outputs).sum(axis=1), abs(cross[:, at.WHEEL_SCALE]) / self._scale_prior
+        shares = np.minimum(shares, np.sqrt(variances))
+        return Margins(*(self._sigmas * np.sqrt(abs(variances - shares**2)) + SCALE_SIGMAS * shares).tolist())
+
+    def restart_leg(self) -> None:
+        """The lanes' disagreement on the closed leg is dropped with it."""
+        self.strapdown.state[at.LEG] = 0.0
+        self.errors[:, at.LEG] = self.covariances[:, at.LEG, :] = self.covariances[:, :, at.LEG] = 0.0
+
+    def loosen(self, speed_error: float) -> None:
+        """Make every lane doubt its motion, so that it takes the wheel's word again."""
+        for first, sigma in LOST.items():
+            for state in range(first, first + (2 if first == at.UP else 3)):
+                self.covariances[:, state, state] += sigma**2
+        self.covariances[:, at.VELOCITY, at.VELOCITY] += speed_error**2

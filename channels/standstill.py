@@ -1,0 +1,86 @@
+"""Standstill, from the wheel and the inertial sensor together.
+
+A silent wheel alone proves nothing: it may be locked. A locked wheel brakes the train, so the inertial acceleration
+must have died away too, and the inertial speed must allow zero.
+"""
+
+import math
+from collections.abc import Sequence
+
+from models.interval import Interval
+from models.samples import SpeedSample
+
+CONFIRM_S = 1.0
+CREEP = 0.05  # m/s; a smoothed wheel speed above this is movement
+JOLT = 0.15  # m/s; a single wheel sample above this is movement
+SMOOTHING_S = 0.3
+CALM = 0.08  # m/s2, on top of the acceleration's own uncertainty
+LEAST_SLIDING_DECELERATION = 0.2  # m/s2
+SMALLEST_DEPARTURE = 0.06  # m/s gained, as the accelerometer sees it
+DEPARTURE_MEMORY_S = 2.0
+REFERENCE_MEMORY_S = 10.0
+
+
+class StandstillDetector:
+    def __init__(self) -> None:
+        self.since: float | None = None  # when standstill was declared
+        self._time = self._wheel_time = -math.inf
+        self._moved = math.inf
+        self._wheel = self._acceleration = 0.0
+        self._wheel_turns = True
+        self._last_force = self._resting_force = self._gained = self._noise_density = 0.0
+
+    @property
+    def speed_margin(self) -> float:
+        """The fastest the train can be moving while standstill is still declared."""
+        return CREEP + self._departure_threshold
+
+    def step(
+        self,
+        now: float,
+        wheel: Sequence[SpeedSample],
+        force: float,
+        speed: Interval,
+        acceleration: Interval,
+        signal: bool | None,
+    ) -> bool:
+        """`force` is the latest raw specific force along the track; `signal` an external one, which can only veto."""
+        dt, self._time = min(now - self._time, 1.0), now
+        self._watch_wheel(wheel)
+        self._acceleration += (acceleration.value - self._acceleration) * min(dt / SMOOTHING_S, 1.0)
+        if self._wheel_turns or signal is False:
+            moving = True
+        elif self.since is None:
+            calm = min(CALM + acceleration.half_width, LEAST_SLIDING_DECELERATION)
+            moving = abs(self._acceleration) > calm or not speed.widened(CREEP).contains(0.0)
+        else:
+            moving = abs(self._gained) > self._departure_threshold
+        if moving or self._moved == math.inf:
+            self.since, self._moved = None, now
+            self._resting_force, self._last_force, self._gained = force, force, 0.0
+        else:
+            self._watch_force(force, dt, now - self._moved)
+            if self.since is None and now - self._moved >= CONFIRM_S:
+                self.since, self._gained = now, 0.0
+        return self.since is not None
+
+    @property
+    def _departure_threshold(self) -> float:
+        return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * DEPARTURE_MEMORY_S / 2))
+
+    def _watch_wheel(self, samples: Sequence[SpeedSample]) -> None:
+        if not samples:
+            return
+        t, speed = samples[-1]
+        self._wheel += (speed - self._wheel) * min((t - self._wheel_time) / SMOOTHING_S, 1.0)
+        self._wheel = min(max(self._wheel, -JOLT), JOLT)
+        self._wheel_time = t
+        self._wheel_turns = abs(speed) > JOLT or abs(self._wheel) > CREEP
+
+    def _watch_force(self, force: float, dt: float, resting_s: float) -> None:
+        """Integrate the change of force since the stop, which shows a departure before a coarse tachometer does."""
+        weight = min(dt / min(resting_s, REFERENCE_MEMORY_S), 1.0)
+        self._gained += (force - self._resting_force - self._gained / DEPARTURE_MEMORY_S) * dt
+        self._resting_force += (force - self._resting_force) * weight
+        self._noise_density += ((force - self._last_force) ** 2 * dt / 2 - self._noise_density) * weight
+        self._last_force = force
