@@ -1,0 +1,182 @@
+"""A CSV file as spreadsheets, loggers and people write it."""
+
+import csv
+import re
+from collections import deque
+from collections.abc import Collection, Generator, Iterator
+from contextlib import closing
+from difflib import get_close_matches
+from itertools import islice
+from pathlib import Path
+
+from hw_adapters.files.text import open_text
+from models.errors import InputError
+
+MAX_LINE_CHARACTERS = 65_536
+HEAD_LINES = 200  # the header is looked for in these, and the decimal mark below it
+
+_DELIMITERS = ",;\t|"
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
+_COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_PADDING = " \t\n\xa0\0\x1a\ufeff"
+
+
+def normalise(name: str) -> str:
+    return re.sub(r"[\s_-]+", "_", name.strip(_PADDING + "#").casefold())
+
+
+class Table:
+    """The header is the line with the most `known` names. Rows are streamed, and can be read more than once."""
+
+    def __init__(self, path: Path | str, known: Collection[str]) -> None:
+        self.path = Path(path)
+        self.notes: list[str] = []
+        self._ends_whole = True
+        if self.path.exists() and not (self.path.is_file() or self.path.is_dir()):
+            raise InputError(f"{path}: is a pipe or a device; save it as a file first")
+        with closing(self._lines()) as lines:
+            head = list(islice(lines, HEAD_LINES))
+        self.header_line, self._delimiter = self._find_header(head, {normalise(name) for name in known})
+        self.headings = [cell.strip(_PADDING) for cell in _split(head[self.header_line - 1], self._delimiter)]
+        while self.headings and not self.headings[-1]:
+            self.headings.pop()
+        self.names = [normalise(heading) for heading in self.headings]
+        self.decimal_mark = self._find_decimal_mark(head[self.header_line :], {normalise(name) for name in known})
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}")
+
+    def find(self, name: str) -> int | None:
+        places = [index for index, own in enumerate(self.names) if own == normalise(name)]
+        if len(places) > 1:
+            raise self.error(self.header_line, f"column {name} appears {len(places)} times")
+        return places[0] if places else None
+
+    def require(self, name: str) -> int:
+        index = self.find(name)
+        if index is None:
+            close = get_close_matches(normalise(name), self.names, n=1)
+            hint = f'is "{self.headings[self.names.index(close[0])]}" meant?' if close else self.listing
+            raise self.error(self.header_line, f"column {name} is missing; {hint}")
+        return index
+
+    @property
+    def listing(self) -> str:
+        return f"the header has {', '.join(self.headings)[:300]!r}"
+
+    def number(self, cell: str, line: int, column: str) -> float | None:
+        """None for an empty cell. A file keeps to one decimal mark, so that 1,234 is never misread."""
+        text = cell.strip(_PADDING).replace("\N{MINUS SIGN}", "-")
+        if not text:
+            return None
+        if decimal := _DECIMAL.fullmatch(text):
+            self.decimal_mark = self.decimal_mark or decimal[1]
+            if decimal[1] != self.decimal_mark:
+                cause = f'the file\'s decimal mark is "{self.decimal_mark}"; remove any thousands separators'
+                raise self.error(line, f"column {column} holds {text!r}, but {cause}")
+            text = text.replace(",", ".")
+        try:
+            return float(text)
+        except ValueError:
+            raise self.error(line, f"column {column} holds {cell[:40]!r}, which is not a number") from None
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line number and cells. Blank rows, comments and repeats of the header are passed over."""
+        recent: deque[tuple[int, list[str]]] = deque(maxlen=20)
+        width = len(self.names)
+        for row in self._records():
+            if recent:  # one row behind, since only the last may be cut off
+                line, cells = recent[-1]
+                if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip(_PADDING)):
+                    raise self._ragged(line, cells)
+                yield recent[-1]
+            recent.append(row)
+        if recent:
+            line, cells = recent.pop()
+            if "".join(cells[width:]).strip(_PADDING):
+                raise self._ragged(line, cells)
+            if len(cells) < width or (not self._ends_whole and _is_clipped(cells, [row for _, row in recent])):
+                self._note(f"{self.path}, line {line}: the last line is cut off, and was dropped")
+            else:
+                yield line, cells
+
+    def _ragged(self, line: int, cells: list[str]) -> InputError:
+        commas = self._delimiter == "," and len(cells) > len(self.names)
+        hint = "; decimal commas need semicolons or tabs between the cells" if commas else ""
+        return self.error(line, f"has {len(cells)} cells where the header has {len(self.names)}{hint}")
+
+    def _records(self) -> Iterator[tuple[int, list[str]]]:
+        with closing(self._lines()) as lines:
+            body = islice(lines, self.header_line, None)
+            reader = csv.reader(body, delimiter=self._delimiter, skipinitialspace=True)
+            line = self.header_line + 1
+            try:
+                for cells in reader:
+                    if reader.line_num + self.header_line > line and self._swallows_rows(cells):
+                        raise csv.Error("a quote is never closed")
+                    if cells and (cells[0][:1].isdigit() or self._holds_data(cells)):
+                        yield line, cells
+                    line = self.header_line + reader.line_num + 1
+            except csv.Error as error:
+                raise self.error(line, f"is not CSV: {error}") from None
+
+    def _swallows_rows(self, cells: list[str]) -> bool:
+        inner_lines = (line for cell in cells for line in cell.split("\n")[1:])
+        return any(line.count(self._delimiter) >= max(len(self.names) - 1, 1) for line in inner_lines)
+
+    def _holds_data(self, cells: list[str]) -> bool:
+        if cells[0].startswith("#") or not "".join(cells).strip(_PADDING):
+            return False
+        return normalise(cells[0]) != self.names[0] or list(map(normalise, cells[: len(self.names)])) != self.names
+
+    def _lines(self) -> Generator[str, None, None]:
+        with open_text(self.path) as stream:
+            number, line = 0, "\n"
+            try:
+                while following := stream.readline(MAX_LINE_CHARACTERS):
+                    number, line = number + 1, following
+                    if len(line) == MAX_LINE_CHARACTERS:
+                        raise self.error(number, f"is longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
+                    yield line
+            except EOFError:
+                self._note(f"{self.path}, line {number + 1}: the compressed file is cut off here; the rest is lost")
+            self._ends_whole = line.endswith("\n")
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)
+
+    def _find_header(self, head: list[str], known: set[str]) -> tuple[int, str]:
+        candidates = [
+            (len(known.intersection(map(normalise, cells))), len(cells) > 1, -number, len(cells), delimiter)
+            for number, line in enumerate(head, 1)
+            if line.strip(_PADDING + _DELIMITERS)
+            for delimiter in _DELIMITERS
+            for cells in [_split(line, delimiter)]
+        ]
+        if not candidates:
+            raise InputError(f"{self.path}, line 1: the file is empty")
+        _, _, number, _, delimiter = max(candidates, key=lambda candidate: candidate[:-1])
+        return -number, delimiter
+
+    def _find_decimal_mark(self, lines: list[str], known: set[str]) -> str:
+        """Empty while no number has shown it."""
+        rows = (zip(self.names, _split(line, self._delimiter), strict=False) for line in lines)
+        cells = (cell.strip(_PADDING) for row in rows for name, cell in row if name in known)
+        decimals = [found for cell in cells if (found := _DECIMAL.fullmatch(cell))]
+        marks = [found[1] for found in decimals if not _COULD_BE_THOUSANDS.fullmatch(found[0])]
+        if not marks and self._delimiter == ",":
+            return "."
+        return max(".,", key=marks.count) if marks else ""
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line.rstrip("\n")], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _is_clipped(cells: list[str], earlier: list[list[str]]) -> bool:
+    """Whether an unterminated line ends in the stump of a number: "1" where the column always has "12.5"."""
+    last = cells[-1].strip(" ")
+    above = [cell for row in earlier if len(row) == len(cells) and (cell := row[-1].strip())]
+    always_decimal = bool(above) and all(map(_DECIMAL.fullmatch, above))
+    return last in ("-", "+") or "\0" in last or (always_decimal and bool(last) and not _DECIMAL.fullmatch(last))

@@ -1,0 +1,74 @@
+"""The `tercet` command. Each module in `tercet.commands` is one subcommand."""
+
+import io
+import pkgutil
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from models.errors import InputError
+from models.version import __version__
+from tercet import commands
+from tercet.console import printable
+
+BAD_INPUT = 2
+FIRST = ("run", "replay", "inspect")  # in the help, ahead of the rest
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        build_app(arguments[0] if arguments else "")(list(arguments), prog_name="tercet")
+    except InputError as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def build_app(wanted: str = "") -> typer.Typer:
+    """With the name of a command, only that one is loaded."""
+    # Plain help: rich would double the time that it takes.
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
+    )
+    app.callback()(_tercet)
+    names = [module.name for module in pkgutil.iter_modules(commands.__path__) if not module.name.startswith("_")]
+    names.sort(key=lambda name: FIRST.index(name) if name in FIRST else len(FIRST))
+    for name in [wanted] if wanted in names else names:
+        command = import_module(f"{commands.__name__}.{name}").command
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"tercet {__version__}")
+        raise typer.Exit
+
+
+def _tercet(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Fault-tolerant train odometry: three boards and a 2-out-of-3 vote. Not certified.
+
+    Exit status: 0 done, 1 a check failed, 2 bad usage or input.
+    """
+
+
+def _fail(message: str) -> None:
+    print(f"error: {printable(message)}", file=sys.stderr)
+    sys.exit(BAD_INPUT)
