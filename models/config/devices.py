@@ -34,9 +34,9 @@ class Nmea:
 
 @frozen
 class Iio:
-    device: str = setting("/sys/bus/iio/devices/iio:device0", "The IMU's folder in sysfs")
-    buffer: str = setting("", "Its character device; by default the one of the same name in /dev")
-    rate: float = setting(100.0, "Samples per second, as set on the device", low=10, high=2000)
+    device: str = setting("/sys/bus/iio/devices/iio:device0", "The IMU's folder in sysfs; may end in `iio:device*`")
+    gyro_device: str = setting("", "The gyros' folder, if the driver makes them a device of their own")
+    nodes: str = setting("/dev", "The folder of the character devices")
     axes: tuple[Axis, Axis, Axis] = setting(("x", "y", "z"), "The chip's axes that point forward, left and up")
 
     def __attrs_post_init__(self) -> None:
@@ -108,7 +108,7 @@ class Plugin:
 
 @frozen
 class Devices:
-    can: tuple[CanBus, ...] = Factory(tuple)
+    can: Mapping[str, CanBus] = Factory(dict)  # by a name of the user's choice
     nmea: Nmea | None = None
     iio: Iio | None = None
     counter: Counter | None = None

@@ -1,0 +1,89 @@
+"""From a board's output to CAN frames."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+import can
+from cantools.database.can import Message
+
+from hw_adapters.devices.canbus.signals import LENGTH, PLAIN, SPEED, Binding, Dbc, Units
+from models.cycle import BoardOutput
+from models.interval import Interval
+from models.results import CHANNELS, State
+
+STATE_CODES = {State.SAFE: 0, State.STARTING: 1, State.DEGRADED: 2, State.NOMINAL: 3}
+INTERVALS: Mapping[str, tuple[Units, Callable[[BoardOutput], Interval | None]]] = {
+    "v": (SPEED, lambda output: output.vote.speed),
+    "s": (LENGTH, lambda output: output.vote.distance),
+    "position": (LENGTH, lambda output: output.vote.position),
+}
+CODES: Mapping[str, tuple[int, Callable[[BoardOutput], int]]] = {  # with the bits that each needs
+    "state": (2, lambda output: STATE_CODES[output.vote.state]),
+    "excluded": (3, lambda output: sum(1 << CHANNELS.index(name) for name in output.vote.excluded)),
+    "standstill": (1, lambda output: output.vote.standstill),
+    "slip": (1, lambda output: output.vote.slip),
+    "emergency": (1, lambda output: output.brakes.emergency),
+    "spring": (1, lambda output: output.brakes.spring),
+    "service": (1, lambda output: output.brakes.service),
+    "traction_cut": (1, lambda output: output.brakes.traction_cut),
+    "brake_level": (2, lambda output: output.brakes.level),
+}
+# For each suffix: the place in an Interval, and a rounding that can only widen it.
+ENDS: Mapping[str, tuple[int, Callable[[float], int]]] = {
+    "_min": (0, math.floor),
+    "": (1, round),
+    "_max": (2, math.ceil),
+}
+MEASURES = {name + suffix: (name, suffix) for name in INTERVALS for suffix in ENDS}
+KNOWN = {key: INTERVALS[name][0] for key, (name, _) in MEASURES.items()} | dict.fromkeys((*CODES, "counter"), PLAIN)
+
+
+class Encoder:
+    """A measure that is unknown, or does not fit its signal, is sent as the signal's greatest raw value."""
+
+    def __init__(self, dbc: Dbc, names: Mapping[str, str]) -> None:
+        self._messages: dict[Message, dict[str, Binding]] = {}
+        self._counter = 0
+        for binding in dbc.bind("outputs", names, KNOWN):
+            signals = self._messages.setdefault(binding.message, {})
+            if binding.signal.name in signals:
+                raise dbc.error("outputs", binding.quantity, "names a signal that is sent already")
+            if fault := _unfit(binding):
+                raise dbc.error("outputs", binding.quantity, f"names a signal that {fault}")
+            signals[binding.signal.name] = binding
+
+    def encode(self, output: BoardOutput) -> Iterator[can.Message]:
+        self._counter += 1
+        for message, bindings in self._messages.items():
+            raw = {s.name: self._raw(bindings[s.name], output) if s.name in bindings else 0 for s in message.signals}
+            yield can.Message(
+                arbitration_id=message.frame_id,
+                is_extended_id=message.is_extended_frame,
+                is_fd=message.is_fd,
+                data=message.encode(raw, scaling=False, strict=False),
+            )
+
+    def _raw(self, binding: Binding, output: BoardOutput) -> int:
+        quantity, _, signal, factor = binding
+        greatest = (1 << signal.length - signal.is_signed) - 1
+        if quantity == "counter":
+            return self._counter & greatest
+        if quantity in CODES:
+            return min(int(CODES[quantity][1](output)), greatest)
+        name, suffix = MEASURES[quantity]
+        if (interval := INTERVALS[name][1](output)) is None:
+            return greatest
+        place, rounded = ENDS[suffix]
+        raw = rounded((interval[place] / factor - signal.offset) / signal.scale)
+        return raw if (-greatest - 1 if signal.is_signed else 0) <= raw < greatest else greatest
+
+
+def _unfit(binding: Binding) -> str:
+    quantity, message, signal, factor = binding
+    if message.is_multiplexed():
+        return "lies in a multiplexed message"
+    if signal.is_float or signal.scale <= 0 or factor < 0:
+        return "is not an integer with a positive factor"
+    if quantity in CODES and signal.length - signal.is_signed < CODES[quantity][0]:
+        return f"has fewer than {CODES[quantity][0]} unsigned bits"
+    return ""

@@ -1,0 +1,69 @@
+"""Ties the quantities named in the configuration to the signals of a DBC file."""
+
+import math
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from pathlib import Path
+from typing import NamedTuple
+
+from cantools.database.can import Database, Message, Signal
+
+from hw_adapters.files.text import read_text
+from models.errors import InputError
+from models.units import DEGREE, KMH
+
+# By kind of quantity: the factor to SI of each unit. A signal without a unit is taken as SI.
+Units = Mapping[str, float]
+SPEED: Units = {"m/s": 1.0, "km/h": KMH, "kph": KMH, "kmh": KMH, "mph": 0.44704, "cm/s": 0.01, "mm/s": 0.001}
+FORCE: Units = {"m/s2": 1.0, "m/s/s": 1.0, "g": 9.80665, "mg": 0.00980665}
+TURN_RATE: Units = {"rad/s": 1.0, "mrad/s": 0.001, "deg/s": DEGREE, "°/s": DEGREE, "dps": DEGREE}
+LENGTH: Units = {"m": 1.0, "km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001}
+SHARE: Units = {"%": 0.01}
+PLAIN: Units = {}
+
+
+class Binding(NamedTuple):
+    quantity: str
+    message: Message
+    signal: Signal
+    factor: float  # from the signal's unit and sign to ours
+
+
+class Dbc:
+    def __init__(self, path: Path, table: str) -> None:
+        self._path, self._table = path, table
+        database = Database()
+        text = read_text(path)
+        try:
+            database.add_dbc_string(text)
+        except Exception as error:  # the parser lets KeyError and the like through, beside errors of its own
+            raise InputError(f"{path}: is no usable DBC file: {str(error)[:200]}") from error
+        self._signals = {f"{m.name}.{signal.name}": (m, signal) for m in database.messages for signal in m.signals}
+
+    def bind(self, table: str, names: Mapping[str, str], known: Mapping[str, Units]) -> list[Binding]:
+        """`names` gives `Message.Signal` for each quantity; a leading minus reverses the sign."""
+        bindings = []
+        for quantity, name in names.items():
+            if quantity not in known:
+                raise self.error(table, quantity, f"is no such quantity{_suggestion(quantity, known)}")
+            if (bare := name.removeprefix("-")) not in self._signals:
+                raise self.error(table, quantity, f"names {bare}, which is missing{_suggestion(bare, self._signals)}")
+            message, signal = self._signals[bare]
+            factor = _factor(signal.unit or "", known[quantity])
+            if math.isnan(factor):
+                units = ", ".join(known[quantity])
+                raise self.error(table, quantity, f"names {bare}, whose unit {signal.unit!r} is not one of {units}")
+            bindings.append(Binding(quantity, message, signal, factor if bare == name else -factor))
+        return bindings
+
+    def error(self, table: str, quantity: str, cause: str) -> InputError:
+        return InputError(f"{self._path}: {self._table}.{table}.{quantity} {cause}")
+
+
+def _factor(unit: str, units: Units) -> float:
+    spelled = unit.lower().replace(" ", "").replace("^", "").replace("²", "2")
+    return 1.0 if spelled in ("", "-") or not units else units.get(spelled, math.nan)
+
+
+def _suggestion(name: str, known: Iterable[str]) -> str:
+    return "".join(f"; did you mean {match}?" for match in get_close_matches(name, list(known), n=1))

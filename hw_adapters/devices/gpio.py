@@ -1,0 +1,71 @@
+"""Relays, the hardware watchdog and the cold-movement detector, on a GPIO chip through libgpiod 2."""
+
+from pathlib import Path
+
+import gpiod
+from gpiod.line import Direction, Value
+
+from hw_adapters.devices.device import DeviceError
+from models.cold_movement import Coil, DetectorReading
+from models.config.devices import Gpio
+from models.cycle import BoardOutput
+from models.samples import Inputs
+
+
+class GpioLines:
+    """Every output starts and ends inactive, which brakes.
+
+    A killed process leaves its lines as they were. Only the watchdog line, which then stops changing, covers that.
+    """
+
+    def __init__(self, settings: Gpio, folder: Path) -> None:
+        self._outputs, self._inputs = settings.outputs, settings.inputs
+        self._beat = False
+        directions = dict.fromkeys(self._inputs.values(), Direction.INPUT)
+        directions |= dict.fromkeys(self._outputs.values(), Direction.OUTPUT)
+        if not directions:
+            raise DeviceError("devices.gpio names no line")
+        self._request = gpiod.request_lines(
+            str(folder / settings.chip),
+            consumer="tercet",
+            config={
+                line: gpiod.LineSettings(direction, active_low=line in settings.active_low, output_value=Value.INACTIVE)
+                for line, direction in directions.items()
+            },
+        )
+
+    def poll(self, now: float) -> Inputs:
+        if not self._inputs:
+            return Inputs()
+        values = self._request.get_values(list(self._inputs.values()))
+        active = {key: value is Value.ACTIVE for key, value in zip(self._inputs, values, strict=True)}
+        fitted = "detector_forward" in active
+        return Inputs(
+            standstill_signal=active.get("standstill"),
+            relay_closed=active.get("relay_closed"),
+            detector=DetectorReading(active["detector_forward"], active["detector_backward"]) if fitted else None,
+        )
+
+    def write(self, output: BoardOutput) -> None:
+        self._beat = not self._beat
+        self._set(
+            emergency=not output.brakes.emergency,
+            spring=not output.brakes.spring,
+            service=not output.brakes.service,
+            traction=not output.brakes.traction_cut,
+            watchdog=self._beat,
+            coil_centre=output.coil is Coil.CENTRE,
+            coil_forward=output.coil is Coil.TEST_FORWARD,
+            coil_backward=output.coil is Coil.TEST_BACKWARD,
+            power_off=output.may_power_off,
+        )
+
+    def close(self) -> None:
+        with self._request:
+            self._set(**dict.fromkeys(self._outputs, False))
+
+    def _set(self, **active: bool) -> None:
+        if self._outputs:
+            self._request.set_values(
+                {line: Value.ACTIVE if active[key] else Value.INACTIVE for key, line in self._outputs.items()}
+            )
