@@ -28,6 +28,7 @@ class Tick(NamedTuple):
     t: float
     inputs: Mapping[str, Inputs]
     powered: bool = True  # while False the boards are off, and they start afresh from their stores afterwards
+    notices: tuple[Event, ...] = ()  # from the cab: they join each board's events and journal, and no board reads them
 
 
 class Truth(NamedTuple):

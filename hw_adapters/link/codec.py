@@ -1,0 +1,77 @@
+"""Our values as msgpack. A named tuple is an array of its fields; decoding checks every type against the hints."""
+
+from collections.abc import Callable, Mapping, Sequence
+from enum import Enum
+from functools import cache
+from types import NoneType, UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
+
+import msgpack
+
+T = TypeVar("T")
+_Reader = Callable[[Any], Any]
+
+
+class MalformedError(ValueError):
+    """Bytes that are not a value of the expected type."""
+
+
+def pack(value: object) -> bytes:
+    packed: bytes = msgpack.packb(value, default=_plain)
+    return packed
+
+
+def unpack(cls: type[T], data: bytes) -> T:
+    """Numbers come back as they were sent, NaN included: their ranges are for the receiver to judge."""
+    read = _reader(cls)  # type: ignore[arg-type]
+    try:
+        value: T = read(msgpack.unpackb(data, use_list=False, strict_map_key=False))
+    except (ValueError, TypeError, msgpack.UnpackException) as error:
+        raise MalformedError(f"not a {cls.__name__}: {error}") from None
+    return value
+
+
+def _plain(value: Any) -> object:
+    if hasattr(value, "tolist"):  # numpy's scalars and arrays
+        return value.tolist()
+    return dict(value) if isinstance(value, Mapping) else list(value)
+
+
+@cache
+def _reader(hint: Any) -> _Reader:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (Union, UnionType):
+        (other,) = (_reader(argument) for argument in arguments if argument is not NoneType)
+        return lambda value: None if value is None else other(value)
+    if origin is Mapping:
+        key, item = map(_reader, arguments)
+        return lambda value: {key(k): item(v) for k, v in _table(value).items()}
+    if origin is Sequence or Ellipsis in arguments:
+        element = _reader(arguments[0])
+        return lambda value: tuple(map(element, _array(value)))
+    if origin is tuple:
+        return _fields(tuple, arguments)
+    if issubclass(hint, Enum):
+        return hint  # type: ignore[no-any-return]
+    if issubclass(hint, tuple):
+        return _fields(hint._make, tuple(get_type_hints(hint).values()))
+    if hint is object:
+        return lambda value: value
+    return _exactly(float, int) if hint is float else _exactly(hint)
+
+
+def _fields(make: _Reader, hints: tuple[Any, ...]) -> _Reader:
+    readers = [_reader(hint) for hint in hints]
+    return lambda value: make([read(field) for read, field in zip(readers, _array(value), strict=True)])
+
+
+def _exactly(*types: type) -> _Reader:
+    def read(value: object) -> object:
+        if type(value) not in types:
+            raise TypeError(f"{type(value).__name__} in place of {types[0].__name__}")
+        return value
+
+    return read
+
+
+_array, _table = _exactly(tuple), _exactly(dict)

@@ -1,0 +1,55 @@
+"""What a board tells anyone who watches. It is not authenticated, and no board reads it."""
+
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import NamedTuple, Self
+
+import zmq
+
+from hw_adapters.link.codec import MalformedError, unpack
+from hw_adapters.link.transport import Subscriptions
+from models.brakes import BrakeCommand
+from models.results import ChannelResult, Vote
+from models.supervision import Supervision
+
+STATUS_TOPIC = "s"
+_MAX_STATUS_BYTES = 4096
+_MAX_BACKLOG = 1000
+
+
+class BoardStatus(NamedTuple):
+    result: ChannelResult
+    vote: Vote
+    brakes: BrakeCommand
+    supervision: Supervision | None
+    overruns: int  # cycles missed since the board started
+    latency: float  # seconds from when the cycle was due to the vote
+
+
+class StatusListener:
+    def __init__(self, addresses: Mapping[str, str]) -> None:
+        self._context: zmq.Context[zmq.Socket[bytes]] = zmq.Context()
+        self._names = list(addresses)
+        self._boards = Subscriptions(self._context, STATUS_TOPIC, _MAX_STATUS_BYTES)
+        self._boards.connect(addresses)
+
+    def poll(self, timeout_s: float) -> dict[str, BoardStatus]:
+        """Wait for any board, and return the newest status of each that was heard."""
+        newest: dict[str, bytes] = {}
+        for _ in range(_MAX_BACKLOG):
+            if not (payloads := self._boards.receive(self._names, 0.0 if newest else timeout_s)):
+                break
+            newest |= payloads
+        self._boards.renew_silent(time.monotonic())
+        statuses = {}
+        for name, payload in newest.items():
+            with suppress(MalformedError):
+                statuses[name] = unpack(BoardStatus, payload)
+        return statuses
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._context.destroy(linger=0)

@@ -1,0 +1,35 @@
+"""What a recording holds, one MCAP topic each."""
+
+from enum import StrEnum
+from typing import NamedTuple
+
+from models.samples import Inputs
+
+PROFILE = "tercet"
+FORMAT = "1"
+
+
+class Topic(StrEnum):
+    SNAPSHOT = "snapshot"  # the board's state before the first entry
+    SENSED = "sensed"
+    SENT = "sent"  # the frames to both peers, without their codes
+    HEARD = "heard"
+    OUTPUT = "output"  # a BoardOutput
+
+
+class Entry(NamedTuple):
+    topic: Topic
+    t: float
+    data: bytes
+
+
+class Sensed(NamedTuple):
+    now: float
+    inputs: Inputs
+
+
+class Heard(NamedTuple):
+    arrival: float
+    sender: str
+    frame: bytes
+    authentic: bool  # so that playback needs no keys

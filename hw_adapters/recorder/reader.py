@@ -1,0 +1,67 @@
+"""Reads a recording from its first byte on, so a file that a crash cut short gives all that it has."""
+
+import io
+import struct
+from collections.abc import Iterator
+from pathlib import Path
+
+from mcap.exceptions import McapError
+from mcap.records import Channel, Message, Metadata
+from mcap.stream_reader import StreamReader
+
+from hw_adapters.recorder.entries import FORMAT, PROFILE, Entry, Topic
+from models.errors import InputError
+from models.version import __version__
+
+_MAX_RECORD_BYTES = 64_000_000
+
+
+class _WholeReads(io.BufferedReader):
+    """The MCAP library would take half a record for a whole one."""
+
+    def read(self, size: int | None = -1) -> bytes:
+        if size is None or not 0 <= size <= _MAX_RECORD_BYTES:
+            raise ValueError("a length is out of range")
+        data = super().read(size)
+        if len(data) < size:
+            raise EOFError
+        return data
+
+
+class Recording:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.cut_short = False  # known once the entries have been read
+
+    def __iter__(self) -> Iterator[Entry]:
+        try:
+            with _WholeReads(io.FileIO(self.path)) as stream:
+                try:
+                    yield from self._entries(stream)
+                except InputError:
+                    raise
+                except (McapError, ValueError, KeyError, struct.error) as error:
+                    raise InputError(
+                        f"{self.path}: byte {stream.tell()}: damaged, or not a board's recording ({error})"
+                    ) from None
+        except EOFError:
+            self.cut_short = True
+        except OSError as error:
+            raise InputError(f"{self.path}: {error.strerror}") from None
+
+    def _entries(self, stream: io.BufferedReader) -> Iterator[Entry]:
+        topics: dict[int, Topic] = {}
+        for record in StreamReader(stream, validate_crcs=True, record_size_limit=_MAX_RECORD_BYTES).records:
+            if isinstance(record, Metadata) and record.name == PROFILE:
+                self._check(record.metadata["format"], record.metadata["software"])
+            elif isinstance(record, Channel):
+                topics[record.id] = Topic(record.topic)
+            elif isinstance(record, Message):
+                yield Entry(topics[record.channel_id], record.log_time / 1e9, record.data)
+
+    def _check(self, format_: str, software: str) -> None:
+        if (format_, software) != (FORMAT, __version__):
+            raise InputError(
+                f"{self.path}: recorded by Tercet {software} in format {format_}, and only that version can "
+                f"reproduce it; this is {__version__}"
+            )
