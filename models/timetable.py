@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Stop(NamedTuple):
-    """Times are seconds after the first departure. The first and last stops have one time for both."""
+    """Times are seconds on the timetable's own clock. The first and last stops have one time for both."""
 
     name: str
     location: float

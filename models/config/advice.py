@@ -6,12 +6,10 @@ from attrs import frozen
 
 from models.config.setting import setting
 
-BrakingCurve = Literal["linear", "regenerative"]
-
 
 @frozen
 class Advising:
-    braking: BrakingCurve = setting("linear", "Brake at a constant rate, or with the regenerative brake alone")
+    braking: Literal["linear", "regenerative"] = setting("linear", "Braking curve: constant rate, or regenerative")
     braking_share: float = setting(0.6, "Share of the service deceleration that is planned with", low=0.01, high=1)
     speed_margin: float = setting(0.7, "How far advice stays under every limit, m/s", low=0, high=5)
     reaction_time: float = setting(2.0, "How long before the braking curve braking is advised, s", low=0, high=10)
