@@ -3,6 +3,8 @@
 from enum import StrEnum
 from typing import NamedTuple
 
+from models.interval import Interval
+
 
 class ColdMovement(StrEnum):
     MOVED = "moved"
@@ -15,6 +17,17 @@ class DetectorReading(NamedTuple):
 
     forward: bool
     backward: bool
+
+
+CENTRED = DetectorReading(forward=False, backward=False)
+
+
+class Parked(NamedTuple):
+    """What a board stores before it is switched off."""
+
+    position: Interval | None  # None if the train did not know where it was
+    orientation: int  # 1 if driving forward raises the position, otherwise -1
+    switches: DetectorReading | None = None  # None until the detector is armed
 
 
 class Coil(StrEnum):

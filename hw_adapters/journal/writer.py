@@ -1,0 +1,152 @@
+"""Takes a board's events in its cycle, and writes them from a thread of its own."""
+
+import errno
+import itertools
+import math
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+
+from hw_adapters.checked_file import DamageError, digest
+from hw_adapters.config_hash import effective_settings
+from hw_adapters.journal import database
+from hw_adapters.journal.chain import CLOSED, OPENED, Record, details_text
+from hw_adapters.write_health import WriteHealth
+from models.config import Config
+from models.events import Event
+from models.version import __version__
+
+MAX_WAITING = 4096
+_BATCH = 256
+_GATHERING_S = 0.1  # spares the disk a transaction per event
+_RETRY_S = 0.5
+_PATIENCE_S = 30.0
+
+
+class Journal:
+    """Never raises: troubles come out of `problems`.
+
+    Events wait in a bounded queue until they are on disk, so a passing fault of the disk loses none. Past the bound
+    new ones are counted and dropped. With `wait`, for rigs that outrun the disk, `append` waits for room instead.
+    """
+
+    def __init__(self, board: str, folder: Path, config: Config, *, wait: bool = False) -> None:
+        self.disk_full = False  # lets a rig fail every write
+        self.acknowledged = 0  # the number of the last record that would survive a power cut
+        self._board, self._wait = board, wait
+        self._path = database.journal_path(folder, board)
+        self._settings = effective_settings(config)
+        self._configuration = digest(self._settings)
+        self._health = WriteHealth("journal")
+        self._waiting: deque[tuple[float, Event]] = deque()
+        self._lost = 0
+        self._closing = False
+        self._changed = threading.Condition()
+        self._waiting.append((time.time(), self._opening()))
+        self._write_batch()
+        self._thread = threading.Thread(target=self._keep_writing, name=f"journal-{board}", daemon=True)
+        self._thread.start()
+
+    def append(self, events: Sequence[Event]) -> None:
+        if not events and not self._lost:
+            return
+        with self._changed:
+            for event in events:
+                if self._wait:
+                    self._changed.wait_for(self._has_room_or_cannot_write, _PATIENCE_S)
+                self._enqueue(event)
+            self._admit_losses()
+
+    def problems(self, now: float) -> tuple[Event, ...]:
+        return self._health.drain(now)
+
+    def close(self) -> None:
+        with self._changed:
+            if not self._closing:
+                self._admit_losses(beyond_bound=True)
+                last = (*self.problems(math.nan), Event(math.nan, CLOSED, {}))
+                self._waiting.extend((time.time(), event) for event in last)
+        self.abandon()
+
+    def abandon(self) -> None:
+        """Writes what is waiting and stops with no closing record, as after a crash."""
+        with self._changed:
+            self._closing = True
+            self._changed.notify_all()
+        self._thread.join(_PATIENCE_S)
+
+    def _opening(self) -> Event:
+        return Event(math.nan, OPENED, {"settings": self._settings})
+
+    def _has_room_or_cannot_write(self) -> bool:
+        return len(self._waiting) < MAX_WAITING or self._health.failure is not None
+
+    def _enqueue(self, event: Event) -> None:
+        self._admit_losses()
+        if len(self._waiting) >= MAX_WAITING:
+            if not self._lost:
+                self._health.fault("events come faster than they can be written, and are being lost")
+            self._lost += 1
+            return
+        self._waiting.append((time.time(), event))
+        if len(self._waiting) in (1, _BATCH):
+            self._changed.notify_all()
+
+    def _admit_losses(self, *, beyond_bound: bool = False) -> None:
+        if self._lost and (beyond_bound or len(self._waiting) < MAX_WAITING):
+            self._waiting.append((time.time(), Event(math.nan, "records_lost", {"count": self._lost})))
+            self._lost = 0
+            self._changed.notify_all()
+
+    def _keep_writing(self) -> None:
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._waiting or self._closing)
+                if self._health.failure is None:
+                    self._changed.wait_for(lambda: len(self._waiting) >= _BATCH or self._closing, _GATHERING_S)
+                else:
+                    self._changed.wait_for(lambda: self._closing, _RETRY_S)
+                last_chance = self._closing
+            if not self._waiting or (not self._write_batch() and last_chance):
+                return
+
+    def _write_batch(self) -> bool:
+        """The lock is never held while the disk is at work."""
+        with self._changed:
+            batch = list(itertools.islice(self._waiting, _BATCH))
+        try:
+            self._commit([self._record(*entry) for entry in batch])
+        except (OSError, DamageError) as error:
+            self._health.failed(str(error))
+            batch = []
+        else:
+            self._health.succeeded()
+        with self._changed:
+            for _ in batch:
+                self._waiting.popleft()
+            self._changed.notify_all()
+        return bool(batch)
+
+    def _commit(self, records: list[Record]) -> None:
+        if self.disk_full:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        try:
+            found = database.append(self._path, self._board, records)
+        except DamageError as error:
+            self._health.fault(f"the journal {error}", kept_as=database.retire(self._path).name)
+            self.acknowledged = 0
+            if records[0].kind != OPENED:
+                records = [self._record(time.time(), self._opening()), *records]
+            found = database.append(self._path, self._board, records)
+        if found.number < self.acknowledged:
+            self._health.fault("the journal was removed or replaced", records_lost=self.acknowledged - found.number)
+        self.acknowledged = found.number + len(records)
+
+    def _record(self, wall_time: float, event: Event) -> Record:
+        t = float(event.t) + 0.0 if math.isfinite(event.t) else None  # SQLite keeps neither NaN nor the sign of zero
+        utc = datetime.fromtimestamp(wall_time, UTC).isoformat(timespec="milliseconds")
+        return Record(0, self._board, t, utc, event.kind, details_text(event.details), __version__, self._configuration)

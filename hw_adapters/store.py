@@ -1,0 +1,179 @@
+"""A board's calibration and parked position, in one small file that is written off the cycle."""
+
+import errno
+import math
+import os
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from hw_adapters.checked_file import DamageError, pack, set_aside, unpack, write_atomically
+from hw_adapters.write_health import WriteHealth
+from models.calibration import Calibration, WheelCalibration
+from models.cold_movement import DetectorReading, Parked
+from models.events import Event
+from models.interval import Interval
+from models.stored import StoredState
+
+_FORMAT, _VERSION = "tercet store", 1
+_MAX_BYTES = 65536
+_RETRY_S = 0.5
+_CLOSING_S = 10.0
+
+
+def store_path(folder: Path, board: str) -> Path:
+    return folder / f"store-{board}.json"
+
+
+def read_store(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(_MAX_BYTES)
+
+
+def encode(board: str, state: StoredState) -> bytes:
+    (wheel, offsets), parked = state
+    content = {
+        "board": board,
+        "wheel": wheel and {key: float(value) for key, value in wheel._asdict().items()},
+        "offsets": [float(offset) for offset in offsets],
+        "parked": parked and _encode_parked(parked),
+    }
+    return pack(_FORMAT, _VERSION, content)
+
+
+def _encode_parked(parked: Parked) -> dict[str, object]:
+    position, orientation, switches = parked
+    return {
+        "position": position and [float(value) for value in position],
+        "orientation": int(orientation),
+        "switches": switches and {key: bool(value) for key, value in switches._asdict().items()},
+    }
+
+
+def decode(board: str, data: bytes) -> StoredState:
+    content = unpack(_FORMAT, _VERSION, data)
+    try:
+        if content["board"] != board:
+            raise DamageError(f"belongs to board {content['board']}")
+        wheel = None if content["wheel"] is None else _decode_wheel(content["wheel"])
+        parked = None if content["parked"] is None else _decode_parked(content["parked"])
+        return StoredState(Calibration(wheel, tuple(map(_finite, content["offsets"]))), parked)
+    except (KeyError, TypeError, ValueError, OverflowError):
+        raise DamageError("holds a value that is missing or out of range") from None
+
+
+def _decode_wheel(fields: Any) -> WheelCalibration:
+    wheel = WheelCalibration(*(_finite(fields[key]) for key in WheelCalibration._fields))
+    if wheel.scale <= 0 or wheel.tolerance < 0:
+        raise ValueError(wheel)
+    return wheel
+
+
+def _decode_parked(fields: Any) -> Parked:
+    position = None if fields["position"] is None else Interval(*map(_finite, fields["position"]))
+    switches = None if fields["switches"] is None else DetectorReading(**fields["switches"])
+    if fields["orientation"] not in (1, -1) or (position and not position.contains(position.value)):
+        raise ValueError(fields)
+    return Parked(position, int(fields["orientation"]), switches)
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise ValueError(value)
+    return float(value)
+
+
+class Store:
+    """Never raises: troubles come out of `problems`, and a failed write is tried again.
+
+    With no folder it lives in memory. Then, or with `wait`, `save` does the writing itself, so that a rig's
+    outcome does not depend on the speed of its disk.
+    """
+
+    def __init__(self, board: str, folder: Path | None, *, wait: bool = False) -> None:
+        self.disk_full = False  # lets a rig fail every write
+        self._board = board
+        self._path = store_path(folder, board) if folder else None
+        self._memory: bytes | None = None
+        self._wanted = self._written = StoredState()
+        self._health = WriteHealth("store")
+        self._wake, self._closing = threading.Event(), False
+        self._thread: threading.Thread | None = None
+        if folder and not wait:
+            self._thread = threading.Thread(target=self._keep_writing, name=f"store-{board}", daemon=True)
+            self._thread.start()
+
+    @property
+    def saved(self) -> bool:
+        """The last state given to `save` would survive a power cut."""
+        return self._written is self._wanted
+
+    def load(self, alter: Callable[[bytes | None], bytes | None] | None = None) -> StoredState:
+        """What a starting board remembers: nothing, if the file is damaged. `alter` lets a rig damage it."""
+        state = StoredState()
+        try:
+            data = alter(self._read()) if alter else self._read()
+            state = state if data is None else decode(self._board, data)
+        except (DamageError, OSError) as error:
+            self._discard(error)
+        self._wanted = self._written = state
+        return state
+
+    def save(self, state: StoredState) -> None:
+        if state != self._wanted:
+            self._wanted = StoredState(*state)  # a new object, so that no earlier write passes for this one
+            self._wake.set()
+        if self._thread is None:
+            self._write()
+
+    def problems(self, now: float) -> tuple[Event, ...]:
+        return self._health.drain(now)
+
+    def close(self) -> None:
+        self._closing = True
+        self._wake.set()
+        if self._thread:
+            self._thread.join(_CLOSING_S)
+
+    def _read(self) -> bytes | None:
+        if self._path is None:
+            return self._memory
+        return read_store(self._path) if self._path.exists() else None
+
+    def _discard(self, error: Exception) -> None:
+        """A record that could not be read now must not come back at a later start."""
+        self._memory, kept_as = None, None
+        try:
+            if self._path and self._path.exists():
+                kept_as = set_aside(self._path).name
+        except OSError as failure:
+            self._health.failed(str(failure))
+        self._health.fault(f"the store {error}" if isinstance(error, DamageError) else str(error), kept_as=kept_as)
+
+    def _keep_writing(self) -> None:
+        while not self._closing:
+            self._wake.wait(None if self.saved else _RETRY_S)
+            self._wake.clear()
+            self._write()
+        self._write()
+
+    def _write(self) -> None:
+        state = self._wanted
+        if state is self._written:
+            return
+        try:
+            self._put(encode(self._board, state))
+        except OSError as error:
+            self._health.failed(str(error))
+        else:
+            self._written = state
+            self._health.succeeded()
+
+    def _put(self, data: bytes) -> None:
+        if self.disk_full:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        if self._path is None:
+            self._memory = data
+        else:
+            write_atomically(self._path, data)
