@@ -1,0 +1,100 @@
+"""Ways to run a section. Each gives a curve to aim at: power below it, hold on it, coast above it."""
+
+from functools import partial
+from math import sqrt
+
+from advisory.planning.least_energy import RANKS, Curves
+from advisory.planning.section import CRAWL, Section, Target
+from advisory.planning.work import Work, finish, on_time
+from models.coasting import SectionTable
+
+_ACCURACY = 0.02  # s, of a plan made before departure
+
+
+class Guide:
+    """Flat out. The other guides aim lower."""
+
+    def __init__(self, section: Section) -> None:
+        self.section = section
+        self.target: Target = section.ceiling.__getitem__
+        self.delay: float | None = None
+        self.replans = 0
+
+    def update(self, location: float, speed: float, time_to_go: float) -> None:
+        """Hear where the train is. The work done in one call is bounded."""
+
+    def says_brake(self, location: float, speed: float) -> bool:
+        """Whether to advise braking sooner than the ceiling does."""
+        return False
+
+
+class LowerSpeed(Guide):
+    """The one top speed that arrives on time, with no coasting."""
+
+    def __init__(self, section: Section, running_time: float) -> None:
+        super().__init__(section)
+
+        def delay_at(speed: float) -> Work[float]:
+            time = yield from section.running_time(self._capped(speed), section.start, section.start_speed)
+            return time - running_time
+
+        top = max(sqrt(2 * max(section.ceiling)), CRAWL)
+        speed, self.delay = finish(on_time(delay_at, top, finish(delay_at(top)), (CRAWL, top), _ACCURACY))
+        self.target = self._capped(speed)
+
+    def _capped(self, speed: float) -> Target:
+        floor, ceiling = self.section.floor, self.section.ceiling
+        return lambda node: min(max(speed * speed / 2, floor[node]), ceiling[node])
+
+
+class ByTable(Guide):
+    """Flat out until a coasting point is met, and coasting from there."""
+
+    def __init__(self, section: Section, table: SectionTable) -> None:
+        super().__init__(section)
+        self._table = table
+        self._coasting = False
+
+    def update(self, location: float, speed: float, time_to_go: float) -> None:
+        if not self._coasting and self._table.says_coast(self.section.end - location, time_to_go, speed):
+            self._coasting, self.target = True, self.section.floor.__getitem__
+
+    def says_brake(self, location: float, speed: float) -> bool:
+        return self._table.says_brake(self.section.end - location, speed)
+
+
+class LeastEnergy(Guide):
+    """The least-energy curve that arrives on time. It forecasts the arrival as it goes, and replans if that drifts."""
+
+    def __init__(self, section: Section, curves: Curves, running_time: float) -> None:
+        super().__init__(section)
+        self._curves = curves
+        self._state = (section.start, section.start_speed, running_time)
+        delay_at, middle = partial(self._delay_from, self._state), sum(RANKS) / 2
+        self._rank, self.delay = finish(on_time(delay_at, middle, finish(delay_at(middle)), RANKS, _ACCURACY))
+        self.target = curves.at_rank(self._rank)
+        self._watch = self._keep_on_time()
+
+    def update(self, location: float, speed: float, time_to_go: float) -> None:
+        self._state = (location, speed, time_to_go)
+        next(self._watch)
+
+    def _delay_from(self, state: tuple[float, float, float], rank: float) -> Work[float]:
+        location, speed, time_to_go = state
+        time = yield from self.section.running_time(self._curves.at_rank(rank), location, speed)
+        return time - time_to_go
+
+    def _keep_on_time(self) -> Work[None]:
+        while True:
+            time_to_go = self._state[2]
+            delay_at = partial(self._delay_from, self._state)
+            tolerance = self.section.settings.punctuality + 1e-3 * max(time_to_go, 0.0)
+            self.delay = forecast = yield from delay_at(self._rank)
+            if abs(forecast) > tolerance:
+                rank, delay = yield from on_time(delay_at, self._rank, forecast, RANKS, tolerance / 5)
+                if abs(delay) < abs(forecast) - tolerance / 5:
+                    self._rank, self.delay, self.target = rank, delay, self._curves.at_rank(rank)
+                    self.replans += 1
+            yield
+            while abs(self._state[2] - time_to_go) < min(max(time_to_go / 50, 0.5), 10.0):
+                yield

@@ -1,0 +1,1 @@
+"""What is worked out for a section between two stops."""
