@@ -10,13 +10,14 @@ from models.samples import Inputs
 class Estimate(NamedTuple):
     speed: Interval
     acceleration: Interval
-    leg: Interval  # signed distance since the first estimate or the last `close_leg`
+    leg: Interval  # signed distance since the start or the last `close_leg`
     standstill: bool = False
     slip: bool = False
     lanes: str = ""
     effort: Interval | None = None
     wheel: Interval | None = None
     grip: Grip = Grip.UNKNOWN
+    lead_in_s: float = 0.0  # in a first estimate: how long before it the leg began
 
 
 class Estimator(Protocol):

@@ -64,6 +64,11 @@ class StandstillDetector:
                 self.since, self._gained = now, 0.0
         return self.since is not None
 
+    def shift_force(self, change: float) -> None:
+        """The sensor has been recalibrated, which is no departure."""
+        self._resting_force += change
+        self._last_force += change
+
     @property
     def _departure_threshold(self) -> float:
         return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * DEPARTURE_MEMORY_S / 2))

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from channels.inertial import states as at
 from channels.inertial.dynamics import Dynamics, gnss_bias, wheel_wander
@@ -64,13 +65,21 @@ class Alignment:
         self._points.append((*wheel[-1], self._inertial_speed))
         while self._points[0][0] < wheel[-1].t - LONGEST_WATCH_S:
             self._points.popleft()
-        if len(self._points) < 2 or min(self._imu[-1].t - self._first_time, self.watched_s) < 0.9 * AVERAGING_S:
+        if min(self._imu[-1].t - self._first_time, wheel[-1].t - self._points[0][0]) < 0.9 * AVERAGING_S:
             return None
         return self._motion(direction)
 
-    @property
-    def watched_s(self) -> float:
-        return self._points[-1][0] - self._points[0][0]
+    def watched(self, motion: Motion) -> tuple[float, float]:
+        """For how long the wheel has kept to the IMU or stood still, and how far it rolled in that time."""
+        times, wheel, _ = np.array(self._points).T
+        kept = self._recent(times) if self._config.wheel.signed or motion.resting else np.full(len(times), True)
+        sign = 1.0 if self._config.wheel.signed else math.copysign(1.0, motion.speed)
+        duration = times[-1] - times[kept][0]
+        return float(duration + self._imu[-1].t - times[-1]), float(sign * wheel[kept].mean() * duration)
+
+    @staticmethod
+    def _recent(times: Array) -> NDArray[np.bool_]:
+        return times >= min(times[-1] - AVERAGING_S, times[-2])
 
     def start(self, motion: Motion, memory_s: float) -> Lanes:
         config, model = self._config, self._model
@@ -99,7 +108,7 @@ class Alignment:
     def _motion(self, direction: int) -> Motion | None:
         times, wheel, inertial = np.array(self._points).T
         times -= times[-1]
-        recent = times >= min(-AVERAGING_S, times[-2])
+        recent = self._recent(times)
         if abs(wheel[recent]).max() <= JOLT and abs(wheel[recent].mean()) <= CREEP:
             return Motion(0.0, 0.0, resting=True) if self._could_be_parked() else None
         noise = self._config.wheel.noise + 0.02 + self._config.wheel.latency * 0.2

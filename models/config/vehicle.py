@@ -27,6 +27,9 @@ class Survey:
 
     gradients: tuple[tuple[float, float], ...] = setting((), "Per mille, positive uphill")
     cant: tuple[tuple[float, float], ...] = setting((), "Degrees of roll, positive with the left rail higher")
+    gradient_accuracy: float = setting(2.0, "Bound on the error of `gradients`, pitch included, per mille", low=0)
+    cant_accuracy: float = setting(0.5, "Bound on the error of `cant`, roll on the springs included, degrees", low=0)
+    transition: float = setting(100.0, "Within this many metres of a listed change, either value may hold", low=0)
     curves: tuple[tuple[float, float], ...] = setting((), "Radius in m, positive to the left, 0 for straight")
     balises: tuple[tuple[float, int], ...] = setting((), "`[location, identity]` of each balise to expect")
     start_position: float | None = setting(None, "Where the train's front stands at a first start, m; else unknown")

@@ -1,0 +1,154 @@
+"""Compares the wheel with the selected lane, and passes on only what has stood the comparison.
+
+A reading is compared once its latency has run out. It aids the filter a little later still, and only if the gate
+stayed open and its neighbours were sound, so that the first moments of a slide do not get in.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
+
+from channels.effort_gate import EffortGate
+from channels.inertial import measurements
+from channels.inertial import states as at
+from channels.inertial.lanes import Lanes, Margins
+from channels.inertial.measurements import Reading
+from models.config import Config
+from models.events import EventLog
+from models.interval import Interval, around
+from models.results import Grip
+from models.samples import SpeedSample
+
+LOOK_AHEAD_S = 1.0
+INDEPENDENT_SAMPLE_S = 0.1  # samples closer together than this share their errors
+LEAST_NOISE = 0.01  # m/s
+ROLLING_ERROR = 0.003  # share of the speed: wander of the rolling radius, and creep under little effort
+CLEAR_SIGMAS = 3.0
+CLEAR_QUIET_S = 1.0  # how long the wheel must agree to end an anomaly
+CLEAR_UNDER_EFFORT_S = 6.0
+SLIP_SHOWN_S = 1.0
+
+
+class WheelCheck:
+    def __init__(self, config: Config, lanes: Lanes, gate: EffortGate, events: EventLog) -> None:
+        self._wheel, self._sigmas = config.wheel, config.odometry.sigmas
+        self._lanes, self._gate, self._events = lanes, gate, events
+        self._samples: deque[SpeedSample] = deque()
+        self._passed: deque[Reading] = deque()
+        self._strikes = 0
+        self._outlier_time = self._unsettled_time = -math.inf
+        self._worst = 0.0
+        self.latest: Reading | None = None
+        self.residual = 0.0  # wheel minus inertial speed
+        self.threshold = math.inf
+        self.anomaly = False
+        self.conflict_since: float | None = None  # start of an anomaly that the effort does not explain
+
+    def take(self, samples: Sequence[SpeedSample]) -> None:
+        self._samples.extend(samples)
+
+    def compare(self, speed_margin: float, resting: bool) -> None:
+        strapdown = self._lanes.strapdown
+        reading = self._next_reading()
+        if reading is None:
+            return
+        ambiguous = False
+        if not self._wheel.signed:
+            speed = strapdown.speed - strapdown.history.gain_since(reading.t)
+            reading = reading._replace(speed=math.copysign(reading.speed, speed))
+            ambiguous = reading.speed != 0 and abs(speed) < speed_margin / 2
+        self.latest = None if ambiguous else reading
+        if resting:
+            self.forgive()
+            return
+        measurement = measurements.wheel_speed(strapdown, reading, self._wheel.latency)
+        self.residual, sigma = self._lanes.innovation(measurement)
+        self.threshold = self._sigmas * sigma
+        if abs(self.residual) > self.threshold:
+            self._note_outlier(reading)
+        else:
+            self._note_agreement(reading, sigma)
+            if not ambiguous:
+                self._passed.append(reading)
+
+    def sound_readings(self, ignore_gate: bool) -> Iterator[Reading]:
+        """The readings that are now fit to aid the filter."""
+        latency, now = self._wheel.latency, self._lanes.strapdown.time
+        while self._passed and self._passed[0].t + latency + (0 if ignore_gate else LOOK_AHEAD_S) <= now:
+            reading = self._passed.popleft()
+            earliest = reading.t - latency
+            if self._unsettled_time < earliest and (ignore_gate or self._gate.is_open(earliest)):
+                yield reading
+
+    def forgive(self) -> None:
+        """End an anomaly because the wheel is known to be right."""
+        if self.anomaly:
+            self._events.add("anomaly_ended", worst=self._worst)
+        self.anomaly, self.conflict_since, self._strikes, self.residual = False, None, 0, 0.0
+
+    def implied_speed(self, margins: Margins) -> Interval | None:
+        """The speed now, if the wheel was rolling at its latest reading."""
+        if self.latest is None:
+            return None
+        strapdown, (t, speed, variance) = self._lanes.strapdown, self.latest
+        _, stray = strapdown.history.around(t, self._wheel.latency)
+        margin = self._sigmas * math.sqrt(variance) + stray + margins.acceleration * (strapdown.time - t)
+        margin += (margins.wheel_scale + ROLLING_ERROR) * abs(speed)
+        return around(speed / (1 + strapdown.state[at.WHEEL_SCALE]) + strapdown.history.gain_since(t), margin)
+
+    @property
+    def earliest(self) -> float:
+        """The earliest time at which the latest reading may have been taken."""
+        return self.latest.t - self._wheel.latency if self.latest else -math.inf
+
+    @property
+    def slipping(self) -> bool:
+        shown = self._outlier_time > self.earliest - SLIP_SHOWN_S
+        return self.anomaly and shown and self.conflict_since is None
+
+    @property
+    def grip(self) -> Grip:
+        if self.conflict_since is not None and abs(self.residual) > 2 * self.threshold:
+            return Grip.APART
+        if self.anomaly or self._strikes or not self._gate.is_open(self.earliest):
+            return Grip.UNKNOWN
+        return Grip.ROLLING if self._gate.is_quiet(self.earliest) else Grip.HOLDING
+
+    def _next_reading(self) -> Reading | None:
+        due = self._lanes.strapdown.time - self._wheel.latency
+        samples = []
+        while self._samples and self._samples[0].t <= due:
+            samples.append(self._samples.popleft())
+        if not samples:
+            return None
+        times, speeds = zip(*samples, strict=True)
+        count = len(samples)
+        t, independent = sum(times) / count, min(count, 1 + (times[-1] - times[0]) / INDEPENDENT_SAMPLE_S)
+        noise = max(self._wheel.noise, LEAST_NOISE) ** 2 / independent
+        return Reading(t, sum(speeds) / count, noise + self._lanes.drift_variance(self._lanes.strapdown.time - t))
+
+    def _note_outlier(self, reading: Reading) -> None:
+        """One outlier may be a bump; two in a row are an anomaly."""
+        self._strikes += 1
+        self._outlier_time = self._unsettled_time = reading.t
+        if not self.anomaly and self._strikes >= 2:
+            self.anomaly, self._worst = True, 0.0
+            self._events.add("anomaly", residual=self.residual, threshold=self.threshold, effort=self._gate.effort)
+        if self.anomaly:
+            self._worst = max(self._worst, abs(self.residual))
+            if self._gate.explains(self.residual, reading.t - self._wheel.latency):
+                self.conflict_since = None
+            elif self.conflict_since is None:
+                self.conflict_since = reading.t
+
+    def _note_agreement(self, reading: Reading, sigma: float) -> None:
+        """Under effort it is not enough that the growing bounds have caught up with the wheel: it must come back."""
+        self._strikes = 0
+        if not self.anomaly:
+            return
+        quiet = self._gate.is_quiet(reading.t - self._wheel.latency)
+        came_back = quiet or self.conflict_since is not None or abs(self.residual) < self._worst / 2
+        if abs(self.residual) > CLEAR_SIGMAS * sigma or not came_back:
+            self._unsettled_time = reading.t
+        elif reading.t - self._unsettled_time >= (CLEAR_QUIET_S if quiet else CLEAR_UNDER_EFFORT_S) - 1e-6:
+            self.forgive()

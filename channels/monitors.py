@@ -1,0 +1,87 @@
+"""Faults that show in one sensor's own samples: silent, stuck or dead."""
+
+import math
+from collections.abc import Sequence
+
+from models.config import Config
+from models.interval import Interval
+from models.results import Health
+from models.samples import BiaxialSample, ImuSample, Inputs
+from models.units import GRAVITY
+
+FIRST_SAMPLE_S = 3.0  # sensors may start later than the board
+SHAKING_SPEED = 2.0  # m/s; above this, no ride is so smooth that every axis repeats itself
+IMU_STUCK_S = 0.5
+IMU_STUCK_SAMPLES = 5
+FLICKERS_OF_A_REAL_SENSOR = 10
+GRAVITY_TIME_S = 0.25
+WHEEL_STUCK_SPEED = 0.5  # m/s of inertial speed change, plus a few sigma of the wheel's steps
+
+
+class SensorMonitor:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._has_imu = config.imu.grade != "none"
+        self._imu_due = self._wheel_due = self._time = math.nan
+        self._reading: tuple[float, ...] = ()
+        self._repeats = self._flickers = 0
+        self._changed_time = self._last_change = 0.0
+        self._vertical = GRAVITY
+        self._wheel = self._stuck_wheel = math.nan
+        self._gained = 0.0
+
+    def check(self, now: float, inputs: Inputs, acceleration: Interval | None) -> Health:
+        """`acceleration` is the channel's own from the last cycle, if it had one."""
+        config = self._config
+        if math.isnan(self._time):
+            self._imu_due, self._wheel_due, self._time = now + FIRST_SAMPLE_S, now + FIRST_SAMPLE_S, now
+        dt, self._time = now - self._time, now
+        inertial = inputs.biaxial if config.imu.kind == "biaxial" else inputs.imu
+        if inertial:
+            self._imu_due = inertial[-1].t + config.imu.timeout
+            self._watch_imu(inertial)
+        if inputs.wheel:
+            self._wheel_due = inputs.wheel[-1].t + config.wheel.timeout
+        if inputs.imu:
+            self._vertical += (inputs.imu[-1].az - self._vertical) * min(dt / GRAVITY_TIME_S, 0.5)
+        self._watch_wheel(inputs, acceleration, dt)
+
+        if self._has_imu:
+            if now > self._imu_due:
+                return Health.IMU_SILENT
+            if abs(self._vertical - GRAVITY) > GRAVITY / 2:
+                return Health.IMU_IMPLAUSIBLE
+            if self._imu_is_stuck(now):
+                return Health.IMU_STUCK
+        if now > self._wheel_due:
+            return Health.WHEEL_SILENT
+        return Health.WHEEL_STUCK if self._wheel == self._stuck_wheel else Health.OK
+
+    def _watch_imu(self, samples: Sequence[ImuSample] | Sequence[BiaxialSample]) -> None:
+        reading = samples[-1][1:]
+        if reading == self._reading and all(sample[1:] == reading for sample in samples):
+            self._repeats += len(samples)
+            return
+        if self._flickers < FLICKERS_OF_A_REAL_SENSOR and self._reading:
+            change = reading[2] - self._reading[2]
+            self._flickers += change * self._last_change < 0
+            self._last_change = change
+        self._reading, self._repeats, self._changed_time = reading, 0, samples[-1].t
+
+    def _imu_is_stuck(self, now: float) -> bool:
+        """A source that has never shown noise, such as a made-up log, is left to the anomaly check."""
+        repeating = self._repeats >= IMU_STUCK_SAMPLES and now - self._changed_time >= IMU_STUCK_S
+        return repeating and abs(self._wheel) > SHAKING_SPEED and self._flickers >= FLICKERS_OF_A_REAL_SENSOR
+
+    def _watch_wheel(self, inputs: Inputs, acceleration: Interval | None, dt: float) -> None:
+        """Stuck is a turning wheel that repeats itself while the speed changes. At zero it may just be locked."""
+        for sample in inputs.wheel:
+            if sample.speed != self._wheel:
+                self._wheel, self._stuck_wheel, self._gained = sample.speed, math.nan, 0.0
+        if not self._has_imu or acceleration is None or self._wheel == 0:
+            return
+        wheel = self._config.wheel
+        unseen = self._config.vehicle.max_rate * 2 * wheel.latency
+        if inputs.wheel and abs(self._gained) > WHEEL_STUCK_SPEED + 6 * wheel.noise + unseen:
+            self._stuck_wheel = self._wheel
+        self._gained += (max(acceleration.low, 0.0) + min(acceleration.high, 0.0)) * dt

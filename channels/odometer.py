@@ -1,0 +1,120 @@
+"""Adds an estimator's legs up to the distance and the position, across balises, faults and restarts."""
+
+from collections.abc import Mapping
+
+from channels.estimate import Estimate, Estimator
+from channels.locator import Locator
+from channels.odometer_monitor import Accuracy, OdometerMonitor
+from models.config import Config
+from models.events import EventLog
+from models.interval import ZERO, Interval, around, between, hull
+from models.results import ChannelResult, Vote
+from models.samples import BaliseSample
+
+ORIGIN_SKEW_S = 0.5  # boards that agree on a new origin do so within this time of each other
+
+
+class Odometer:
+    def __init__(self, config: Config, events: EventLog, at_origin: bool) -> None:
+        self._vehicle, self._events = config.vehicle, events
+        self._monitor = OdometerMonitor(events)
+        self._base: Interval | None = ZERO if at_origin else None  # distance at the start of the running leg
+        self._leg = ZERO
+        self._running = False
+        self._last_time: float | None = None  # when the distance was last known, and the speed then
+        self._last_speed: Interval | None = None
+        self._peers_mark: tuple[Interval, Interval] | None = None
+        self.locator = Locator(config.survey, events)
+        if config.survey.start_position is not None and at_origin:
+            self.locator.locate(around(config.survey.start_position, config.survey.start_accuracy), 1)
+
+    @property
+    def distance(self) -> Interval | None:
+        return self._base and self._base.plus(self._leg)
+
+    @property
+    def position(self) -> Interval | None:
+        return self.locator.position(self._leg)
+
+    def direction(self, now: float) -> int:
+        """The direction of travel, if the last known speed cannot have changed sign by now; else 0."""
+        if self._last_speed is None or self._last_time is None:
+            return 0
+        speed = self._last_speed.widened(self._vehicle.max_rate * (now - self._last_time))
+        return (speed.low > 0) - (speed.high < 0)
+
+    def go_blind(self, now: float) -> None:
+        """There is no estimate in this cycle."""
+        if self._last_time is None:
+            self._last_time = now
+        if self._running:
+            self._fold(self._leg)
+            self._running = False
+
+    def advance(self, now: float, estimate: Estimate) -> None:
+        if not self._running and self._last_time is not None:
+            self._fold(self._blind_distance(now - self._last_time, estimate))
+        self._running, self._leg, self._last_time, self._last_speed = True, estimate.leg, now, estimate.speed
+        if (distance := self.distance) and self._monitor.step(distance) is Accuracy.FAILED:
+            self._events.add("position_lost", cause="the odometer's bounds grew too fast")
+            self.locator.locate(None, 0)
+            self._monitor.restart()
+        if position := self.position:
+            self.locator.look_for_missed(position)
+
+    def pass_balise(self, now: float, balise: BaliseSample, speed: Interval, estimator: Estimator) -> None:
+        age = now - balise.t
+        self._fold(self._leg)
+        beyond = speed.times(age).widened(self._vehicle.max_rate * age**2 / 2)
+        estimator.close_leg(self.locator.pass_balise(balise, beyond))
+
+    def locate(self, position: Interval, orientation: int, estimator: Estimator) -> None:
+        self._close_leg(estimator)
+        self.locator.locate(position, orientation)
+
+    def adopt_distance(self, distance: Interval, estimator: Estimator) -> None:
+        self._close_leg(estimator)
+        self._base = distance
+        self._monitor.restart()
+
+    def adopt_position(self, vote: Vote, estimator: Estimator) -> None:
+        """Take the voted position. Which way the vehicle points shows once distance and position have both moved."""
+        if vote.position is None or vote.distance is None:
+            self._peers_mark = None
+            return
+        orientation = self.locator.orientation
+        if not orientation:
+            distance, position = self._peers_mark = self._peers_mark or (vote.distance, vote.position)
+            if distance.overlaps(vote.distance) or position.overlaps(vote.position):
+                return
+            orientation = 1 if (vote.distance.value > distance.value) == (vote.position.value > position.value) else -1
+        self.locate(vote.position, orientation, estimator)
+        self._peers_mark = None
+
+    def find_origin(self, speed: Interval, peers: Mapping[str, ChannelResult], estimator: Estimator) -> None:
+        """With no vote to join, take a running peer's distance, or start from zero with another that is ready."""
+        known = [peer.distance for peer in peers.values() if peer.distance]
+        if known and all(known[0].overlaps(other) for other in known):
+            self.adopt_distance(hull(known).widened(speed.magnitude * ORIGIN_SKEW_S), estimator)
+        elif not known and any(peer.speed for peer in peers.values()):
+            self.adopt_distance(around(0.0, speed.magnitude * ORIGIN_SKEW_S), estimator)
+
+    def _close_leg(self, estimator: Estimator) -> None:
+        if self._running:
+            self._fold(self._leg)
+            estimator.close_leg(None)
+
+    def _fold(self, distance: Interval) -> None:
+        self._base, self._leg = self._base and self._base.plus(distance), ZERO
+        self.locator.add(distance)
+
+    def _blind_distance(self, elapsed: float, first: Estimate) -> Interval:
+        """What the vehicle's limits allow between the last known speed and the start of a new leg."""
+        duration, rate = elapsed - first.lead_in_s, self._vehicle.max_rate
+        speed = first.speed.widened(rate * first.lead_in_s)
+        if self._last_speed is None or duration < 0:
+            mean = speed.widened(rate * abs(duration) / 2)
+        else:
+            mean = speed.plus(self._last_speed).times(0.5).widened(rate * duration / 4)
+        fastest = self._vehicle.max_speed
+        return between(max(mean.low, -fastest), mean.value, min(mean.high, fastest)).times(duration)

@@ -1,0 +1,83 @@
+"""Drops the samples that no estimator should see: not finite, out of range, out of order, or far from now."""
+
+import math
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+from channels.tachometer import PulseCounter
+from models.config import Config
+from models.events import EventLog
+from models.samples import BaliseSample, BiaxialSample, BogieSample, ImuSample, Inputs, PulseSample, SpeedSample
+
+Sample = TypeVar("Sample", ImuSample, BiaxialSample, SpeedSample, PulseSample, BogieSample, BaliseSample)
+
+MAX_SAMPLES_PER_CYCLE = 2000
+MAX_FORCE = 160.0  # m/s2: the full scale of a 16 g sensor
+FUTURE_S = 0.05
+REPORT_EVERY_S = 5.0
+
+
+class _Stream(Generic[Sample]):
+    def __init__(self, name: str, limit: float, oldest_s: float, events: EventLog, ordered: bool = True) -> None:
+        self._name, self._limit, self._oldest_s, self._events, self._ordered = name, limit, oldest_s, events, ordered
+        self._last = self._reported = -math.inf
+        self._dropped = 0
+
+    def screen(self, now: float, samples: Sequence[Sample]) -> Sequence[Sample]:
+        if not samples:
+            return samples
+        if len(samples) > MAX_SAMPLES_PER_CYCLE:
+            self._drop(now, "too many in one cycle", len(samples) - MAX_SAMPLES_PER_CYCLE)
+            samples = samples[-MAX_SAMPLES_PER_CYCLE:]
+        kept, earliest, latest = [], now - self._oldest_s, now + FUTURE_S
+        for sample in samples:
+            t = sample[0]
+            if not earliest <= t <= latest:
+                self._drop(now, "stamped far from now")
+            elif t <= self._last and self._ordered:
+                self._drop(now, "out of order")
+            elif not math.hypot(*sample[1:]) <= self._limit:  # false for NaN too
+                self._drop(now, "not finite or out of range")
+            else:
+                kept.append(sample)
+                self._last = t
+        return kept
+
+    def _drop(self, now: float, cause: str, count: int = 1) -> None:
+        self._dropped += count
+        if now - self._reported >= REPORT_EVERY_S:
+            self._events.add("sample_dropped", sensor=self._name, cause=cause, dropped_so_far=self._dropped)
+            self._reported = now
+
+
+class Screening:
+    def __init__(self, config: Config, events: EventLog) -> None:
+        imu_s, wheel_s = config.imu.timeout + config.odometry.cycle, config.wheel.timeout + config.odometry.cycle
+        fastest = 2 * config.vehicle.max_speed
+        self._imu = _Stream[ImuSample]("imu", MAX_FORCE, imu_s, events)
+        self._biaxial = _Stream[BiaxialSample]("biaxial", MAX_FORCE, imu_s, events)
+        self._wheel = _Stream[SpeedSample]("wheel", fastest, wheel_s, events)
+        self._gnss = _Stream[SpeedSample]("gnss", fastest, wheel_s, events)
+        self._pulses = _Stream[PulseSample]("pulses", 2.0**64, wheel_s, events)
+        self._bogies = _Stream[BogieSample]("bogies", 1e6, wheel_s, events, ordered=False)
+        self._balises = _Stream[BaliseSample]("balises", 1e15, wheel_s, events, ordered=False)
+        self._counter = PulseCounter(config.wheel)
+        self._signed = config.wheel.signed
+
+    def screen(self, now: float, inputs: Inputs) -> Inputs:
+        """The sensors' part of the inputs, with pulses turned into wheel speeds."""
+        wheel = inputs.wheel
+        if inputs.pulses:
+            wheel = self._counter.speeds(self._pulses.screen(now, inputs.pulses))
+        elif not self._signed:
+            wheel = [SpeedSample(t, abs(speed)) for t, speed in wheel]
+        return Inputs(
+            self._imu.screen(now, inputs.imu),
+            self._wheel.screen(now, wheel),
+            self._gnss.screen(now, inputs.gnss),
+            biaxial=self._biaxial.screen(now, inputs.biaxial),
+            bogies=self._bogies.screen(now, inputs.bogies),
+            balises=self._balises.screen(now, inputs.balises),
+            standstill_signal=inputs.standstill_signal,
+            cab=inputs.cab,
+        )

@@ -1,0 +1,42 @@
+"""A tachometer that is read as a wrapping pulse counter."""
+
+import math
+from collections.abc import Sequence
+
+from models.config.sensors import Wheel
+from models.samples import PulseSample, SpeedSample
+
+SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 0.05, 0.5
+
+
+def pulses_between(first: int, second: int, bits: int, signed: bool) -> int:
+    """An up-down counter takes the shorter way round; one that cannot tell direction only counts up."""
+    span = 1 << bits
+    return (second - first + span // 2) % span - span // 2 if signed else (second - first) % span
+
+
+class PulseCounter:
+    """Turns counts into speeds, over windows long enough for one pulse to stay within the wheel's stated noise."""
+
+    def __init__(self, wheel: Wheel) -> None:
+        self._wheel = wheel
+        self._pulse_m = math.pi * wheel.diameter / wheel.pulses_per_turn
+        window_s = self._pulse_m / (math.sqrt(6) * max(wheel.noise, 1e-3))
+        self._window_s = min(max(window_s, SHORTEST_WINDOW_S), LONGEST_WINDOW_S)
+        self._last: PulseSample | None = None
+        self._window_start = 0.0
+        self._pulses = 0
+
+    def speeds(self, samples: Sequence[PulseSample]) -> list[SpeedSample]:
+        """Each speed is stamped with the middle of its window."""
+        wheel, speeds = self._wheel, []
+        for sample in samples:
+            last, self._last = self._last, sample
+            if last is None or sample.t - last.t > wheel.timeout:  # it may have wrapped any number of times
+                self._window_start, self._pulses = sample.t, 0
+                continue
+            self._pulses += pulses_between(int(last.pulses), int(sample.pulses), wheel.counter_bits, wheel.signed)
+            if (span := sample.t - self._window_start) >= self._window_s:
+                speeds.append(SpeedSample(sample.t - span / 2, self._pulses * self._pulse_m / span))
+                self._window_start, self._pulses = sample.t, 0
+        return speeds
