@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from attrs import field, frozen
 
@@ -29,3 +30,27 @@ class Fault:
 
     def is_active(self, elapsed: float) -> bool:
         return self.start <= elapsed < self.end
+
+
+class Impairment(NamedTuple):
+    """What faults do to the train itself, which only a simulated one can carry out. The defaults change nothing."""
+
+    friction: float = math.inf  # no axle finds a higher adhesion coefficient than this
+    slide_protection: bool = True  # without it a sliding axle locks
+    spin_protection: bool = True
+    electric_brake: float = 1.0  # share of its force that the electric brake gives at control level 0
+    electric_brake_backups: float = 1.0  # the same at the other control levels
+    controller_healthy: bool = True  # what the brake controller says of itself at level 0
+    service_brake: float = 1.0  # share of its force that the service brake gives when the boards order it
+    emergency_brake: float = 1.0
+    spring_brake: float = 1.0
+
+
+@runtime_checkable
+class Impairable(Protocol):
+    def impair(self, impairment: Impairment) -> None:
+        """Holds from the next `sense` until the next call."""
+
+    @property
+    def impaired(self) -> frozenset[str]:
+        """The fields of the impairment that changed a force or a report in the last `sense`."""
