@@ -1,0 +1,26 @@
+"""Judges of a run. They see the outputs and the truth, and share no code with the channels or the voter."""
+
+from safety_case.checkers.bounds import DistanceInBounds, PositionInBounds, SpeedInBounds
+from safety_case.checkers.braking import NoNeedlessBraking
+from safety_case.checkers.checker import Checker, Finding, Trial
+from safety_case.checkers.culprit import RightCulprit
+from safety_case.checkers.danger_point import DangerPointHeld
+from safety_case.checkers.detection import DetectedInTime
+from safety_case.checkers.fail_safe import BrakesWithoutSpeed
+from safety_case.checkers.recovery import Recovers
+from safety_case.checkers.standstill import NoFalseStandstill
+
+CHECKERS: tuple[type[Checker], ...] = (
+    SpeedInBounds,
+    DistanceInBounds,
+    PositionInBounds,
+    NoFalseStandstill,
+    DangerPointHeld,
+    BrakesWithoutSpeed,
+    DetectedInTime,
+    RightCulprit,
+    NoNeedlessBraking,
+    Recovers,
+)
+
+__all__ = ["CHECKERS", "Checker", "Finding", "Trial"]

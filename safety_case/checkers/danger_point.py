@@ -1,0 +1,15 @@
+"""What all the rest is for."""
+
+from models.cycle import Cycle, Truth
+from safety_case.checkers.checker import Checker
+
+
+class DangerPointHeld(Checker):
+    """The train's front never passes the danger point."""
+
+    name = "danger_point"
+
+    def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
+        if truth.danger_point is not None and truth.position > truth.danger_point:
+            return f"the danger point at {truth.danger_point:.1f} m was passed at {truth.speed:.2f} m/s"
+        return None

@@ -1,0 +1,17 @@
+"""Not knowing is safe only with the brakes on."""
+
+from models.cycle import Cycle, Truth
+from models.results import State
+from safety_case.checkers.checker import Checker
+
+
+class BrakesWithoutSpeed(Checker):
+    """In every cycle without a trusted speed, a brake is applied and traction is cut."""
+
+    name = "fail_safe"
+
+    def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
+        state, brakes = cycle.vote.state, cycle.brakes
+        if state in (State.STARTING, State.SAFE) and not (brakes.traction_cut and (brakes.emergency or brakes.spring)):
+            return f"the train was free to move in state {state}"
+        return None

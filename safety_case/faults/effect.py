@@ -1,0 +1,52 @@
+"""What came of a fault: when it first changed something, and when the system first showed that it knew."""
+
+from attrs import asdict, define
+
+from models.cycle import Cycle
+from models.events import Event
+from models.fault import Fault
+from models.results import State
+from safety_case.faults.kind import EXCLUSION, SLIP, Kind, Scope
+
+_GOOD_NEWS = ("up", "in_use")  # a link or a GNSS receiver that has come back
+
+
+@define
+class Effect:
+    """Times are seconds after the run's first cycle, and None for what has not happened."""
+
+    fault: Fault
+    kind: Kind
+    first: float | None = None
+    detected: float | None = None
+    sign: str | None = None
+
+    def began(self, now: float) -> None:
+        self.first = now if self.first is None else min(self.first, now)
+
+    def watch(self, now: float, cycle: Cycle) -> None:
+        if self.first is not None and self.detected is None and (sign := self._sign(now, cycle)):
+            self.detected, self.sign = now, sign
+
+    def summary(self) -> dict[str, object]:
+        return asdict(self.fault) | {"first_effect": self.first, "detected": self.detected, "sign": self.sign}
+
+    def _sign(self, now: float, cycle: Cycle) -> str | None:
+        signs = self.kind.signs
+        if SLIP in signs and cycle.vote.slip and self.fault.is_active(now):
+            return SLIP
+        for board, output in cycle.boards.items():
+            for event in output.events:
+                if event.kind in signs and self._concerns(board, event):
+                    return event.kind
+        if EXCLUSION in signs and any(board in cycle.vote.excluded for board in self.fault.target):
+            return EXCLUSION
+        return State.SAFE.value if cycle.vote.state is State.SAFE else None
+
+    def _concerns(self, board: str, event: Event) -> bool:
+        """Whether it is bad news, from or about a board that the fault struck."""
+        if any(event.details.get(key) is True for key in _GOOD_NEWS):
+            return False
+        return self.kind.scope is Scope.SHARED or any(
+            each in (board, event.details.get("peer")) for each in self.fault.target
+        )
