@@ -3,18 +3,18 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from advisory.adviser import Adviser
-from advisory.guides import LeastEnergy
+from advisory.guides import ByTable, Guide, LeastEnergy
 from advisory.planning.least_energy import RANKS, Curves
 from advisory.planning.section import CannotRun, Section
+from advisory.planning.tables import section_table
 from advisory.planning.work import Work, finish, on_time
 from models.config.advice import Advising
-from models.events import EventLog
-from models.timetable import Timetable
+from models.timetable import Stop, Timetable, name_of
 from models.track import Track
 from models.train import Train
 
 MAX_SECTIONS = 200
+_DWELL = 30.0  # s at each stop, where there is no timetable
 
 
 def sections_between(
@@ -56,9 +56,21 @@ def share_reserve(sections: Sequence[Section], curves: Sequence[Curves], reserve
     return [reserve * extra / sum(extras) for extra in extras]
 
 
-def plan_adviser(track: Track, train: Train, timetable: Timetable, settings: Advising, events: EventLog) -> Adviser:
-    """Least-energy advice for a whole timetable. A section with too little time is advised flat out, and late."""
-    sections = sections_between(track, train, settings, [stop.location for stop in timetable])
-    times = running_times(timetable)
-    guides = [LeastEnergy(section, Curves(section), time) for section, time in zip(sections, times, strict=True)]
-    return Adviser(timetable, guides, events)
+def timetable_with_reserve(sections: Sequence[Section], reserve: float) -> Timetable:
+    """From time 0, with each section's least time stretched by the share `reserve`."""
+    stops = [Stop(name_of(sections[0].start), sections[0].start, 0.0, 0.0)]
+    for section in sections:
+        least = finish(section.running_time(section.ceiling.__getitem__, section.start, section.start_speed))
+        arrival = stops[-1].departure + least * (1 + reserve)
+        stops.append(Stop(name_of(section.end), section.end, arrival, arrival + _DWELL))
+    return tuple(stops)
+
+
+def guides_for(sections: Sequence[Section], times: Sequence[float]) -> list[Guide]:
+    """A section with too little time is advised flat out, and late."""
+    return [
+        ByTable(section, section_table(section, time))
+        if section.settings.strategy == "tables"
+        else LeastEnergy(section, Curves(section), time)
+        for section, time in zip(sections, times, strict=True)
+    ]

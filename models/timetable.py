@@ -13,3 +13,8 @@ class Stop(NamedTuple):
 
 
 Timetable = tuple[Stop, ...]
+
+
+def name_of(location: float) -> str:
+    """For a stop that has no name."""
+    return f"km {location / 1e3:.3f}"

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from functools import cached_property
 
 from attrs import frozen
 
@@ -29,7 +30,7 @@ class Profile:
         return max(bisect_right(self.starts, location) - 1, 0)
 
 
-@frozen
+@frozen(slots=False)
 class Track:
     name: str
     stops: tuple[float, ...]  # locations, from the first to the end of the line
@@ -39,6 +40,10 @@ class Track:
     cant: Profile = Profile()  # rad, as roll about x: a left curve is canted negative
     tunnels: Profile = Profile()  # factor on air resistance above 1; 0 in the open
     tunnel_areas: Profile = Profile()  # cross section in m2; 0 in the open, or where it is not known
+
+    @cached_property
+    def steepest_descent(self) -> float:
+        return max(-min(self.gradients.values), 0.0)
 
     def limit_for(self, front: float, length: float) -> float:
         """A limit holds until the rear has cleared it."""

@@ -63,6 +63,11 @@ class Train:
     def inertia(self) -> float:
         return self.mass * self.rotating_mass_factor
 
+    def full_brake(self, track: Track, speed: float) -> float:
+        """The force at the end of the lever: the service deceleration on the steepest descent, if the brakes can."""
+        wanted = self.braking * self.inertia + self.mass * GRAVITY * track.steepest_descent
+        return min(wanted, self.regeneration.at(speed) + self.friction)
+
     def resistance_at(self, speed: float) -> float:
         constant, linear, square = self.resistance
         return constant + (linear + square * speed) * speed

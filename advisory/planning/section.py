@@ -11,7 +11,7 @@ from models.config.advice import Advising
 from models.errors import InputError
 from models.track import Track
 from models.train import Train
-from models.units import GRAVITY, PER_MILLE
+from models.units import PER_MILLE
 
 Target = Callable[[int], float]  # the energy to aim at, by node
 
@@ -43,8 +43,6 @@ class Section:
         terms = (train.resistance_terms(track, middle) for middle in middles)
         self.drags = [(a / self.inertia, b / self.inertia, c / self.inertia) for a, b, c in terms]
         self.limits = [min(track.limit_for(middle, train.length), train.max_speed) for middle in middles]
-        descent = max(-min(track.gradients.values), 0.0)
-        self._service_brake = train.braking + descent * GRAVITY / train.rotating_mass_factor
         self.ceiling = self._ceiling()
         self.floor = self._floor()
         self.corners = self._corners()
@@ -58,8 +56,7 @@ class Section:
         return self.train.traction.at(speed) / self.inertia
 
     def full_brake(self, speed: float) -> float:
-        """Enough for the service deceleration on the steepest descent, if the brakes have that much."""
-        return min((self.train.regeneration.at(speed) + self.train.friction) / self.inertia, self._service_brake)
+        return self.train.full_brake(self.track, speed) / self.inertia
 
     def cell_at(self, location: float) -> int:
         return min(max(bisect_right(self.nodes, location), 1), len(self.drags)) - 1

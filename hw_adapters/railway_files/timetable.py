@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hw_adapters.files.table import Table
-from models.timetable import Stop, Timetable
+from models.timetable import Stop, Timetable, name_of
 from models.track import Track
 from models.units import HOUR
 
@@ -47,7 +47,7 @@ def _stops(table: Table, track: Track) -> Iterator[tuple[int, Stop]]:
         if arrives is None or departs is None:
             lacks_arrival = arrives is None and line != rows[0][0]
             raise table.error(line, f"column {'arrival' if lacks_arrival else 'departure'} is empty")
-        yield line, Stop(" ".join(cells[name].split()) or f"{location:g} m", location, arrives, departs)
+        yield line, Stop(" ".join(cells[name].split()) or name_of(location), location, arrives, departs)
 
 
 def _rows(table: Table) -> list[tuple[int, list[str]]]:
