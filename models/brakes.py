@@ -14,7 +14,7 @@ class Cab(NamedTuple):
 class BrakeFeedback(NamedTuple):
     """The electric brake's own account of itself. Shares are of its nominal force at the present speed."""
 
-    demand: float
+    demand: float  # read at the brake's input, after slide protection has reduced it
     torque: float
     controller_healthy: bool
 

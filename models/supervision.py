@@ -14,8 +14,23 @@ class Status(StrEnum):
     TRIP = "trip"
 
 
+class Cause(StrEnum):
+    """Why supervision brakes."""
+
+    NO_LEVEL_LEFT = "no brake level left"
+    TRIP = "passed the end of authority"
+    POSITION_LOST = "position lost"
+    NO_TRUSTED_SPEED = "no trusted speed"
+    ROLL_AWAY = "roll-away"
+    WRONG_DIRECTION = "wrong direction"
+    STANDSTILL = "moved with the desk closed"
+    NO_AUTHORITY = "moved without authority"
+    SERVICE_BRAKE_FAILED = "service brake failed"
+    OVERSPEED = "overspeed"
+
+
 class Supervision(NamedTuple):
-    """The limits at the train's present place and time, as speeds in m/s."""
+    """The limits at the train's present place and time, in m/s. They allow for the estimated speed's uncertainty."""
 
     status: Status
     permitted: float

@@ -10,8 +10,6 @@ from attrs import frozen
 from models.config.setting import SettingError, setting
 from models.units import KMH
 
-BySpeed = tuple[tuple[float, float], ...]  # (m/s, m/s2), rising from 0 m/s
-
 CONFIRMATION_S = 0.5  # how long two criteria must agree before the level is switched
 _SWITCH_S = CONFIRMATION_S + 0.25  # the longest cycle on top
 _MAX_PAIRS = 32
@@ -23,18 +21,24 @@ class Brakes:
     """Decelerations are on level track. Each list holds `[speed in m/s, m/s2]` pairs, rising from speed 0."""
 
     levels: int = setting(2, "Control levels of the electric brake", low=1, high=8)
-    nominal: BySpeed = setting(((0.0, 0.0), (2.0, 1.2)), "The electric brake at full demand; linear between the pairs")
+    nominal: tuple[tuple[float, float], ...] = setting(
+        ((0.0, 0.0), (2.0, 1.2)), "The electric brake at full demand; linear between the pairs"
+    )
     build_up: float = setting(1.0, "Seconds until the electric brake gives what is demanded", low=0, high=30)
     tolerance: float = setting(0.75, "Under this share of nominal, deceleration or torque falls short", low=0.1, high=1)
     spring_deceleration: float = setting(1.0, "What the spring brake gives, m/s2", low=0.05, high=_MAX_RATE)
     spring_build_up: float = setting(1.5, "Seconds until the spring brake gives it", low=0, high=30)
     spring_speed: float = setting(4.0, "Under this, m/s, the spring brake relieves a weak electric brake", low=0.1)
-    emergency: BySpeed = setting(((0.0, 1.0),), "The emergency brake on dry rail; each value holds from its speed up")
+    emergency: tuple[tuple[float, float], ...] = setting(
+        ((0.0, 1.0),), "The emergency brake on dry rail; each value holds from its speed up"
+    )
     safety_factor: float = setting(0.7, "The share of `emergency` that holds on the worst rail", low=0.05, high=1)
     emergency_build_up: float | None = setting(
         None, "Seconds until that holds; else the time for every level to fail and the spring to apply", low=0, high=120
     )
-    service: BySpeed = setting(((0.0, 0.8),), "The service brake; each value holds from its speed up")
+    service: tuple[tuple[float, float], ...] = setting(
+        ((0.0, 0.8),), "The service brake; each value holds from its speed up"
+    )
     service_build_up: float = setting(1.5, "Seconds until that holds", low=0, high=120)
     service_interface: bool = setting(True, "False if supervision can command the emergency brake only")
     traction_cut_off: float = setting(0.5, "Seconds from a command until traction has gone", low=0, high=30)
@@ -50,7 +54,7 @@ class Brakes:
         self._check_guarantee()
 
     @property
-    def guaranteed(self) -> BySpeed:
+    def guaranteed(self) -> tuple[tuple[float, float], ...]:
         """What the emergency brake gives on the worst rail."""
         return tuple((speed, rate * self.safety_factor) for speed, rate in self.emergency)
 
@@ -97,7 +101,7 @@ class Supervising:
     movement_tolerance: float = setting(2.0, "Metres of forbidden movement that bring the brakes on", low=0.1, high=100)
 
 
-def _check_pairs(key: str, pairs: BySpeed, least: float) -> None:
+def _check_pairs(key: str, pairs: tuple[tuple[float, float], ...], least: float) -> None:
     if not 0 < len(pairs) <= _MAX_PAIRS or pairs[0][0] != 0:
         raise SettingError(key, f"must hold 1 to {_MAX_PAIRS} [speed, deceleration] pairs, the first for speed 0")
     if not all(slow[0] < fast[0] < inf for slow, fast in pairwise(pairs)):

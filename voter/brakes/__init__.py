@@ -1,0 +1,1 @@
+"""Which brake answers a demand, and when it may let go."""

@@ -1,0 +1,1 @@
+"""Whether the train keeps to its authority, and stays put when it should."""

@@ -1,0 +1,86 @@
+"""Which authorities are taken, and what they keep of the one before."""
+
+from itertools import pairwise
+
+from models.authority import Authority
+from models.braking.curve import slope_deceleration
+from models.config import Config
+from models.results import Vote
+from models.units import PER_MILLE
+
+Profile = tuple[tuple[float, float], ...]
+
+SOURCES = ("radio", "balise", "virtual balise")
+MAX_ENTRIES = 1000
+MAX_LOCATION_M = 1e8
+SPEEDS = (0.1, 200.0)  # m/s
+LEAST_DECELERATION = 0.01  # m/s2
+
+
+def refusal(new: Authority, current: Authority | None, vote: Vote, config: Config) -> str | None:
+    """Why an authority makes no sense, if it does not. Every comparison is one that NaN fails."""
+    steepest = config.vehicle.max_gradient * PER_MILLE * (1 + 1e-9)
+    return (
+        _senseless_ends(new)
+        or _senseless_profile("speed limit", new.limits, *SPEEDS)
+        or _senseless_profile("gradient", new.gradients, -steepest, steepest)
+        or _too_steep(new, config)
+        or _out_of_place(new, current, vote)
+    )
+
+
+def joined(new: Authority, current: Authority, rear: float) -> Authority:
+    """A new authority may begin at the front, while the rest of the train still stands on the old one."""
+    return new._replace(
+        limits=_joined(new.limits, current.limits, rear), gradients=_joined(new.gradients, current.gradients, rear)
+    )
+
+
+def _joined(new: Profile, old: Profile, rear: float) -> Profile:
+    earlier = [entry for entry in old if entry[0] < new[0][0]]
+    left_behind = max(sum(start <= rear for start, _ in earlier) - 1, 0)
+    return (*earlier[left_behind:][-MAX_ENTRIES:], *new)
+
+
+def _senseless_ends(new: Authority) -> str | None:
+    if new.source not in SOURCES:
+        return f"its source is none of {', '.join(SOURCES)}"
+    if not (abs(new.end) <= MAX_LOCATION_M and abs(new.danger_point) <= MAX_LOCATION_M):
+        return f"its end and danger point must be numbers within {MAX_LOCATION_M:g} m"
+    if new.danger_point < new.end:
+        return f"its danger point, {new.danger_point:g} m, lies before its end, {new.end:g} m"
+    if new.release_speed is not None and not 0 <= new.release_speed <= SPEEDS[1]:
+        return f"its release speed, {new.release_speed:g} m/s, is not from 0 to {SPEEDS[1]:g}"
+    return None
+
+
+def _senseless_profile(name: str, profile: Profile, low: float, high: float) -> str | None:
+    if not 0 < len(profile) <= MAX_ENTRIES:
+        return f"it has {len(profile)} {name}s, and needs 1 to {MAX_ENTRIES}"
+    for start, value in profile:
+        if not abs(start) <= MAX_LOCATION_M:
+            return f"a {name} begins at {start:g} m"
+        if not low <= value <= high:
+            return f"the {name} at {start:g} m is {value:g}, not from {low:g} to {high:g}"
+    if not all(first[0] < second[0] for first, second in pairwise(profile)):
+        return f"its {name}s are not listed by rising location"
+    return None
+
+
+def _too_steep(new: Authority, config: Config) -> str | None:
+    weakest = min(rate for _, rate in (*config.brakes.guaranteed, *config.brakes.service))
+    start, gradient = min(new.gradients, key=lambda entry: entry[1])
+    if weakest + slope_deceleration(gradient, config.supervision.rotating_mass) < LEAST_DECELERATION:
+        return f"the brakes cannot stop the train on the gradient at {start:g} m"
+    return None
+
+
+def _out_of_place(new: Authority, current: Authority | None, vote: Vote) -> str | None:
+    if current and new.identity < current.identity:
+        return f"it is older than authority {current.identity}"
+    if new.source != "radio" and vote.speed and vote.speed.high < 0:
+        return "its balise was passed in reverse"
+    start = max(new.limits[0][0], new.gradients[0][0])
+    if vote.position and start > vote.position.high and not (current and start <= current.danger_point):
+        return f"its limits or gradients begin only at {start:g} m, ahead of what is known"
+    return None

@@ -1,0 +1,96 @@
+"""An authority worked into curves for this train, and the limits that they set at a position."""
+
+from bisect import bisect_right
+from itertools import pairwise
+from math import inf
+from typing import NamedTuple
+
+from models.authority import Authority
+from models.braking.curve import Deceleration, Point, slope_deceleration
+from models.braking.limits import Delays, EndOfAuthority, Limits, Target, ceiling_limits
+from models.braking.over_time import TimeCurve
+from models.braking.steps import Steps
+from models.config import Config
+from models.interval import Interval
+
+LEAST_RELEASE_SPEED = 0.5  # m/s; a lower one is lost in the speed's own uncertainty
+
+
+class Outlook(NamedTuple):
+    limits: Limits
+    release_speed: float | None = None
+    target_distance: float | None = None
+
+
+class Route:
+    def __init__(self, authority: Authority, config: Config) -> None:
+        self.authority, self._length = authority, config.supervision.train_length
+        self._delays = delays = Delays(config)
+        self._speeds = Steps((start, min(limit, config.vehicle.max_speed)) for start, limit in authority.limits)
+        rotating_mass = config.supervision.rotating_mass
+        self._slopes = Steps((start, slope_deceleration(rise, rotating_mass)) for start, rise in authority.gradients)
+        slopes = self._slopes.lowest_under(self._length)
+        self._safe = Deceleration(Steps(config.brakes.guaranteed), slopes)
+
+        def top_speed(limit: float) -> float:
+            return ceiling_limits(limit).emergency + delays.utmost * delays.emergency + 1.0
+
+        top = top_speed(max(self._speeds.values))
+        self._end = EndOfAuthority(authority.end, Deceleration(Steps(config.brakes.service), slopes), delays, top)
+        self._danger_point = Target(Point(authority.danger_point, 0.0), self._safe, delays, top)
+        steps = pairwise(map(Point, self._speeds.starts, self._speeds.values))
+        self._drops = [new for old, new in steps if new.speed < old.speed and new.location < authority.danger_point]
+        self._targets = [Target(drop, self._safe, delays, top) for drop in self._drops]
+        self._horizon = max((target.location - target.first_felt for target in self._targets), default=0.0)
+
+    def outlook(self, position: Interval, acceleration: float, uncertainty: float) -> Outlook:
+        """`uncertainty` is how far the furthest front will be past the end when the nearest one passes it."""
+        front = position.high
+        limits, target = ceiling_limits(self._ceiling(position)), self._end.location
+        ahead, in_sight = (bisect_right(self._drops, (place, inf)) for place in (front, front + self._horizon))
+        for drop in self._targets[ahead:in_sight]:
+            if front >= drop.first_felt:
+                own = drop.limits(front, acceleration)
+                target = drop.location if own.indication < limits.indication else target
+                limits = limits.lowest(own)
+        release_speed = None
+        if front >= min(self._end.first_felt, self._danger_point.first_felt):
+            release_speed = self._release_speed(acceleration, uncertainty)
+            own = self._stopping(position, acceleration, release_speed)
+            target = self._end.location if own.indication < limits.indication else target
+            limits = limits.lowest(own)
+        return Outlook(limits, release_speed, max(target - front, 0.0))
+
+    def over_time(self, position: Interval, speed: float) -> TimeCurve:
+        """The fastest run from here that brings no emergency brake under a ceiling."""
+        limits = [Point(position.high, self._ceiling(position))]
+        for drop in self._drops[bisect_right(self._drops, (position.high, inf)) :]:
+            if drop.speed < limits[-1].speed:
+                limits.append(drop)
+        tolerated = [Point(start, ceiling_limits(limit).emergency) for start, limit in limits]
+        start = Point(position.high, speed)
+        return TimeCurve(start, tolerated, self._danger_point.location, self._delays.utmost, self._safe)
+
+    def climb(self, position: Interval) -> float:
+        """The most that the gradient can add to the deceleration, m/s2."""
+        return max(0.0, *self._slopes.between(position.low - self._length, position.high))
+
+    def _ceiling(self, position: Interval) -> float:
+        return min(self._speeds.between(position.low - self._length, position.high))
+
+    def _release_speed(self, acceleration: float, uncertainty: float) -> float | None:
+        """The speed from which a trip still stops the train short of the danger point."""
+        speed = self._danger_point.limits(self._end.location + uncertainty, acceleration).emergency
+        if self.authority.release_speed is not None:
+            speed = min(speed, self.authority.release_speed)
+        return speed if speed >= LEAST_RELEASE_SPEED else None
+
+    def _stopping(self, position: Interval, acceleration: float, release_speed: float | None) -> Limits:
+        limits = self._danger_point.limits(position.high, acceleration)
+        limits = limits.lowest(self._end.limits(position.value, position.high))
+        if release_speed is None:
+            return limits
+        release_speed = min(release_speed, limits.emergency)
+        if limits.service < release_speed:
+            return limits._replace(warning=release_speed, service=release_speed, emergency=release_speed)
+        return limits._replace(warning=max(limits.warning, release_speed))
