@@ -1,6 +1,6 @@
 """Our values as msgpack. A named tuple is an array of its fields; decoding checks every type against the hints."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
@@ -21,9 +21,12 @@ def pack(value: object) -> bytes:
     return packed
 
 
-def unpack(cls: type[T], data: bytes) -> T:
-    """Numbers come back as they were sent, NaN included: their ranges are for the receiver to judge."""
-    read = _reader(cls)  # type: ignore[arg-type]
+def unpack(cls: type[T], data: bytes, *, any_number: bool = False) -> T:
+    """Numbers come back as they were sent, NaN included: their ranges are for the receiver to judge.
+
+    With `any_number`, bool, int and float pass for one another, as they do in Python.
+    """
+    read = _reader(cls, any_number)  # type: ignore[arg-type]
     try:
         value: T = read(msgpack.unpackb(data, use_list=False, strict_map_key=False))
     except (ValueError, TypeError, msgpack.UnpackException) as error:
@@ -34,34 +37,40 @@ def unpack(cls: type[T], data: bytes) -> T:
 def _plain(value: Any) -> object:
     if hasattr(value, "tolist"):  # numpy's scalars and arrays
         return value.tolist()
-    return dict(value) if isinstance(value, Mapping) else list(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    return list(value) if isinstance(value, Sequence) else str(value)  # no odd value in an event may stop a board
 
 
 @cache
-def _reader(hint: Any) -> _Reader:
+def _reader(hint: Any, any_number: bool) -> _Reader:
+    def readers(hints: Iterable[Any]) -> list[_Reader]:
+        return [_reader(each, any_number) for each in hints]
+
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
-        (other,) = (_reader(argument) for argument in arguments if argument is not NoneType)
+        (other,) = readers(argument for argument in arguments if argument is not NoneType)
         return lambda value: None if value is None else other(value)
     if origin is Mapping:
-        key, item = map(_reader, arguments)
+        key, item = readers(arguments)
         return lambda value: {key(k): item(v) for k, v in _table(value).items()}
     if origin is Sequence or Ellipsis in arguments:
-        element = _reader(arguments[0])
+        element = _reader(arguments[0], any_number)
         return lambda value: tuple(map(element, _array(value)))
     if origin is tuple:
-        return _fields(tuple, arguments)
+        return _fields(tuple, readers(arguments))
     if issubclass(hint, Enum):
         return hint  # type: ignore[no-any-return]
     if issubclass(hint, tuple):
-        return _fields(hint._make, tuple(get_type_hints(hint).values()))
+        return _fields(hint._make, readers(get_type_hints(hint).values()))
     if hint is object:
         return lambda value: value
+    if any_number and hint in (float, int, bool):
+        return _exactly(float, int, bool)
     return _exactly(float, int) if hint is float else _exactly(hint)
 
 
-def _fields(make: _Reader, hints: tuple[Any, ...]) -> _Reader:
-    readers = [_reader(hint) for hint in hints]
+def _fields(make: _Reader, readers: list[_Reader]) -> _Reader:
     return lambda value: make([read(field) for read, field in zip(readers, _array(value), strict=True)])
 
 

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
+from functools import cache
 
 from hw_adapters.ageing import aged
 from hw_adapters.link.codec import MalformedError, pack, unpack
@@ -17,6 +18,7 @@ LOOPBACK_KEY = bytes(32)  # without a secret the code still finds corruption, bu
 _REPORT_INTERVAL_S = 5.0
 
 
+@cache
 def peers_of(name: str) -> tuple[str, ...]:
     return tuple(other for other in CHANNELS if other != name)
 

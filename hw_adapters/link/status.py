@@ -7,9 +7,11 @@ from typing import NamedTuple, Self
 
 import zmq
 
-from hw_adapters.link.codec import MalformedError, unpack
-from hw_adapters.link.transport import Subscriptions
+from hw_adapters.link.codec import MalformedError, pack, unpack
+from hw_adapters.link.transport import Subscriptions, Transport
+from models.advice import Advice, advice_in
 from models.brakes import BrakeCommand
+from models.cycle import BoardOutput
 from models.results import ChannelResult, Vote
 from models.supervision import Supervision
 
@@ -25,6 +27,20 @@ class BoardStatus(NamedTuple):
     supervision: Supervision | None
     overruns: int  # cycles missed since the board started
     latency: float  # seconds from when the cycle was due to the vote
+    advice: Advice | None = None
+
+
+class StatusPublisher:
+    def __init__(self, transport: Transport) -> None:
+        self._transport = transport
+        self._advice: Advice | None = None
+
+    def publish(self, output: BoardOutput, overruns: int, latency: float) -> None:
+        self._advice = advice_in(output.events) or self._advice
+        status = BoardStatus(
+            output.result, output.vote, output.brakes, output.supervision, overruns, latency, self._advice
+        )
+        self._transport.send(STATUS_TOPIC, pack(status))
 
 
 class StatusListener:
@@ -45,7 +61,7 @@ class StatusListener:
         statuses = {}
         for name, payload in newest.items():
             with suppress(MalformedError):
-                statuses[name] = unpack(BoardStatus, payload)
+                statuses[name] = unpack(BoardStatus, payload, any_number=True)
         return statuses
 
     def __enter__(self) -> Self:

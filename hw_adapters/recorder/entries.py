@@ -26,6 +26,7 @@ class Entry(NamedTuple):
 class Sensed(NamedTuple):
     now: float
     inputs: Inputs
+    saved: bool  # whether the store had caught up
 
 
 class Heard(NamedTuple):

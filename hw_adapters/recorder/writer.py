@@ -33,7 +33,7 @@ class Recorder:
         self._thread.start()
 
     def wants_snapshot(self, now: float) -> bool:
-        return self._room <= 0 and now >= self._not_before
+        return self._limits.recordings > 0 and self._room <= 0 and now >= self._not_before
 
     def write(self, entries: Sequence[Entry]) -> str | None:
         """Take one cycle's entries. Returns the cause if the recording has been broken off."""

@@ -1,0 +1,36 @@
+"""`tercet board`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    channel: Annotated[str, typer.Option(metavar="a|b|c", help="Which of the three boards this is.")],
+    config: Annotated[Path, typer.Option(metavar="TOML", help="The configuration, with [link] and [devices].")],
+) -> None:
+    """Run one board on real devices, until Ctrl-C or SIGTERM."""
+    import os
+    import signal
+    from contextlib import closing
+
+    stops: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda number, _: stops.append(number))
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads: its small matrices need no pool of threads
+
+    from hw_adapters.files.toml import load_config
+    from models.errors import InputError
+    from models.results import CHANNELS
+    from tercet.board.deployed import DeployedBoard
+
+    if channel not in CHANNELS:
+        raise InputError(f"--channel must be a, b or c, not {channel!r}")
+    settings = load_config(config)
+    try:
+        board = DeployedBoard(channel, settings, config.parent)
+    except InputError as error:
+        raise InputError(f"{config}: {error}") from None
+    with closing(board):
+        board.run(stopped=lambda: bool(stops))

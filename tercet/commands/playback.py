@@ -1,0 +1,38 @@
+"""`tercet playback`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def command(
+    recordings: Annotated[list[Path], typer.Argument(metavar="FILE.mcap...", help="A deployed board's recordings.")],
+    csv: Annotated[bool, typer.Option("--csv", help="Print the board's votes as in voted.csv.")] = False,
+) -> None:
+    """Run a board again on its recording, and check its outputs bit for bit.
+
+    Exits with 1 if an output differs, or if a file holds no whole cycle.
+    """
+    import sys
+
+    from hw_adapters.recorder.reader import Recording
+    from models.cycle import Cycle, Tick
+    from tercet.board.playback import Comparison, play_back
+    from tercet.console import printable
+    from tercet.run_folder.voted import HEADER, line
+
+    all_exact = True
+    if csv:
+        sys.stdout.write(HEADER)
+    for path in recordings:
+        recording, comparison = Recording(path), Comparison()
+        for output, exact in play_back(recording):
+            comparison.add(output.t, exact)
+            if csv:
+                sys.stdout.write(line(Cycle(Tick(output.t, {}), {}, output.vote, output.brakes)))
+        note = "; the file is cut short" if recording.cut_short else ""
+        print(printable(f"{path}: {comparison}{note}"), file=sys.stderr if csv else sys.stdout)
+        all_exact = all_exact and comparison.is_exact
+    if not all_exact:
+        raise typer.Exit(1)
