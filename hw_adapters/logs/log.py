@@ -34,6 +34,7 @@ class Log:
     def __init__(self, sheets: Sequence[Sheet | ArraySheet], config: Config) -> None:
         self.sheets = sheets
         self.name = sheets[0].name
+        self.paths = [sheet.table.path for sheet in sheets if isinstance(sheet, Sheet)]
         self._timelines: list[Timeline] = []
         self._homes: dict[str, Sheet | ArraySheet] = {}
         for sheet in sheets:

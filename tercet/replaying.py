@@ -1,0 +1,34 @@
+"""A log on its way through three boards: what the `replay` command and the Python API share."""
+
+from collections.abc import Generator, Sequence
+from pathlib import Path
+
+from hw_adapters.logs import Inspection, Log, LogWorld
+from models.config import Config
+from models.cycle import Cycle
+from models.fault import Fault
+from safety_case.faults import Injection
+from tercet import rigs
+from tercet.run_folder import About
+
+
+class Replay:
+    """Reads the whole log first, so that bad input is refused before anything is written."""
+
+    def __init__(self, log: Log, config: Config, faults: Sequence[Fault] = (), seed: int = 0) -> None:
+        inspection = Inspection(log, config)
+        inspection.refuse_mistakes()
+        self._config, self._seed = config, seed
+        self.world = Injection(LogWorld(log, config, inspection.census.duration), faults, config, seed)
+        self.about = About(
+            title=f"Replay of {Path(log.name).name}",
+            facts={"log": log.name, "rows": inspection.census.rows.count} | ({"seed": seed} if faults else {}),
+            warnings=inspection.warnings,
+            common_causes=inspection.common_causes,
+            inputs=log.paths,
+            results=lambda: {"faults": self.world.summary(), "warnings": self.world.warnings()},
+        )
+
+    def cycles(self, folder: Path | None, processes: bool) -> Generator[Cycle, None, None]:
+        mode: rigs.Mode = "processes" if processes else "single"
+        return rigs.run(self.world, self._config, mode=mode, folder=folder, seed=self._seed, tamper=self.world.tamper)

@@ -1,0 +1,149 @@
+"""The report's plots of speed, bounds and limits."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from models.results import CHANNELS
+from safety_case.campaign.accuracy import speed_allowance
+from tercet.report import drawing as draw
+from tercet.report.drawing import Chart, Json
+from tercet.report.strips import lanes_chart, states_chart
+from tercet.report.time_axis import TimeAxis
+from tercet.report.trace import Array, Trace
+
+_LIMITS = {
+    "emergency_brake": ("emergency brake", draw.RED),
+    "service_brake": ("service brake", draw.ORANGE),
+    "warning": ("warning", draw.YELLOW),
+    "permitted": ("permitted", draw.GREEN),
+    "release_speed": ("release speed", draw.MUTED),
+}
+_BRIDGED_S = 3.0  # a slow sensor's samples are joined, and a silent one's are not
+
+
+class Charts:
+    def __init__(self, trace: Trace, axis: TimeAxis, interventions: Sequence[Mapping[str, Any]]) -> None:
+        self._trace, self._axis, self._t = trace, axis, axis.starts
+        self._interventions = interventions
+
+    def __iter__(self) -> Iterator[Chart]:
+        trace = self._trace
+        yield self._speed()
+        yield states_chart(trace, self._axis)
+        if trace.has("permitted"):
+            yield self._limits_over_time()
+            yield self._limits_over_distance()
+        if trace.has("v"):
+            yield self._speed_bounds()
+            yield self._distance_bounds()
+        if any(trace.has(f"lane0_{name}") for name in CHANNELS):
+            yield lanes_chart(trace, self._axis)
+
+    def _speed(self) -> Chart:
+        trace, t = self._trace, self._t
+        low, high = trace.low("v_min"), trace.high("v_max")
+        wheels = {f"wheel_{name}": (f"wheel {name}", colour) for name, colour in draw.CHANNEL_COLOURS.items()}
+        data = [draw.band("bounds", t, low, high)]
+        data += [draw.line(label, *self._samples(signal), colour, 1) for signal, (label, colour) in wheels.items()]
+        if trace.has("gnss"):
+            data.append(draw.line("GNSS", *self._samples("gnss"), draw.MUTED, 0.8))
+        data += [self._voted(t), *self._truth(t), *self._advice(t)]
+        readings = np.concatenate([extreme(signal) for signal in wheels for extreme in (trace.low, trace.high)])
+        reach = 1.5 * np.nanmax(np.abs([0, *low, *high])) + 5 if trace.has("v") else 200  # a wild wheel runs off
+        speeds = draw.padded(low, high, trace.first("true_v"), readings[np.abs(readings) < reach])
+        figure = self._figure(data, 400, "speed, m/s", speeds, shapes=self._axis.marks(self._interventions))
+        caption = "The voted speed inside its bounds, and what each channel's wheel read. A gap means no trusted speed."
+        return Chart("speed", "Speed", caption, figure)
+
+    def _limits_over_time(self) -> Chart:
+        times = [each["t_s"] - self._axis.origin for each in self._interventions]
+        figure = self._figure(self._limits(self._t, times), 340, "speed, m/s", self._limit_range())
+        caption = "The limits that supervision held the train to, at the time and place where it was."
+        return Chart("limits", "Braking curves over time", caption, figure)
+
+    def _limits_over_distance(self) -> Chart:
+        trace = self._trace
+        places = trace.first("true_position" if trace.has("true_position") else "position")
+        times = [each["t_s"] - self._axis.origin for each in self._interventions]
+        data = self._limits(places, np.interp(times, self._t, places).tolist())
+        speeds, points = self._limit_range(), trace.first("danger_point")
+        for last in points[~np.isnan(points)][-1:]:
+            data.append(draw.line("danger point", np.array([last, last]), np.array(speeds), draw.DARK_RED, 2))
+        x_axis = {"title": {"text": "location of the train's front, m"}}
+        figure = draw.figure(data, 340, x_axis, {"title": {"text": "speed, m/s"}, "range": speeds})
+        caption = "The same along the line. The danger point is that of the last authority."
+        return Chart("limits-distance", "Braking curves over distance", caption, figure, on_time=False)
+
+    def _limits(self, x: Array, interventions_x: Sequence[float]) -> list[Json]:
+        trace = self._trace
+        data = [
+            draw.line(label, x, trace.first(signal), colour, dash="dash" if signal == "release_speed" else "solid")
+            for signal, (label, colour) in _LIMITS.items()
+            if trace.has(signal)
+        ]
+        data += [self._voted(x), *self._truth(x), *self._advice(x)]
+        if self._interventions:
+            speeds = [each["speed_mps"] or 0.0 for each in self._interventions]
+            data.append(draw.markers("intervention", interventions_x, speeds, draw.RED, "x", 11))
+        return data
+
+    def _limit_range(self) -> list[float]:
+        speeds = np.concatenate([self._trace.first("v"), self._trace.first("true_v")])
+        reach = 2 * np.nanmax(np.abs([0, *speeds])) + 5
+        return draw.padded(speeds, np.minimum(self._trace.first("emergency_brake"), reach))
+
+    def _speed_bounds(self) -> Chart:
+        trace, t = self._trace, self._t
+        under, over = trace.low("v_under"), trace.high("v_over")
+        allowance = np.array([speed_allowance(speed) for speed in trace.first("v")])
+        both_sides = np.r_[t, np.nan, t], np.r_[allowance, np.nan, -allowance]
+        data = [draw.band("bounds", t, under, over)]
+        data.append(draw.line("SUBSET-041 allowance", *both_sides, draw.MUTED, 1, "dash", hoverinfo="skip"))
+        for name, colour in draw.CHANNEL_COLOURS.items():
+            data.append(draw.line(f"channel {name}", *self._extremes(f"offset_{name}"), colour, 1))
+        data += self._error("v_error")
+        figure = self._figure(data, 280, "m/s", draw.padded(under, over, allowance, -allowance, trace.first("v_error")))
+        caption = "The bounds and each channel's own speed, less the voted speed."
+        return Chart("speed-bounds", "How sure the speed is", caption, figure)
+
+    def _distance_bounds(self) -> Chart:
+        under, over = self._trace.low("s_under"), self._trace.high("s_over")
+        data = [draw.band("bounds", self._t, under, over), *self._error("s_error")]
+        figure = self._figure(data, 220, "m", draw.padded(under, over, self._trace.first("s_error")))
+        caption = "The bounds on the distance since the start, less the voted distance."
+        return Chart("distance-bounds", "How sure the distance is", caption, figure)
+
+    def _figure(self, data: list[Json], height: int, unit: str, extent: list[float], **more: object) -> Json:
+        return draw.figure(data, height, self._axis.layout, {"title": {"text": unit}, "range": extent}, **more)
+
+    def _voted(self, x: Array) -> Json:
+        return draw.line("voted", x, self._trace.first("v"), draw.BLUE, 2)
+
+    def _truth(self, x: Array) -> list[Json]:
+        return self._optional("truth", x, "true_v", draw.INK, "dot")
+
+    def _advice(self, x: Array) -> list[Json]:
+        return self._optional("advised", x, "advised_speed", draw.PURPLE, "dash")
+
+    def _optional(self, label: str, x: Array, signal: str, colour: str, dash: str) -> list[Json]:
+        return [draw.line(label, x, self._trace.first(signal), colour, dash=dash)] if self._trace.has(signal) else []
+
+    def _error(self, signal: str) -> list[Json]:
+        return [draw.line("truth", *self._extremes(signal), draw.INK)] if self._trace.has(signal) else []
+
+    def _extremes(self, signal: str) -> tuple[Array, Array]:
+        """A line through the least and the greatest of each bucket, so that no spike is lost."""
+        low, high = self._trace.low(signal), self._trace.high(signal)
+        if self._trace.stride == 1:
+            return self._t, low
+        falls = np.diff(low, append=np.nan) < 0
+        values = np.column_stack([np.where(falls, high, low), np.where(falls, low, high)]).ravel()
+        return np.column_stack([self._t, (self._t + self._axis.ends) / 2]).ravel(), values
+
+    def _samples(self, signal: str) -> tuple[Array, Array]:
+        times, values = self._extremes(signal)
+        known = np.flatnonzero(~np.isnan(values))
+        gaps = np.flatnonzero((np.diff(times[known]) > _BRIDGED_S) & (np.diff(known) > 1)) + 1
+        return np.insert(times[known], gaps, np.nan), np.insert(values[known], gaps, np.nan)

@@ -1,0 +1,60 @@
+"""Gathers a run's cycles, and writes them as one HTML file that needs no other."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from plotly.offline import get_plotlyjs
+
+from hw_adapters.config_hash import effective_settings
+from models.config import Config
+from models.cycle import Cycle
+from tercet.report import wording
+from tercet.report.charts import Charts
+from tercet.report.events import Events, spell_value
+from tercet.report.probe import SIGNALS, Probe
+from tercet.report.time_axis import TimeAxis
+from tercet.report.trace import Trace
+
+
+class Report:
+    def __init__(self, config: Config) -> None:
+        self._config = config
+        self._probe, self._trace, self._events = Probe(config), Trace(SIGNALS), Events()
+
+    def add(self, cycle: Cycle) -> None:
+        self._trace.add(self._probe.read(cycle))
+        self._events.add(cycle)
+
+    def write(self, path: Path, summary: wording.Summary, results: Sequence[str]) -> None:
+        """`results` are the keys of the summary that the run's command added."""
+        trace, cycle = self._trace, self._config.odometry.cycle
+        trace.fold()
+        axis = TimeAxis(trace, cycle) if summary["cycles"] else None
+        charts = list(Charts(trace, axis, summary["interventions"])) if axis else []
+        templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
+        templates.filters |= {"span": wording.span, "reason": wording.reason, "label": wording.label}
+        templates.filters["spelt"] = spell_value
+        page = templates.get_template("page.html").render(
+            summary=summary,
+            headlines=list(wording.headlines(summary)),
+            results={key: summary[key] for key in results},
+            charts=charts,
+            drawn={chart.name: chart.figure | {"onTime": chart.on_time} for chart in charts},
+            origin=axis.origin if axis else 0,
+            bucket_s=trace.stride * cycle if trace.stride > 1 else None,
+            events=self._events,
+            settings=dict(_changes(effective_settings(self._config), effective_settings(Config()))),
+            plotly=get_plotlyjs(),
+        )
+        path.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _changes(settings: Mapping[str, Any], defaults: Any, prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in settings.items():
+        default = defaults.get(name) if isinstance(defaults, Mapping) else None
+        if isinstance(value, Mapping):
+            yield from _changes(value, default, f"{prefix}{name}.")
+        elif value != default:
+            yield prefix + name, value

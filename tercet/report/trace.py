@@ -1,0 +1,58 @@
+"""The signals of a run in bounded memory. A long run is kept in buckets of cycles, each with its extremes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+MAX_BUCKETS = 8192
+BLOCK_ROWS = 2048
+
+
+class Trace:
+    """NaN stands for no value. Call `fold` after the last row."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        self._places = {name: place for place, name in enumerate(names)}
+        self._pending: list[Sequence[float]] = []
+        self._rows = 0
+        self._starts = np.zeros(0, dtype=np.int64)  # the number of each bucket's first row
+        self._first = self._low = self._high = np.zeros((0, len(names)))
+        self.stride = 1  # rows per bucket
+
+    def add(self, row: Sequence[float]) -> None:
+        self._pending.append(row)
+        if len(self._pending) == BLOCK_ROWS:
+            self.fold()
+
+    def fold(self) -> None:
+        if not self._pending:
+            return
+        block = np.array(self._pending, dtype=float)
+        block[np.isinf(block)] = np.nan
+        numbers = np.concatenate([self._starts, self._rows + np.arange(len(block))])
+        self._rows, self._pending = self._rows + len(block), []
+        while self._rows > MAX_BUCKETS * self.stride:
+            self.stride *= 2
+        heads = np.flatnonzero(numbers % self.stride == 0)
+        self._starts = numbers[heads]
+        self._first = np.concatenate([self._first, block])[heads]
+        self._low = self._merged(np.fmin, np.concatenate([self._low, block]), heads)
+        self._high = self._merged(np.fmax, np.concatenate([self._high, block]), heads)
+
+    def first(self, name: str) -> Array:
+        return self._first[:, self._places[name]]
+
+    def low(self, name: str) -> Array:
+        return self._low[:, self._places[name]]
+
+    def high(self, name: str) -> Array:
+        return self._high[:, self._places[name]]
+
+    def has(self, name: str) -> bool:
+        return not np.isnan(self.high(name)).all()
+
+    def _merged(self, extreme: np.ufunc, rows: Array, heads: NDArray[np.intp]) -> Array:
+        return rows if self.stride == 1 else np.asarray(extreme.reduceat(rows, heads))
