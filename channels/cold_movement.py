@@ -1,7 +1,7 @@
 """Has the train moved while it was switched off?
 
 Shutdown: stop, store the position, see each switch latch, centre the pendulum, store the switches, power off.
-Start-up: compare the switches with the stored ones, see each latch again, and only then trust the position.
+Start-up: compare the switches with the stored ones, see each latch again, and trust the position if the vote agrees.
 
 Two rules keep an old position from ever meeting a freshly centred pendulum. The record is withdrawn at start-up, and
 is not used until the store confirms that. And the pendulum is not centred until the store confirms an unarmed record.
@@ -14,6 +14,7 @@ from models.cold_movement import CENTRED, Coil, ColdMovement, DetectorReading, P
 from models.config.cold_movement import ColdMovementDetection
 from models.events import EventLog
 from models.interval import Interval
+from models.results import Vote
 from models.samples import Inputs
 
 
@@ -26,14 +27,12 @@ class _Phase(StrEnum):
     COMPARING = "comparing"
     RETESTING = "retesting"
     WITHDRAWING = "withdrawing"
+    VOTING = "voting"
     RUNNING = "running"
     STORING_POSITION = "storing_position"
     ARMING = "arming"
     STORING_SWITCHES = "storing_switches"
     PARKED = "parked"
-
-
-_STARTING_UP = (_Phase.COMPARING, _Phase.RETESTING, _Phase.WITHDRAWING)
 
 
 class _Pulse(NamedTuple):
@@ -52,6 +51,7 @@ class ColdMovementCheck:
         self._settings, self._events, self._stored = settings, events, stored
         self._phase = _Phase.COMPARING if stored else _Phase.RUNNING
         self._since: float | None = None
+        self._voted: ColdMovement | None = None
         self._switches: DetectorReading | None = None
         self._pulses: tuple[_Pulse, ...] = ()
         self._switch_test = (
@@ -71,22 +71,25 @@ class ColdMovementCheck:
     def may_power_off(self) -> bool:
         return self._phase is _Phase.PARKED
 
-    def step(
-        self, now: float, inputs: Inputs, *, standstill: bool, position: Interval | None, orientation: int, saved: bool
-    ) -> Located | None:
+    def step(self, now: float, inputs: Inputs, vote: Vote, *, orientation: int, saved: bool) -> Located | None:
         """Returns the parked position once, if it is valid. `saved` says that the last step's `parked` is on disk."""
         self._switches = inputs.detector
-        if self._stored and self._phase in _STARTING_UP:
-            return self._start_up(now, self._stored, standstill, saved)
-        if self.result is None and self._switches is not None:
+        if vote.cold_movement not in (None, self._voted):
+            self._voted = vote.cold_movement
+            self._events.add("cold_movement_vote", result=self._voted, own=self.result, votes_needed=2)
+        if self._stored and self._phase is _Phase.VOTING:
+            return self._await_vote(now, self._stored, vote)
+        if self._stored:
+            self._start_up(now, self._stored, vote.standstill, saved)
+        elif self.result is None and self._switches is not None:
             self._conclude(now, ColdMovement.NOT_AVAILABLE, "no_record")
-        if standstill and inputs.cab is not None and inputs.cab.shut_down:
-            self._shut_down(now, Parked(position, orientation), saved)
+        elif vote.standstill and inputs.cab is not None and inputs.cab.shut_down:
+            self._shut_down(now, Parked(vote.position if orientation else None, orientation), saved)
         elif self._phase is not _Phase.RUNNING:
             self._end_parking(now, _Phase.RUNNING, "cancelled", None)
         return None
 
-    def _start_up(self, now: float, stored: Parked, standstill: bool, saved: bool) -> Located | None:
+    def _start_up(self, now: float, stored: Parked, standstill: bool, saved: bool) -> None:
         if self._phase is _Phase.COMPARING:
             self._compare(now, stored, standstill)
         elif not standstill:  # under test the pendulum is blind, so odometry keeps watch
@@ -98,11 +101,20 @@ class ColdMovementCheck:
                 self._enter(now, _Phase.WITHDRAWING)
         elif saved:
             self._conclude(now, ColdMovement.NOT_MOVED, "switches_unchanged")
-            if stored.position is not None:
-                return Located(stored.position.widened(self._settings.tolerance), stored.orientation)
         elif self._waited(now, self._settings.timeout):
             self._conclude(now, ColdMovement.NOT_AVAILABLE, "store_failed")
-        return None
+
+    def _await_vote(self, now: float, stored: Parked, vote: Vote) -> Located | None:
+        """`not_available` is no reason to give up yet: it also stands for two boards at odds and a third to come."""
+        confirmed = vote.standstill and vote.cold_movement is ColdMovement.NOT_MOVED
+        refuted = not vote.standstill or vote.cold_movement is ColdMovement.MOVED
+        if not (confirmed or refuted or self._waited(now, self._settings.timeout)):
+            return None
+        position = stored.position if confirmed else None
+        self._report("parked_position", stored, outcome="restored" if position else "discarded")
+        self._stored = None
+        self._enter(now, _Phase.RUNNING)
+        return position and Located(position.widened(self._settings.tolerance), stored.orientation)
 
     def _compare(self, now: float, stored: Parked, standstill: bool) -> None:
         switches = self._switches
@@ -165,8 +177,10 @@ class ColdMovementCheck:
 
     def _conclude(self, now: float, result: ColdMovement, reason: str) -> None:
         self._report("cold_movement", self._stored, result=result.value, reason=reason)
-        self.result, self._stored = result, None
-        self._enter(now, _Phase.RUNNING)
+        self.result = result
+        if result is not ColdMovement.NOT_MOVED:
+            self._stored = None
+        self._enter(now, _Phase.VOTING if self._stored else _Phase.RUNNING)
 
     def _end_parking(self, now: float, phase: _Phase, outcome: str, record: Parked | None) -> None:
         self._report("parking", record, outcome=outcome)

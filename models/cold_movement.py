@@ -26,7 +26,7 @@ class Parked(NamedTuple):
     """What a board stores before it is switched off."""
 
     position: Interval | None  # None if the train did not know where it was
-    orientation: int  # 1 if driving forward raises the position, otherwise -1
+    orientation: int  # 1 if driving forward raises the position, -1 if it lowers it, 0 if that is not known
     switches: DetectorReading | None = None  # None until the detector is armed
 
 
