@@ -32,7 +32,7 @@ def read_manifest(folder: Path) -> dict[str, str] | None:
     match unpack(_FORMAT, _VERSION, (folder / MANIFEST).read_bytes()):
         case {"files": None}:
             return None
-        case {"files": dict(hashes)} if all(map(_stays_inside, hashes)):
+        case {"files": dict(hashes)} if hashes and all(map(_stays_inside, hashes)):
             return hashes
     raise DamageError("is not a list of files inside its folder")
 

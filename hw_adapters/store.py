@@ -73,7 +73,8 @@ def _decode_wheel(fields: Any) -> WheelCalibration:
 def _decode_parked(fields: Any) -> Parked:
     position = None if fields["position"] is None else Interval(*map(_finite, fields["position"]))
     switches = None if fields["switches"] is None else DetectorReading(**fields["switches"])
-    if fields["orientation"] not in (1, -1) or (position and not position.contains(position.value)):
+    orientations = (1, -1) if position else (1, 0, -1)
+    if fields["orientation"] not in orientations or (position and not position.contains(position.value)):
         raise ValueError(fields)
     return Parked(position, int(fields["orientation"]), switches)
 
@@ -98,6 +99,7 @@ class Store:
         self._memory: bytes | None = None
         self._wanted = self._written = StoredState()
         self._health = WriteHealth("store")
+        self._writing = threading.Lock()
         self._wake, self._closing = threading.Event(), False
         self._thread: threading.Thread | None = None
         if folder and not wait:
@@ -111,14 +113,13 @@ class Store:
 
     def load(self, alter: Callable[[bytes | None], bytes | None] | None = None) -> StoredState:
         """What a starting board remembers: nothing, if the file is damaged. `alter` lets a rig damage it."""
-        state = StoredState()
-        try:
-            data = alter(self._read()) if alter else self._read()
-            state = state if data is None else decode(self._board, data)
-        except (DamageError, OSError) as error:
-            self._discard(error)
-        self._wanted = self._written = state
-        return state
+        with self._writing:
+            try:
+                data = alter(self._read()) if alter else self._read()
+                self._wanted = self._written = StoredState() if data is None else decode(self._board, data)
+            except (DamageError, OSError) as error:
+                self._discard(error)
+            return self._wanted
 
     def save(self, state: StoredState) -> None:
         if state != self._wanted:
@@ -143,12 +144,15 @@ class Store:
 
     def _discard(self, error: Exception) -> None:
         """A record that could not be read now must not come back at a later start."""
+        self._wanted = self._written = StoredState()
         self._memory, kept_as = None, None
         try:
             if self._path and self._path.exists():
                 kept_as = set_aside(self._path).name
         except OSError as failure:
             self._health.failed(str(failure))
+            self._wanted = StoredState()  # not yet saved, so it will be written over the record
+            self._wake.set()
         self._health.fault(f"the store {error}" if isinstance(error, DamageError) else str(error), kept_as=kept_as)
 
     def _keep_writing(self) -> None:
@@ -159,16 +163,16 @@ class Store:
         self._write()
 
     def _write(self) -> None:
-        state = self._wanted
-        if state is self._written:
-            return
-        try:
-            self._put(encode(self._board, state))
-        except OSError as error:
-            self._health.failed(str(error))
-        else:
-            self._written = state
-            self._health.succeeded()
+        with self._writing:
+            if (state := self._wanted) is self._written:
+                return
+            try:
+                self._put(encode(self._board, state))
+            except OSError as error:
+                self._health.failed(str(error))
+            else:
+                self._written = state
+                self._health.succeeded()
 
     def _put(self, data: bytes) -> None:
         if self.disk_full:

@@ -6,7 +6,7 @@ from attrs import Factory, define
 
 from hw_adapters.checked_file import DamageError, digest
 from hw_adapters.journal import journal_path, read_records
-from hw_adapters.journal.chain import CLOSED, OPENED
+from hw_adapters.journal.chain import CLOSED, LOST, OPENED
 from hw_adapters.manifest import MANIFEST, contents, file_hash, read_manifest
 from hw_adapters.store import decode, read_store
 from models.errors import InputError
@@ -27,13 +27,9 @@ class Verdict:
     def intact(self) -> bool:
         return not self.damage
 
-    @property
-    def sealed(self) -> bool:
-        return self.seal is not None
 
-
-def verify(folder: Path) -> Verdict:
-    """Raises InputError if there is nothing to check."""
+def verify(folder: Path, seal: str | None = None) -> Verdict:
+    """`seal` is the digest noted when the folder was sealed. Raises InputError if there is nothing to check."""
     if not folder.is_dir():
         raise InputError(
             f"{folder}: {'is a file; give the folder that holds it' if folder.exists() else 'no such folder'}"
@@ -45,10 +41,12 @@ def verify(folder: Path) -> Verdict:
         verdict.damage.append(f"{MANIFEST}: is missing, so nothing vouches for the other files")
     elif not any(folder.glob(f"{_JOURNAL}*")) and not any(folder.glob(_STORE)):
         raise InputError(f"{folder}: holds no {MANIFEST}, journal or store, so it is no run folder or evidence pack")
-    for path in contents(folder) if verdict.sealed else sorted(folder.iterdir()):
+    for path in contents(folder) if verdict.seal else sorted(filter(Path.is_file, folder.iterdir())):
         _check_file(path, path.relative_to(folder).as_posix(), verdict)
     if verdict.interrupted and _has_rows(folder / "voted.csv"):
         _require_journals(folder, verdict)
+    if seal is not None and seal != verdict.seal:
+        verdict.damage.append(f"{MANIFEST}: does not carry the given seal")
     return verdict
 
 
@@ -68,7 +66,7 @@ def _check_manifest(folder: Path, verdict: Verdict) -> None:
     for path in contents(folder):
         if (name := path.relative_to(folder).as_posix()) in hashes:
             continue
-        if path.match(_JOURNAL) or path.match(_STORE):
+        if any(map(path.match, (_JOURNAL, f"{_JOURNAL}-journal", _STORE))):
             verdict.damage.append(f"{name}: was added after the folder was sealed")
         else:
             verdict.notes.append(f"{name}: is not under the seal, so it was not checked")
@@ -107,7 +105,7 @@ def _check_journal(path: Path) -> str:
             raise DamageError("has lost its beginning: it was removed while its board ran")
         starts += last.kind == OPENED
         closes += last.kind == CLOSED
-        lost += last.kind == "records_lost"
+        lost += last.kind == LOST
     if last is None:
         return "is empty: its board stopped before the first record"
     remarks = [f"{last.number} records chained, ending in {last.hash[:16]}"]
@@ -115,7 +113,7 @@ def _check_journal(path: Path) -> str:
     if unclosed := starts - closes - (last.kind != CLOSED):
         remarks.append(f"restarts after a crash or power cut: {unclosed}")
     if lost:
-        remarks.append(f"gaps where its board could not write (see `records_lost`): {lost}")
+        remarks.append(f"gaps where its board could not write (see `{LOST}`): {lost}")
     return "; ".join(remarks)
 
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from hw_adapters.checked_file import digest
 
-OPENED, CLOSED = "journal_opened", "journal_closed"
+OPENED, CLOSED, LOST = "journal_opened", "journal_closed", "records_lost"
 _MAX_DEPTH = 16
 
 

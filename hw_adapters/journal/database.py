@@ -4,6 +4,7 @@ It uses a rollback log rather than WAL, so that it is one plain file at rest and
 The `head` table changes in the same transaction as the records, so a cut-off tail shows even after a crash.
 """
 
+import math
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing, suppress
@@ -25,7 +26,6 @@ _SCHEMA = (
     "CREATE TABLE head (number INTEGER NOT NULL, hash TEXT NOT NULL)",
     f"INSERT INTO head VALUES (0, '{Head().hash}')",
 )
-_COLUMN_TYPES = (int, str, (float, type(None)), str, str, str, str, str, str)
 _DAMAGE_CODES = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CONSTRAINT)
 
 
@@ -49,11 +49,14 @@ def is_blank(connection: sqlite3.Connection) -> bool:
     return connection.execute("SELECT 1 FROM sqlite_master").fetchone() is None
 
 
-def read_head(connection: sqlite3.Connection) -> Head:
+def check_format(connection: sqlite3.Connection) -> None:
     if connection.execute("PRAGMA application_id").fetchone() != (_APPLICATION_ID,):
         raise DamageError("is not a tercet journal")
     if (version := connection.execute("PRAGMA user_version").fetchone()[0]) != VERSION:
         raise DamageError(f"has format version {version}, and this release reads version {VERSION}")
+
+
+def read_head(connection: sqlite3.Connection) -> Head:
     match connection.execute("SELECT number, hash FROM head LIMIT 2").fetchall():
         case [(int(number), str(last_hash))]:
             return Head(number, last_hash)
@@ -61,17 +64,24 @@ def read_head(connection: sqlite3.Connection) -> Head:
 
 
 def as_record(row: tuple[object, ...]) -> Record:
-    if not all(map(isinstance, row, _COLUMN_TYPES)):
-        raise DamageError(f"record {row[0]} was changed")
-    return Record._make(row)
+    """SQLite lets any column hold any type. A wrong one becomes a wrong value, which the hash tells of."""
+    number, board, t, *texts = row
+    if not isinstance(number, int):
+        raise DamageError("holds a record without a number")
+    return Record(number, str(board), t if t is None or isinstance(t, float) else math.nan, *map(str, texts))
 
 
-def append(path: Path, board: str, records: Sequence[Record]) -> Head:
-    """Chains the records on in one transaction, which survives a power cut on return. Gives the head it found."""
+def append(path: Path, board: str, records: Sequence[Record], *, inspect: bool = False) -> Head:
+    """Chains the records on in one transaction, which survives a power cut on return. Gives the head it found.
+
+    `inspect` first looks at every page of the file, and so takes longer as the journal grows.
+    """
     try:
         with closing(connect(path, "rwc")) as connection:
             connection.execute("PRAGMA synchronous = EXTRA")
             connection.execute("BEGIN IMMEDIATE")
+            if inspect and connection.execute("PRAGMA quick_check(1)").fetchall() != [("ok",)]:
+                raise DamageError("is corrupt")
             found = head = _end_of_chain(connection, board)
             for record in records:
                 chained = record.after(head)
@@ -93,6 +103,7 @@ def _end_of_chain(connection: sqlite3.Connection, board: str) -> Head:
     if is_blank(connection):
         for statement in _SCHEMA:
             connection.execute(statement)
+    check_format(connection)
     head = read_head(connection)
     row = connection.execute(f"{SELECT} ORDER BY number DESC LIMIT 1").fetchone()
     last = as_record(row) if row else None

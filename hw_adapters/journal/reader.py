@@ -3,7 +3,7 @@
 import shutil
 import sqlite3
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
 
@@ -14,11 +14,16 @@ from models.errors import InputError
 from models.results import CHANNELS
 
 _PAGE = 1000  # records per query: a running board can write between two of them
+_GREATEST_NUMBER = 2**63 - 1
+_SQLITE = b"SQLite format 3\0"
 
 
 def journal_paths(source: Path) -> list[Path]:
     """The journals in a folder, or the one journal named."""
     if source.is_file():
+        with source.open("rb") as file:
+            if ".sqlite" not in source.name and file.read(len(_SQLITE)) != _SQLITE:
+                raise InputError(f"{source}: is no journal; give a journal-a.sqlite or the folder that holds it")
         return [source]
     if not source.is_dir():
         raise InputError(f"{source}: no such folder or file")
@@ -27,24 +32,34 @@ def journal_paths(source: Path) -> list[Path]:
     raise InputError(f"{source}: holds no journal-a.sqlite, journal-b.sqlite or journal-c.sqlite")
 
 
-def read_records(path: Path) -> Iterator[Record]:
-    """Every record in order. Raises DamageError at the first break in the chain."""
-    head = Head()
-    for record, expected in _records_and_end(path):
-        if record is None:
-            _check_end(head, expected)
-        elif record.number != head.number + 1:
-            raise DamageError(_gap(head.number + 1, record.number))
-        elif record != record.after(head):
-            raise DamageError(f"record {record.number} was changed, or moved from another place")
-        else:
-            head = record.head
-            yield record
+def read_records(path: Path, on_damage: Callable[[str], None] | None = None) -> Iterator[Record]:
+    """Every record in order. The first break in the chain raises DamageError.
+
+    With `on_damage`, that is called instead, once, and whatever else can be read follows unchecked.
+    """
+    head, intact = Head(), True
+    for item in _contents(path):
+        if intact and (damage := _damage(head, item)):
+            if on_damage is None:
+                raise DamageError(damage)
+            intact = False
+            on_damage(damage)
+        if isinstance(item, Record):
+            head = item.head
+            yield item
 
 
-def salvage_records(path: Path) -> Iterator[Record]:
-    """Every record that can be read, chained or not."""
-    return (record for record, _ in _records_and_end(path) if record)
+def _damage(head: Head, item: Record | Head | DamageError) -> str | None:
+    """Why `item` cannot follow a chain that ends in `head`."""
+    if isinstance(item, DamageError):
+        return str(item)
+    if isinstance(item, Head):
+        if head.number < item.number:
+            return f"its tail was cut off: {_gap(head.number + 1, item.number + 1)}"
+        return None if item == head else "does not end with the last record written"
+    if item.number != head.number + 1:
+        return _gap(head.number + 1, item.number)
+    return None if item == item.after(head) else f"record {item.number} was changed, or moved from another place"
 
 
 def _gap(expected: int, found: int) -> str:
@@ -55,34 +70,31 @@ def _gap(expected: int, found: int) -> str:
     )
 
 
-def _check_end(head: Head, expected: Head) -> None:
-    if head.number < expected.number:
-        raise DamageError(f"its tail was cut off: {_gap(head.number + 1, expected.number + 1)}")
-    if head != expected:
-        raise DamageError("does not end with the last record written")
-
-
-def _records_and_end(path: Path) -> Iterator[tuple[Record | None, Head]]:
-    """Each record and then None, beside the head that the file claims at that moment."""
+def _contents(path: Path) -> Iterator[Record | Head | DamageError]:
+    """Each record, and at last either the head that the file claims or the reason why reading stopped."""
+    page: list[Record] = []
     try:
         with ExitStack() as stack:
             connection = _open(path, stack)
-            if database.is_blank(connection):
-                return
-            last = -(2**63)
-            while True:
+            head = Head() if database.is_blank(connection) else None
+            if head is None:
+                database.check_format(connection)
+            first = -_GREATEST_NUMBER - 1
+            while head is None:
                 connection.execute("BEGIN")
-                head = database.read_head(connection)
-                query = f"{database.SELECT} WHERE number > ? ORDER BY number LIMIT {_PAGE}"
-                rows = connection.execute(query, (last,)).fetchall()
+                query = f"{database.SELECT} WHERE number >= ? ORDER BY number LIMIT {_PAGE}"
+                page.extend(map(database.as_record, connection.execute(query, (first,))))
+                if len(page) < _PAGE or not first <= page[-1].number < _GREATEST_NUMBER:
+                    head = database.read_head(connection)
+                else:
+                    first = page[-1].number + 1
                 connection.execute("COMMIT")
-                yield from ((database.as_record(row), head) for row in rows)
-                if len(rows) < _PAGE or rows[-1][0] <= last:
-                    yield None, head
-                    return
-                last = rows[-1][0]
-    except (sqlite3.Error, OSError, UnicodeDecodeError) as error:
-        raise DamageError(f"cannot be read ({error})") from None
+                yield from page
+                page.clear()
+            yield head
+    except (sqlite3.Error, OSError, UnicodeDecodeError, DamageError) as error:
+        yield from page
+        yield error if isinstance(error, DamageError) else DamageError(f"cannot be read ({error})")
 
 
 def _open(path: Path, stack: ExitStack) -> sqlite3.Connection:

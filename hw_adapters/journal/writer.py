@@ -14,7 +14,7 @@ from pathlib import Path
 from hw_adapters.checked_file import DamageError, digest
 from hw_adapters.config_hash import effective_settings
 from hw_adapters.journal import database
-from hw_adapters.journal.chain import CLOSED, OPENED, Record, details_text
+from hw_adapters.journal.chain import CLOSED, LOST, OPENED, Record, details_text
 from hw_adapters.write_health import WriteHealth
 from models.config import Config
 from models.events import Event
@@ -46,8 +46,10 @@ class Journal:
         self._lost = 0
         self._closing = False
         self._changed = threading.Condition()
+        self._inspection_due = False
         self._waiting.append((time.time(), self._opening()))
         self._write_batch()
+        self._inspection_due = True  # left to the thread, as a long journal would hold up the start
         self._thread = threading.Thread(target=self._keep_writing, name=f"journal-{board}", daemon=True)
         self._thread.start()
 
@@ -98,7 +100,7 @@ class Journal:
 
     def _admit_losses(self, *, beyond_bound: bool = False) -> None:
         if self._lost and (beyond_bound or len(self._waiting) < MAX_WAITING):
-            self._waiting.append((time.time(), Event(math.nan, "records_lost", {"count": self._lost})))
+            self._waiting.append((time.time(), Event(math.nan, LOST, {"count": self._lost})))
             self._lost = 0
             self._changed.notify_all()
 
@@ -115,36 +117,41 @@ class Journal:
                 return
 
     def _write_batch(self) -> bool:
-        """The lock is never held while the disk is at work."""
-        with self._changed:
-            batch = list(itertools.islice(self._waiting, _BATCH))
         try:
-            self._commit([self._record(*entry) for entry in batch])
+            try:
+                self._commit()
+            except DamageError as error:
+                self._begin_anew(error)
+                self._commit()
         except (OSError, DamageError) as error:
             self._health.failed(str(error))
-            batch = []
         else:
             self._health.succeeded()
         with self._changed:
-            for _ in batch:
-                self._waiting.popleft()
             self._changed.notify_all()
-        return bool(batch)
+        return self._health.failure is None
 
-    def _commit(self, records: list[Record]) -> None:
+    def _commit(self) -> None:
+        """The lock is never held while the disk is at work."""
         if self.disk_full:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        try:
-            found = database.append(self._path, self._board, records)
-        except DamageError as error:
-            self._health.fault(f"the journal {error}", kept_as=database.retire(self._path).name)
-            self.acknowledged = 0
-            if records[0].kind != OPENED:
-                records = [self._record(time.time(), self._opening()), *records]
-            found = database.append(self._path, self._board, records)
+        with self._changed:
+            batch = list(itertools.islice(self._waiting, _BATCH))
+        records = [self._record(*entry) for entry in batch]
+        found = database.append(self._path, self._board, records, inspect=self._inspection_due)
         if found.number < self.acknowledged:
             self._health.fault("the journal was removed or replaced", records_lost=self.acknowledged - found.number)
-        self.acknowledged = found.number + len(records)
+        self._inspection_due, self.acknowledged = False, found.number + len(records)
+        with self._changed:
+            for _ in batch:
+                self._waiting.popleft()
+
+    def _begin_anew(self, damage: DamageError) -> None:
+        self._health.fault(f"the journal {damage}", kept_as=database.retire(self._path).name)
+        self.acknowledged = 0
+        with self._changed:
+            if self._waiting[0][1].kind != OPENED:
+                self._waiting.appendleft((time.time(), self._opening()))
 
     def _record(self, wall_time: float, event: Event) -> Record:
         t = float(event.t) + 0.0 if math.isfinite(event.t) else None  # SQLite keeps neither NaN nor the sign of zero
