@@ -21,6 +21,7 @@ _EVENT = Event(1.0, "exclusion", {"channel": "b", "reason": "speed", "speeds": [
 _RECORDS = 100_000
 _CYCLES, _CYCLE_S = 1000, 0.01
 _TOLERANCE_M = 2.0
+_PARKED_S = 72 * 3600.0
 
 
 def _armed(per_mille: float) -> Pendulum:
@@ -29,7 +30,7 @@ def _armed(per_mille: float) -> Pendulum:
         (settings.test_pulse, Coil.TEST_FORWARD),
         (settings.test_pulse, Coil.TEST_BACKWARD),
         (settings.centring_pulse, Coil.CENTRE),
-        (settings.settling_time, Coil.OFF),
+        (_PARKED_S, Coil.OFF),
     ):
         pendulum.step(duration, GRAVITY * per_mille / 1000, coil)
     return pendulum
@@ -62,7 +63,7 @@ def _cold_movement() -> None:
         tows = (f"{_gentlest_tow(per_mille, direction, build_up_s):.3f}" for build_up_s in (0.01, 10.0))
         print(f"| {case} | {' | '.join(tows)} |")
     steepest = _least(lambda per_mille: _armed(per_mille).reading != CENTRED, 50.0)
-    print(f"\nThe steepest gradient on which the detector can be armed is {steepest:.1f} per mille.\n")
+    print(f"\nThe steepest gradient on which the detector stays armed is {steepest:.1f} per mille.\n")
 
 
 def _append_times_us(folder: Path) -> list[float]:
