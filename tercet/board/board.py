@@ -37,7 +37,7 @@ class Board:
         self, name: str, config: Config, stored: StoredState, start: Start, epoch: int, keys: Mapping[str, bytes] | None
     ) -> None:
         self.name, self.events = name, EventLog()
-        self._power_on = PowerOnTest(config, self.events)
+        self._power_on = PowerOnTest(name, config, self.events)
         self.link = Endpoint(name, config, self.events, epoch, keys)
         if start is not Start.FIRST or stored.parked:
             config = evolve(config, survey=evolve(config.survey, start_position=None))
@@ -86,6 +86,6 @@ class Board:
         if located := cold_movement.step(now, self._inputs, vote, orientation=orientation, saved=self._saved):
             self.channel.locate(*located)
         brakes, supervision = self.protection.step(now, vote, self._inputs)
-        brakes = self._power_on.step(now, self._inputs, brakes)
+        brakes = self._power_on.step(now, self._inputs.relay_closed, brakes)
         events = self.events.drain(now)
         return BoardOutput(now, own, vote, brakes, supervision, cold_movement.coil, cold_movement.may_power_off, events)
