@@ -1,0 +1,1 @@
+"""The driver, who works through a scenario's steps."""

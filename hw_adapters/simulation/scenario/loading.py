@@ -1,0 +1,62 @@
+"""Reads a scenario: one of the built-in ones by its name, or a user's TOML file."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from attrs import evolve
+
+from hw_adapters.files.source import Source
+from hw_adapters.files.structure import nearest, structure
+from hw_adapters.files.toml import read
+from hw_adapters.railway_files import EXAMPLE_LINE, EXAMPLE_TIMETABLE, EXAMPLE_TRAIN
+from hw_adapters.simulation.scenario.stage import Stage, stage
+from hw_adapters.simulation.scenario.tables import Scenario
+from models.config.setting import SettingError
+from models.errors import InputError
+
+BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("built_in").glob("*.toml"))}
+DEFAULT = "demo"
+EXAMPLE = "example"  # as a line, a train or a timetable: the one that comes with the product
+
+
+class ScenarioFile(NamedTuple):
+    stage: Stage
+    source: Source
+    paths: tuple[Path, ...]  # of every file that was read
+
+
+def load_scenario(name: str | Path = DEFAULT) -> Scenario:
+    return read_scenario(name).stage.scenario
+
+
+def read_scenario(name: str | Path) -> ScenarioFile:
+    path = find(name)
+    data, source = read(path)
+    scenario = _beside(structure(data, Scenario, source), path.parent)
+    try:
+        staged = stage(scenario)
+    except SettingError as error:
+        raise source.error(tuple(error.key.split(".")), error.cause) from None
+    named = (scenario.line.file, scenario.line.timetable, scenario.train.file)
+    return ScenarioFile(staged, source, (path, *(Path(each) for each in named if each)))
+
+
+def find(name: str | Path) -> Path:
+    """A built-in name means the built-in scenario, whatever lies in the working directory."""
+    if isinstance(name, str) and name in BUILT_IN:
+        return BUILT_IN[name]
+    path = Path(name)
+    if not path.suffix and len(path.parts) <= 1 and not path.is_file():
+        raise InputError(f'"{name}" is neither a built-in scenario nor a file{nearest(str(name), BUILT_IN)}')
+    return path
+
+
+def _beside(scenario: Scenario, folder: Path) -> Scenario:
+    """The files that a scenario names are relative to it."""
+    line, train = scenario.line, scenario.train
+
+    def located(name: str, example: Path) -> str:
+        return name and str(example if name == EXAMPLE else folder / name)
+
+    line = evolve(line, file=located(line.file, EXAMPLE_LINE), timetable=located(line.timetable, EXAMPLE_TIMETABLE))
+    return evolve(scenario, line=line, train=evolve(train, file=located(train.file, EXAMPLE_TRAIN)))

@@ -1,0 +1,1 @@
+"""What the boards measure of the simulated train, errors included."""
