@@ -34,6 +34,12 @@ def specific_force(along: float, lateral: float, downhill: float, curve: float) 
     )
 
 
+def resolve(force: Force, curve: float) -> tuple[float, float]:
+    """The force along the track, gravity included, and the lateral one towards axis 4, for a known curve angle."""
+    x, y, _ = force
+    return x * math.cos(curve) - y * math.sin(curve), -x * math.sin(curve) - y * math.cos(curve)
+
+
 class BiaxialUnit:
     """The geometry of one unit, from the four angles of its axes to x, in degrees."""
 
