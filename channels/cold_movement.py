@@ -53,6 +53,7 @@ class ColdMovementCheck:
         self._since: float | None = None
         self._voted: ColdMovement | None = None
         self._switches: DetectorReading | None = None
+        self._compared: DetectorReading | None = None  # the switches as the night left them
         self._pulses: tuple[_Pulse, ...] = ()
         self._switch_test = (
             _Pulse(Coil.TEST_FORWARD, settings.test_pulse, DetectorReading(True, False), "switch_test_failed"),
@@ -117,7 +118,7 @@ class ColdMovementCheck:
         return position and Located(position.widened(self._settings.tolerance), stored.orientation)
 
     def _compare(self, now: float, stored: Parked, standstill: bool) -> None:
-        switches = self._switches
+        switches = self._compared = self._switches
         if stored.switches != CENTRED:
             self._conclude(now, ColdMovement.NOT_AVAILABLE, "not_armed")
         elif switches is not None and all(switches):
@@ -176,7 +177,8 @@ class ColdMovementCheck:
         self._phase, self._since, self._pulses = phase, now, pulses
 
     def _conclude(self, now: float, result: ColdMovement, reason: str) -> None:
-        self._report("cold_movement", self._stored, result=result.value, reason=reason)
+        compared = self._compared and self._compared._asdict()
+        self._report("cold_movement", self._stored, result=result.value, reason=reason, compared_switches=compared)
         self.result = result
         if result is not ColdMovement.NOT_MOVED:
             self._stored = None
@@ -187,7 +189,7 @@ class ColdMovementCheck:
         self.parked = record
         self._enter(now, phase)
 
-    def _report(self, kind: str, record: Parked | None, **verdict: str) -> None:
+    def _report(self, kind: str, record: Parked | None, **verdict: object) -> None:
         self._events.add(
             kind,
             **verdict,
