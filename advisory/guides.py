@@ -9,6 +9,9 @@ from advisory.planning.work import Work, finish, on_time
 from models.coasting import SectionTable
 
 _ACCURACY = 0.02  # s, of a plan made before departure
+_HELD_UP = 5.0  # s of forecast delay at which coasting by a table ends
+
+_State = tuple[float, float, float]  # location, speed and time to go
 
 
 class Guide:
@@ -35,8 +38,7 @@ class LowerSpeed(Guide):
         super().__init__(section)
 
         def delay_at(speed: float) -> Work[float]:
-            time = yield from section.running_time(self._capped(speed), section.start, section.start_speed)
-            return time - running_time
+            return _delay(section, self._capped(speed), (section.start, section.start_speed, running_time))
 
         top = max(sqrt(2 * max(section.ceiling)), CRAWL)
         speed, self.delay = finish(on_time(delay_at, top, finish(delay_at(top)), (CRAWL, top), _ACCURACY))
@@ -48,19 +50,31 @@ class LowerSpeed(Guide):
 
 
 class ByTable(Guide):
-    """Flat out until a coasting point is met, and coasting from there."""
+    """Flat out until a coasting point is met, and coasting from there, unless something then holds the train up."""
 
     def __init__(self, section: Section, table: SectionTable) -> None:
         super().__init__(section)
         self._table = table
-        self._coasting = False
+        self._state = (section.start, section.start_speed, 0.0)
+        self._watch = self._read_table()
 
     def update(self, location: float, speed: float, time_to_go: float) -> None:
-        if not self._coasting and self._table.says_coast(self.section.end - location, time_to_go, speed):
-            self._coasting, self.target = True, self.section.floor.__getitem__
+        self._state = (location, speed, time_to_go)
+        next(self._watch)
 
     def says_brake(self, location: float, speed: float) -> bool:
         return self._table.says_brake(self.section.end - location, speed)
+
+    def _read_table(self) -> Work[None]:
+        section = self.section
+        while True:
+            self.target, self.delay = section.ceiling.__getitem__, None
+            while not self._table.says_coast(section.end - self._state[0], self._state[2], self._state[1]):
+                yield
+            self.target, self.delay = section.floor.__getitem__, 0.0
+            while self.delay < _HELD_UP:
+                yield
+                self.delay = yield from _delay(section, self.target, self._state)
 
 
 class LeastEnergy(Guide):
@@ -79,10 +93,8 @@ class LeastEnergy(Guide):
         self._state = (location, speed, time_to_go)
         next(self._watch)
 
-    def _delay_from(self, state: tuple[float, float, float], rank: float) -> Work[float]:
-        location, speed, time_to_go = state
-        time = yield from self.section.running_time(self._curves.at_rank(rank), location, speed)
-        return time - time_to_go
+    def _delay_from(self, state: _State, rank: float) -> Work[float]:
+        return _delay(self.section, self._curves.at_rank(rank), state)
 
     def _keep_on_time(self) -> Work[None]:
         while True:
@@ -98,3 +110,9 @@ class LeastEnergy(Guide):
             yield
             while abs(self._state[2] - time_to_go) < min(max(time_to_go / 50, 0.5), 10.0):
                 yield
+
+
+def _delay(section: Section, target: Target, state: _State) -> Work[float]:
+    location, speed, time_to_go = state
+    time = yield from section.running_time(target, location, speed)
+    return time - time_to_go

@@ -7,7 +7,7 @@ from advisory.planning.section import Section
 from models.advice import Action, Advice
 
 _POWER_GAPS = (0.4, 1.2)  # m/s under the target at which POWER ends and begins
-_COASTING_GAP = 0.15  # m/s under the target at which COAST ends
+_COASTING_GAP = (0.05, 0.05)  # m/s under the target at which COAST ends, and more for each second of settling time
 _SHORTEST_COAST = 6.0  # s
 _BRAKING_GAP = 0.3  # m/s over its goal at which BRAKE begins
 
@@ -93,7 +93,8 @@ def _coasts(
 ) -> bool:
     """Coasting is advised if it will last, and then goes on until the train is clearly too slow."""
     if shown is Action.COAST:
-        return wanted <= 0 or speed > max(aimed_speed - _COASTING_GAP, 0.99 * aimed_speed)
+        gap = _COASTING_GAP[0] + _COASTING_GAP[1] * guide.section.settings.settling_time
+        return wanted <= 0 or speed > max(aimed_speed - gap, 0.99 * aimed_speed)
     if wanted > 0:
         return False
     length = speed * _SHORTEST_COAST

@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 PRICES = np.geomspace(2e-3, 500.0, 46)  # of time, in W per kg of inertia
 RANKS = (0.0, len(PRICES) + 1.0)  # from the floor, through the prices, to the ceiling
-_SPEED_STEPS = 300
+_SPEED_STEPS = 800  # fewer blur the worth where braking begins, and cost up to 1 % of energy
 
 
 class Curves:

@@ -8,14 +8,13 @@ from models.coasting import BrakingPoint, CoastingPoint, SectionTable
 
 _FEWEST_POINTS, _MOST_POINTS = 10, 20
 _BRAKING_POINTS = 20
-_SPEED_ALLOWANCE = 0.2  # m/s by which a train may be under the flat-out speed at a point
 
 
 def section_table(section: Section, running_time: float) -> SectionTable:
     nodes, speeds = np.array(section.nodes), np.sqrt(2 * np.array(section.flat_out()))
     passing = np.concatenate(([0.0], np.cumsum(2 * np.diff(nodes) / (speeds[1:] + speeds[:-1]))))
     least_time = float(passing[-1])
-    least_speeds = np.maximum(speeds - _SPEED_ALLOWANCE, 0.0)
+    least_speeds = np.maximum(speeds - 0.02 - section.settings.speed_margin / 4, 0.0)  # no driver is quite flat out
     to_go = _coasting_times(section, least_speeds)
     reserves = (passing + to_go) / least_time - 1
     scheduled = running_time / least_time - 1

@@ -25,7 +25,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "current": {"A": 1.0, "kA": 1e3},
     "voltage": {"V": 1.0, "kV": 1e3},
     "force/speed": {f"{f}/({s})": _FORCES[f] / _SPEEDS[s] for f in _FORCES for s in _SPEEDS},
-    "force/speed2": {f"{f}/({s})^2": _FORCES[f] / _SPEEDS[s] ** 2 for f in _FORCES for s in _SPEEDS},
+    "force/speed2": {f"{f}/({s})^2": _FORCES[f] / _SPEEDS[s] ** 2 for f in _FORCES for s in _SPEEDS} | {"kg/m": 1.0},
 }
 # key: (kind of unit, least, greatest, default); a default of None means the key is required
 _TRAIN_FIGURES: dict[str, tuple[str, float, float, float | None]] = {
