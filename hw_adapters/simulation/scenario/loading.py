@@ -25,12 +25,17 @@ class ScenarioFile(NamedTuple):
     paths: tuple[Path, ...]  # of every file that was read
 
 
+def descriptions() -> dict[str, str]:
+    """One line for each built-in scenario, the default first."""
+    return {name: read(BUILT_IN[name])[0]["description"] for name in sorted(BUILT_IN, key=DEFAULT.__ne__)}
+
+
 def load_scenario(name: str | Path = DEFAULT) -> Scenario:
     return read_scenario(name).stage.scenario
 
 
 def read_scenario(name: str | Path) -> ScenarioFile:
-    path = find(name)
+    path = _find(name)
     data, source = read(path)
     scenario = _beside(structure(data, Scenario, source), path.parent)
     try:
@@ -41,7 +46,7 @@ def read_scenario(name: str | Path) -> ScenarioFile:
     return ScenarioFile(staged, source, (path, *(Path(each) for each in named if each)))
 
 
-def find(name: str | Path) -> Path:
+def _find(name: str | Path) -> Path:
     """A built-in name means the built-in scenario, whatever lies in the working directory."""
     if isinstance(name, str) and name in BUILT_IN:
         return BUILT_IN[name]
