@@ -74,7 +74,7 @@ def _claim(vote: Vote) -> _Claim | None:
     if vote.speed is None or vote.acceleration is None or vote.distance is None:
         return None
     claim = _Claim(vote, vote.speed, vote.acceleration, vote.distance)
-    return claim if all(map(_is_sound, claim[1:])) else None  # type: ignore[arg-type]
+    return claim if all(map(_is_sound, claim[1:])) else None
 
 
 def _two_agree(claims: Sequence[_Claim]) -> bool:

@@ -8,10 +8,10 @@ from pathlib import Path
 from mcap.exceptions import McapError
 from mcap.records import Channel, Message, Metadata
 from mcap.stream_reader import StreamReader
+from mcap.writer import MCAP0_MAGIC
 
 from hw_adapters.recorder.entries import FORMAT, PROFILE, Entry, Topic
 from models.errors import InputError
-from models.version import __version__
 
 _MAX_RECORD_BYTES = 64_000_000
 
@@ -31,12 +31,15 @@ class _WholeReads(io.BufferedReader):
 class Recording:
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.software = ""  # the version that wrote it; known from the first entry on
         self.cut_short = False  # known once the entries have been read
 
     def __iter__(self) -> Iterator[Entry]:
         try:
             with _WholeReads(io.FileIO(self.path)) as stream:
                 try:
+                    if not MCAP0_MAGIC.startswith(stream.peek()[: len(MCAP0_MAGIC)]):
+                        raise ValueError("it is no MCAP file")
                     yield from self._entries(stream)
                 except InputError:
                     raise
@@ -53,15 +56,10 @@ class Recording:
         topics: dict[int, Topic] = {}
         for record in StreamReader(stream, validate_crcs=True, record_size_limit=_MAX_RECORD_BYTES).records:
             if isinstance(record, Metadata) and record.name == PROFILE:
-                self._check(record.metadata["format"], record.metadata["software"])
+                self.software, found = record.metadata["software"], record.metadata["format"]
+                if found != FORMAT:
+                    raise InputError(f"{self.path}: has format {found}, and this release reads format {FORMAT}")
             elif isinstance(record, Channel):
                 topics[record.id] = Topic(record.topic)
             elif isinstance(record, Message):
                 yield Entry(topics[record.channel_id], record.log_time / 1e9, record.data)
-
-    def _check(self, format_: str, software: str) -> None:
-        if (format_, software) != (FORMAT, __version__):
-            raise InputError(
-                f"{self.path}: recorded by Tercet {software} in format {format_}, and only that version can "
-                f"reproduce it; this is {__version__}"
-            )

@@ -107,4 +107,4 @@ class _File:
 
     def finish(self) -> None:
         with self._stream:
-            self._writer.finish()
+            self._writer.finish()  # type: ignore[no-untyped-call]

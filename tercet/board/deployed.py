@@ -39,8 +39,8 @@ class DeployedBoard:
             self._records = stack.enter_context(closing(Records(name, folder, config)))
             self._records.open_journal()
             self._board = Board(name, config, self._records.store.load(), Start.JOINING, _new_epoch(), keys)
-            recorder = stack.enter_context(closing(Recorder(folder, name, config.storage)))
-            self._recorded = RecordedBoard(self._board, recorder, self._events)
+            recorder = Recorder(folder, name, config.storage)
+            self._recorded = stack.enter_context(closing(RecordedBoard(self._board, recorder, self._events)))
             self._notifier = stack.enter_context(closing(Notifier()))
             stack.callback(self._hardware.close)  # the relays drop before anything waits for the disk
             self._stack = stack.pop_all()

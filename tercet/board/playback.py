@@ -10,6 +10,7 @@ from hw_adapters.recorder.entries import Entry, Heard, Sensed, Topic
 from hw_adapters.recorder.reader import Recording
 from models.cycle import BoardOutput
 from models.errors import InputError
+from models.version import __version__
 from tercet.board.board import Board
 from tercet.board.recording import without_codes
 from tercet.board.snapshot import restore
@@ -44,6 +45,8 @@ class Comparison:
 def play_back(recording: Recording) -> Iterator[Replayed]:
     player = _Player()
     for entry in recording:
+        if recording.software != __version__:
+            raise InputError(f"{recording.path}: only Tercet {recording.software}, which recorded it, can reproduce it")
         try:
             replayed = player.play(entry)
         except MalformedError as error:

@@ -47,13 +47,21 @@ class RecordedBoard:
 
     def flush(self, now: float) -> None:
         """Call before the first cycle, and after each."""
+        self._write()
+        if self._recorder.wants_snapshot(now):
+            self._snapshot = [Entry(Topic.SNAPSHOT, now, snapshot(self._board))]
+
+    def close(self) -> None:
+        """If the board has raised, the inputs that made it do so are the last entries."""
+        self._write()
+        self._recorder.close()
+
+    def _write(self) -> None:
         if self._notes:
             entries = self._snapshot + [Entry(topic, t, pack(value)) for topic, t, value in self._notes]
             self._snapshot, self._notes = [], []
             if cause := self._recorder.write(entries):
                 self._events.add("recorder_fault", cause=cause)
-        if self._recorder.wants_snapshot(now):
-            self._snapshot = [Entry(Topic.SNAPSHOT, now, snapshot(self._board))]
 
 
 def without_codes(frames: Mapping[str, bytes]) -> dict[str, bytes]:

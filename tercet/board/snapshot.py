@@ -54,6 +54,8 @@ class _PureUnpickler(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         if (module, name) == ("builtins", "getattr"):
             return _member
+        if (module, name) == ("_operator", "getitem"):
+            return lambda generic, _: generic  # an instance of a generic class remembers its type arguments
         if (module, name) in _CONTAINERS:
             return super().find_class(module, name)
         if (module.startswith(_PURE_PACKAGES) or module in _PURE_MODULES) and "." not in name:

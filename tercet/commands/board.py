@@ -15,10 +15,7 @@ def command(
     import signal
     from contextlib import closing
 
-    stops: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda number, _: stops.append(number))
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # before numpy loads: its small matrices need no pool of threads
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads: small matrices need no pool of threads
 
     from hw_adapters.files.toml import load_config
     from models.errors import InputError
@@ -32,5 +29,8 @@ def command(
         board = DeployedBoard(channel, settings, config.parent)
     except InputError as error:
         raise InputError(f"{config}: {error}") from None
+    stops: list[int] = []
     with closing(board):
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda number, _: stops.append(number))
         board.run(stopped=lambda: bool(stops))

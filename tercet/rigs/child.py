@@ -1,5 +1,6 @@
 """The program of a rig's board process; `children` is the other side of its start-up."""
 
+import ctypes
 import pickle
 import signal
 import sys
@@ -18,10 +19,13 @@ _SERVERS = {"lockstep": lockstep.serve, "realtime": realtime_board.serve}
 _MAX_MESSAGE_BYTES = 64_000_000  # in lockstep, one message carries all that a fault puts on a link in a cycle
 _PING, _LAST_PING = b"?", b"!"
 _PING_INTERVAL_S = 0.01
+_PR_SET_PDEATHSIG = 1
 
 
 def main(descriptor: str, server: str, name: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform == "linux":  # a stopped board must wake up to see that its rig has died
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGCONT, 0, 0, 0)
     rig = Connection(int(descriptor))
     try:
         with (

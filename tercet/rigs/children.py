@@ -1,7 +1,7 @@
 """Starts a process for each board, links them up, and sees that none outlives the rig.
 
-A child ends when its connection to the rig closes, however the rig ends. Each leads a process group of its own: Ctrl-C
-reaches the rig alone, and the kernel hangs up a stopped child whose parent has died.
+A child ends when its connection to the rig closes, however the rig ends. Each leads a process group of its own, so
+that Ctrl-C reaches the rig alone.
 """
 
 import os

@@ -1,0 +1,98 @@
+"""Three `tercet board` processes on loopback: start-up, memory, the cycle's latency, and braking when two are lost."""
+
+import random
+import re
+import time
+from contextlib import closing
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.yard.boards import Yard, loopback_addresses
+from benchmarks.yard.clock import true_time
+from hw_adapters.link.status import BoardStatus, StatusListener
+from models.results import CHANNELS
+
+WATCHED_S = 40.0
+LOSSES = 10
+
+
+class Running(NamedTuple):
+    ready_s: float
+    memory_mb: float
+    latencies_ms: list[float]
+    overruns: int
+    not_nominal: int
+
+
+def main() -> None:
+    print("| Cycle | Votes | Latency: median | 99th percentile | greatest | Overruns | Not nominal | Ready | Memory |")
+    print("|---|---|---|---|---|---|---|---|---|")
+    for cycle in (0.05, 0.02):
+        ready, memory, latencies, overruns, not_nominal = run(cycle)
+        shown = " | ".join(f"{value:.2f} ms" for value in np.percentile(latencies, [50, 99, 100]))
+        counts = f"{overruns} | {not_nominal}"
+        print(f"| {cycle * 1000:.0f} ms | {len(latencies)} | {shown} | {counts} | {ready:.2f} s | {memory:.0f} MB |")
+    print(
+        "\nLatency runs from when a cycle is due to the board's vote, with recorder and journal on. Ready is from the "
+        "start of the process to its first output, and memory is the peak resident set; both of the worst board.\n"
+    )
+    times = [1000 * lose_two(trial) for trial in range(LOSSES)]
+    print(
+        f"From SIGKILL of two boards to the third one's brake command: median {np.median(times):.0f} ms, "
+        f"greatest {max(times):.0f} ms, in {LOSSES} trials."
+    )
+
+
+def run(cycle: float) -> Running:
+    addresses = loopback_addresses()
+    with TemporaryDirectory() as folder, closing(Yard(Path(folder), addresses, f"odometry.cycle = {cycle}")) as yard:
+        ready = max(_time_to_start(yard, name) for name in CHANNELS)
+        yard.wait_until_nominal()
+        yard.depart()
+        heard: dict[str, list[BoardStatus]] = {name: [] for name in CHANNELS}
+        with StatusListener(addresses) as listener:
+            since = true_time()
+            while true_time() < since + WATCHED_S:
+                for name, status in listener.poll(1.0).items():
+                    heard[name].append(status)
+        return Running(
+            ready,
+            max(_peak_memory_mb(process.pid) for process in yard.processes.values()),
+            [1000 * status.latency for statuses in heard.values() for status in statuses],
+            sum(statuses[-1].overruns - statuses[0].overruns for statuses in heard.values()),
+            sum(row.state != "nominal" for name in CHANNELS for row in yard.rows(name, since)),
+        )
+
+
+def lose_two(trial: int) -> float:
+    """Seconds until the survivor brakes. The watchdogs that drop the dead boards' relays are not modelled."""
+    survivor = CHANNELS[trial % len(CHANNELS)]
+    with TemporaryDirectory() as folder, closing(Yard(Path(folder), loopback_addresses())) as yard:
+        for name in CHANNELS:
+            yard.start(name)
+        yard.wait_until_nominal()
+        yard.depart()
+        time.sleep(3 + random.Random(trial).random())
+        lost = true_time()
+        yard.kill(*(name for name in CHANNELS if name != survivor))
+        yard.wait_for(lambda row: row.emergency, [survivor])
+        return next(row.written for row in yard.rows(survivor, lost) if row.emergency) - lost
+
+
+def _time_to_start(yard: Yard, name: str) -> float:
+    started = true_time()
+    yard.start(name)
+    yard.wait_for(lambda _: True, [name])
+    return yard.rows(name)[0].written - started
+
+
+def _peak_memory_mb(pid: int) -> float:
+    (kilobytes,) = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(kilobytes) * 1024 / 1e6
+
+
+if __name__ == "__main__":
+    main()
