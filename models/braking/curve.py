@@ -58,11 +58,6 @@ class BrakingCurve:
         ]
         self.start = top.location
 
-    def location(self, speed: float) -> float:
-        index = max(bisect_right(self._points, speed, key=lambda point: point.speed) - 1, 0)
-        point = self._points[index]
-        return point.location - (speed**2 - point.speed**2) / (2 * self._rates[index])
-
     def speed(self, location: float, delay: float) -> float:
         """The speed that meets the curve after it has been held for `delay` from `location`. Negative if none does."""
         index = bisect_right(self._points, -location, 1, key=lambda point: point.speed * delay - point.location) - 1

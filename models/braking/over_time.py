@@ -6,19 +6,23 @@ train might not have got there yet.
 """
 
 from bisect import bisect_right
-from collections.abc import Sequence
 from itertools import pairwise
 from math import sqrt
 
 from models.braking.curve import Deceleration, Point
+from models.braking.steps import Steps
 
 
 class TimeCurve:
     def __init__(
-        self, start: Point, limits: Sequence[Point], stop: float, acceleration: float, braking: Deceleration
+        self, start: Point, limits: Steps, stop: float, acceleration: float, braking: Deceleration, behind: float = 0.0
     ) -> None:
-        """`limits` holds where each limit begins. The first begins at the start, and each is lower than the last."""
-        self.points = _accelerate(start, acceleration, _envelope(limits, stop, braking))
+        """The rear may be as far as `behind` from the start."""
+        falling = [Point(start.location, min(limits.between(start.location - behind, start.location)))]
+        for index in range(limits.index(start.location) + 1, limits.index(stop) + 1):
+            if limits.values[index] < falling[-1].speed:
+                falling.append(Point(limits.starts[index], limits.values[index]))
+        self.points = _accelerate(start, acceleration, _envelope(falling, stop, braking))
         self.times = [0.0]
         for first, second in pairwise(self.points):
             self.times.append(self.times[-1] + 2 * (second.location - first.location) / (first.speed + second.speed))
@@ -33,7 +37,7 @@ class TimeCurve:
         return Point(first.location + (first.speed + speed) / 2 * since, speed)
 
 
-def _envelope(limits: Sequence[Point], stop: float, braking: Deceleration) -> list[Point]:
+def _envelope(limits: list[Point], stop: float, braking: Deceleration) -> list[Point]:
     """The highest speed at each place. It never rises."""
     points = [Point(max(stop, limits[0].location), 0.0)]
     for start, limit in reversed(limits):

@@ -1,7 +1,7 @@
 """A value that changes in steps: speed limits and gradients along the line, decelerations by speed."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from math import inf
 
 
@@ -15,6 +15,9 @@ class Steps:
             if not self.values or value != self.values[-1]:
                 self.starts.append(start if self.values else -inf)
                 self.values.append(value)
+
+    def __iter__(self) -> Iterator[tuple[float, float]]:
+        return zip(self.starts, self.values, strict=True)
 
     def index(self, at: float) -> int:
         return bisect_right(self.starts, at) - 1

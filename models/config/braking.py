@@ -79,7 +79,7 @@ class Brakes:
             claim = f"times safety_factor is {rate:g} m/s2, more than"
             if rate > self.spring_deceleration:
                 raise SettingError("emergency", f"{claim} spring_deceleration, {self.spring_deceleration:g}")
-            for speed in (handover, start, end, *(speed for speed, _ in self.nominal)):
+            for speed in (handover, start, *(speed for speed, _ in self.nominal), end):
                 least = self.tolerance * self.nominal_at(speed)
                 if max(start, handover) <= speed <= end and rate > least + 1e-9:
                     raise SettingError("emergency", f"{claim} nominal times tolerance at {speed:g} m/s, {least:g}")

@@ -27,18 +27,15 @@ class Route:
         self.authority, self._length = authority, config.supervision.train_length
         self._delays = delays = Delays(config)
         self._speeds = Steps((start, min(limit, config.vehicle.max_speed)) for start, limit in authority.limits)
+        self._tolerated = Steps((start, ceiling_limits(limit).emergency) for start, limit in self._speeds)
         rotating_mass = config.supervision.rotating_mass
         self._slopes = Steps((start, slope_deceleration(rise, rotating_mass)) for start, rise in authority.gradients)
         slopes = self._slopes.lowest_under(self._length)
         self._safe = Deceleration(Steps(config.brakes.guaranteed), slopes)
-
-        def top_speed(limit: float) -> float:
-            return ceiling_limits(limit).emergency + delays.utmost * delays.emergency + 1.0
-
-        top = top_speed(max(self._speeds.values))
+        top = max(self._tolerated.values) + delays.utmost * delays.emergency + 1.0
         self._end = EndOfAuthority(authority.end, Deceleration(Steps(config.brakes.service), slopes), delays, top)
         self._danger_point = Target(Point(authority.danger_point, 0.0), self._safe, delays, top)
-        steps = pairwise(map(Point, self._speeds.starts, self._speeds.values))
+        steps = pairwise(map(Point._make, self._speeds))
         self._drops = [new for old, new in steps if new.speed < old.speed and new.location < authority.danger_point]
         self._targets = [Target(drop, self._safe, delays, top) for drop in self._drops]
         self._horizon = max((target.location - target.first_felt for target in self._targets), default=0.0)
@@ -46,7 +43,8 @@ class Route:
     def outlook(self, position: Interval, acceleration: float, uncertainty: float) -> Outlook:
         """`uncertainty` is how far the furthest front will be past the end when the nearest one passes it."""
         front = position.high
-        limits, target = ceiling_limits(self._ceiling(position)), self._end.location
+        limits = ceiling_limits(min(self._speeds.between(position.low - self._length, front)))
+        target = self._end.location
         ahead, in_sight = (bisect_right(self._drops, (place, inf)) for place in (front, front + self._horizon))
         for drop in self._targets[ahead:in_sight]:
             if front >= drop.first_felt:
@@ -63,20 +61,12 @@ class Route:
 
     def over_time(self, position: Interval, speed: float) -> TimeCurve:
         """The fastest run from here that brings no emergency brake under a ceiling."""
-        limits = [Point(position.high, self._ceiling(position))]
-        for drop in self._drops[bisect_right(self._drops, (position.high, inf)) :]:
-            if drop.speed < limits[-1].speed:
-                limits.append(drop)
-        tolerated = [Point(start, ceiling_limits(limit).emergency) for start, limit in limits]
-        start = Point(position.high, speed)
-        return TimeCurve(start, tolerated, self._danger_point.location, self._delays.utmost, self._safe)
+        start, behind = Point(position.high, speed), position.high - position.low + self._length
+        return TimeCurve(start, self._tolerated, self._danger_point.location, self._delays.utmost, self._safe, behind)
 
     def climb(self, position: Interval) -> float:
         """The most that the gradient can add to the deceleration, m/s2."""
         return max(0.0, *self._slopes.between(position.low - self._length, position.high))
-
-    def _ceiling(self, position: Interval) -> float:
-        return min(self._speeds.between(position.low - self._length, position.high))
 
     def _release_speed(self, acceleration: float, uncertainty: float) -> float | None:
         """The speed from which a trip still stops the train short of the danger point."""
