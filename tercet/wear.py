@@ -4,13 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
-from statistics import fmean, linear_regression, median, stdev
+from statistics import fmean, linear_regression, stdev
 from typing import NamedTuple
 
 from channels.wear import STRETCH_M
 from hw_adapters.journal.chain import OPENED, Record
 
-LATEST_STRETCHES = 5  # their median is the present diameter
+SETTLING = 0.8  # while the bound shrinks faster than this per stretch, the filter is still learning the wheel
 TREND_FROM_KM = 1000.0  # over less, a trend shows the filter settling, not the wheel wearing
 
 
@@ -19,7 +19,8 @@ class Axle(NamedTuple):
 
     axle: str  # the board that reads it
     configured_mm: float
-    diameter_mm: float
+    diameter_mm: float  # the latest reading
+    bound_mm: float
     worn_mm: float
     stretches: int
     run_km: float
@@ -33,7 +34,8 @@ class Place(NamedTuple):
     to_m: float
     axle: str
     stretches: int
-    diameter_mm: float
+    diameter_mm: float  # the reading with the least bound
+    bound_mm: float
     loss_mm: float | None  # in the mean, since the stretch before
     loss_error_mm: float | None  # the standard error of that mean
 
@@ -48,7 +50,8 @@ class _Stretch(NamedTuple):
     axle: str
     configured_mm: float
     diameter_mm: float
-    loss_mm: float | None  # None unless the stretch just before was measured too
+    bound_mm: float
+    loss_mm: float | None  # None unless the stretch just before was measured as well
     run_km: float
     distance: float
     position: float | None
@@ -71,18 +74,20 @@ def wear_report(journals: Iterable[Iterable[Record]], section_m: float = 1000.0)
 
 def _stretches(records: Iterable[Record]) -> Iterator[_Stretch]:
     """Distance starts afresh with each start of the board, so stretches are compared only within one."""
-    run_m, before = 0.0, None
+    run_m = 0.0
+    before: _Stretch | None = None
     for record in records:
         if record.kind == OPENED:
             before = None
-        elif record.kind == "wheel_wear":
-            values = record.values
+        elif record.kind == "wheel_wear" and "tolerance" in (values := record.values):
             diameter, distance = 1000 * values["diameter"], values["distance"]
+            bound, configured = diameter * values["tolerance"], 1000 * values["configured_diameter"]
             gap = max(abs(distance - before.distance), STRETCH_M) if before else STRETCH_M
             run_m += gap
-            loss = before.diameter_mm - diameter if before and gap < 1.5 * STRETCH_M else None
-            configured = 1000 * values["configured_diameter"]
-            before = _Stretch(record.board, configured, diameter, loss, run_m / 1000, distance, values["position"])
+            comparable = before and gap < 1.5 * STRETCH_M and bound > SETTLING * before.bound_mm
+            loss = before.diameter_mm - diameter if before and comparable else None
+            place = (run_m / 1000, distance, values["position"])
+            before = _Stretch(record.board, configured, diameter, bound, loss, *place)
             yield before
 
 
@@ -90,14 +95,13 @@ def _axle(life: Sequence[_Stretch]) -> Axle:
     runs, diameters = [stretch.run_km for stretch in life], [stretch.diameter_mm for stretch in life]
     run_km = runs[-1] - runs[0] + STRETCH_M / 1000
     rate = -1000 * linear_regression(runs, diameters).slope if run_km >= TREND_FROM_KM else None
-    configured, diameter = life[0].configured_mm, median(diameters[-LATEST_STRETCHES:])
-    return Axle(life[0].axle, configured, diameter, configured - diameter, len(life), run_km, rate)
+    axle, configured, diameter, bound, *_ = life[-1]
+    return Axle(axle, configured, diameter, bound, configured - diameter, len(life), run_km, rate)
 
 
 def _place(start: float, length: float, stretches: Sequence[_Stretch]) -> Place:
     losses = [stretch.loss_mm for stretch in stretches if stretch.loss_mm is not None]
-    diameter = fmean(stretch.diameter_mm for stretch in stretches)
+    sharpest = min(reversed(stretches), key=lambda stretch: stretch.bound_mm)
     error = stdev(losses) / math.sqrt(len(losses)) if len(losses) > 1 else None
-    return Place(
-        start, start + length, stretches[0].axle, len(stretches), diameter, fmean(losses) if losses else None, error
-    )
+    reading, loss = (sharpest.diameter_mm, sharpest.bound_mm), fmean(losses) if losses else None
+    return Place(start, start + length, sharpest.axle, len(stretches), *reading, loss, error)

@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from hw_adapters.journal import Record
     from tercet.wear import WearReport
 
-_AXLE_COLUMNS = ("axle", "configured, mm", "measured, mm", "worn, mm", "stretches", "run, km", "mm/1000 km")
-_PLACE_COLUMNS = ("from, m", "to, m", "axle", "stretches", "measured, mm", "loss, mm", "+/-, mm")
+_AXLE_COLUMNS = ("axle", "configured, mm", "measured, mm", "+/-, mm", "worn, mm", "stretches", "run, km", "mm/1000 km")
+_PLACE_COLUMNS = ("from, m", "to, m", "axle", "stretches", "measured, mm", "+/-, mm", "loss, mm", "error, mm")
 _NOTHING = "No diameter was measured. That takes a six-axis IMU, and 500 m with GNSS or balises and without slip."
 
 

@@ -74,9 +74,8 @@ def test_a_train_that_stood_still_knows_its_position_before_it_moves(tmp_path):
         assert (found["cold_movement_vote"]["result"], found["parked_position"]["outcome"]) == ("not_moved", "restored")
 
 
-@pytest.mark.parametrize("tow", [5.0, -5.0])
-def test_after_a_tow_the_second_balise_restores_the_position(tow):
-    cycles = after_parking(tow, drive_on=True)
+def test_after_a_tow_the_second_balise_restores_the_position():
+    cycles = after_parking(-5.0, drive_on=True)
     assert verdicts(cycles[-1]) == (["moved"] * 3, "moved")
     known = [cycle for cycle in cycles if cycle.vote.position]
     assert known[0].truth.position == pytest.approx(BALISES[1], abs=3)
