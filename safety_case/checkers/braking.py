@@ -9,16 +9,20 @@ class Stopped(Checker):
     """Complains when the system, not the driver's conduct, brings the brakes on."""
 
     hazardous = False
-    _released = False
+    _released = _started = False
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         if cycle.vote.state is State.SAFE:
             return "there was no trusted speed"
+        self._started = self._started or cycle.vote.state is not State.STARTING
         self._released = cycle.tick.powered and (self._released or not cycle.brakes.emergency)
         if self._released and cycle.brakes.emergency and self.trial.careful_driver:
             causes = {output.supervision.cause for output in cycle.boards.values() if output.supervision}
             return f"a careful driver got the emergency brake ({', '.join(sorted(causes - {''})) or 'no cause given'})"
         return None
+
+    def finish(self, now: float) -> str | None:
+        return None if self._started else "there never was a trusted speed"
 
 
 class NoNeedlessBraking(Stopped):
@@ -32,3 +36,6 @@ class NoNeedlessBraking(Stopped):
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         return super().check(now, cycle, truth) if self._applies else None
+
+    def finish(self, now: float) -> str | None:
+        return super().finish(now) if self._applies else None

@@ -14,8 +14,7 @@ class Missed(Injector):
         return ()
 
     def inputs(self, age: float, inputs: Inputs) -> Inputs:
-        balises = tuple(self.balises(age, inputs.balises))
-        return inputs if balises == tuple(inputs.balises) else inputs._replace(balises=balises)
+        return inputs._replace(balises=list(self.balises(age, inputs.balises)))
 
 
 class Misplaced(Missed):

@@ -37,8 +37,8 @@ class Effect:
             return SLIP
         for board, output in cycle.boards.items():
             for event in output.events:
-                if event.kind in signs and self._concerns(board, event):
-                    return event.kind
+                if (sign := _named(event, signs)) and self._concerns(board, event):
+                    return sign
         if EXCLUSION in signs and any(board in cycle.vote.excluded for board in self.fault.target):
             return EXCLUSION
         return State.SAFE.value if cycle.vote.state is State.SAFE else None
@@ -50,3 +50,9 @@ class Effect:
         return self.kind.scope is Scope.SHARED or any(
             each in (board, event.details.get("peer")) for each in self.fault.target
         )
+
+
+def _named(event: Event, signs: tuple[str, ...]) -> str | None:
+    if event.kind == EXCLUSION:  # one voter's word, which may be the faulty board's
+        return None
+    return next((sign for sign in signs if sign in (event.kind, event.details.get("cause"))), None)

@@ -8,6 +8,7 @@ from models.cycle import Cycle, Tick, Truth, World
 from models.errors import InputError
 from models.events import Event
 from models.fault import Fault, Impairable, Impairment
+from models.samples import Inputs
 from safety_case.faults.catalogue import check
 from safety_case.faults.effect import Effect
 from safety_case.faults.injector import BOARD_HOOKS, WORLD_HOOKS, Injector
@@ -85,7 +86,9 @@ class Injection:
                 continue
             before = inputs[each.board]
             if each.fault.is_active(now):
-                inputs[each.board] = noted(each, before, each.inputs(now - each.fault.start, before))
+                inputs[each.board] = after = each.inputs(now - each.fault.start, before)
+                if not each.proven:
+                    noted(each, _comparable(before), _comparable(after))
             else:
                 inputs[each.board] = each.inputs_afterwards(before)
         return tick._replace(inputs=inputs)
@@ -110,6 +113,11 @@ class Injection:
                 self.effects[number].began(now)
                 notices.append(proof(tick.t, number, each))
         return tick._replace(notices=(*tick.notices, *notices)) if notices else tick
+
+
+def _comparable(inputs: Inputs) -> tuple[object, ...]:
+    """The same samples are no change, be they in a list or a tuple."""
+    return tuple(tuple(stream) if isinstance(stream, list) else stream for stream in inputs)
 
 
 def _kind(number: int, fault: Fault, world: World) -> Kind:

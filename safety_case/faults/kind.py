@@ -61,6 +61,7 @@ class Need(StrEnum):
     WHEEL = "wheel samples"
     GNSS = "GNSS samples"
     BALISES = "balises"
+    DISK = "a run folder"
     INTERVENTION = "a brake intervention"
 
 
@@ -83,7 +84,7 @@ class Kind:
     scope: Scope = Scope.BOARDS
     needs: Need = Need.NOTHING
     timing: Timing = Timing.ANY
-    signs: tuple[str, ...] = (EXCLUSION,)  # what counts as detection: EXCLUSION, SLIP or a kind of event
+    signs: tuple[str, ...] = (EXCLUSION,)  # what counts as detection: EXCLUSION, SLIP or the kind or cause of an event
     deadline: float | None = None  # seconds within which a sign must show, whatever the fault's size
     common_cause: bool = False  # one such fault deceives or disables every board at once
 

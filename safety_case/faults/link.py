@@ -5,8 +5,6 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from typing import Any
 
-from attrs import evolve
-
 from safety_case.faults.injector import Injector
 from safety_case.faults.kind import EXCLUSION, Kind, Parameter, Scope
 
@@ -107,8 +105,8 @@ _AT_ONCE_S = 0.3
 
 
 def _kind(name: str, summary: str, injector: type[Injector], *parameters: Any, **more: Any) -> Kind:
-    kind = Kind(f"link_{name}", "link", summary, injector, *parameters)
-    return evolve(kind, signs=_SIGNS, **({"deadline": _AT_ONCE_S} | more))
+    usual: dict[str, Any] = {"signs": _SIGNS, "deadline": _AT_ONCE_S}
+    return Kind(f"link_{name}", "link", summary, injector, *parameters, **(usual | more))
 
 
 KINDS = (

@@ -3,6 +3,7 @@
 from typing import Any
 
 from models.fault import Impairment
+from models.supervision import Cause
 from safety_case.faults.injector import Injector
 from safety_case.faults.kind import SLIP, Kind, Need, Parameter, Scope, Timing
 
@@ -51,7 +52,7 @@ def _adhesion(name: str, summary: str, injector: type[Injector]) -> Kind:
 def _brake(name: str, summary: str, injector: type[Injector], *losses: float, needs: Need = Need.NOTHING) -> Kind:
     """`losses` are the default, and the least and most that a campaign draws."""
     loss = {"loss": Parameter(losses[0], "share of the force", (losses[1], losses[2]), most=1.0)} if losses else {}
-    signs = ("brake_level", "spring_brake", "service_brake_failed")
+    signs = ("brake_level", Cause.SERVICE_BRAKE_FAILED.value)
     return Kind(f"brake_{name}", "brakes", summary, injector, loss, Scope.SHARED, needs, Timing.LASTING, signs)
 
 
@@ -64,5 +65,5 @@ KINDS = (
     _brake("controller_alarm", "A sound brake controller calls itself faulty", ControllerAlarm),
     _brake("service_weak", "The service brake is weak", WeakBrake, 1.0, 0.3, 1.0, needs=Need.INTERVENTION),
     _brake("emergency_weak", "The emergency brake is weak", WeakBrake, 0.2, 0.05, 0.25, needs=Need.INTERVENTION),
-    _brake("spring_weak", "The spring brake is weak", WeakBrake, 1.0, 0.3, 1.0, needs=Need.INTERVENTION),
+    _brake("spring_weak", "The spring brake is weak", WeakBrake, 0.2, 0.05, 0.25),
 )

@@ -27,22 +27,23 @@ class Signal(Injector):
         return value
 
     def samples(self, age: float, samples: Sequence[S]) -> Sequence[S]:
-        return tuple(self._spoilt(age, sample) for sample in samples)
+        return [self._spoilt(age, sample) for sample in samples]
 
     def inputs(self, age: float, inputs: Inputs) -> Inputs:
         if self.sensor == "gnss":
-            return _with(inputs, gnss=[SpeedSample(t, abs(speed)) for t, speed in self.samples(age, inputs.gnss)])
+            return inputs._replace(gnss=[SpeedSample(t, abs(speed)) for t, speed in self.samples(age, inputs.gnss)])
         if self.sensor == "gyro":
-            return _with(inputs, imu=self.samples(age, inputs.imu))
+            return inputs._replace(imu=self.samples(age, inputs.imu))
         if self.sensor == "imu":
-            stream = "biaxial" if self.config.imu.kind == "biaxial" else "imu"
-            return _with(inputs, **{stream: self.samples(age, getattr(inputs, stream))})
+            if self.config.imu.kind == "biaxial":
+                return inputs._replace(biaxial=self.samples(age, inputs.biaxial))
+            return inputs._replace(imu=self.samples(age, inputs.imu))
         if inputs.pulses or self._counter.in_use:
-            return _with(inputs, pulses=self._counter.spoilt(age, inputs.pulses))
-        return _with(inputs, wheel=self.samples(age, inputs.wheel))
+            return inputs._replace(pulses=self._counter.spoilt(age, inputs.pulses))
+        return inputs._replace(wheel=self.samples(age, inputs.wheel))
 
     def inputs_afterwards(self, inputs: Inputs) -> Inputs:
-        return _with(inputs, pulses=self._counter.shifted(inputs.pulses)) if self._counter.in_use else inputs
+        return inputs._replace(pulses=self._counter.shifted(inputs.pulses)) if self._counter.in_use else inputs
 
     def _spoilt(self, age: float, sample: S) -> S:
         self._first = self._first or sample
@@ -52,14 +53,6 @@ class Signal(Injector):
         for axis in axes:
             values[axis] = self.reading(age, values[axis], self._first[axis])
         return type(sample)(*values)
-
-
-def _with(inputs: Inputs, **streams: Any) -> Inputs:
-    """The very same inputs unless a sample differs, be they held in a list or a tuple."""
-    changed: dict[str, Any] = {
-        name: tuple(samples) for name, samples in streams.items() if tuple(samples) != tuple(getattr(inputs, name))
-    }
-    return inputs._replace(**changed) if changed else inputs
 
 
 class _Counter:
@@ -152,7 +145,7 @@ class Delivery(Signal):
 
 class Silent(Delivery):
     def samples(self, age: float, samples: Sequence[S]) -> Sequence[S]:
-        return ()
+        return []
 
 
 class Late(Delivery):

@@ -5,7 +5,7 @@ from typing import Any
 from models.cycle import BoardOutput
 from safety_case.faults.computation import DOWNTIME, Restart
 from safety_case.faults.injector import Injector
-from safety_case.faults.kind import Kind, Timing
+from safety_case.faults.kind import Kind, Need, Timing
 from safety_case.faults.link import with_a_flipped_bit
 
 _STRAY_BYTES = 64
@@ -50,6 +50,7 @@ KINDS = (
         "storage",
         "Nothing reaches journal or store",
         DiskFull,
+        needs=Need.DISK,
         timing=Timing.LASTING,
         signs=("journal_fault", "store_fault"),
     ),

@@ -1,0 +1,98 @@
+"""Which faults a run gets. That follows from the seed and the run's number alone, so any run can be made by itself."""
+
+import shlex
+from collections.abc import Sequence
+from functools import cached_property
+from random import Random
+
+from attrs import frozen
+
+from models.fault import Fault
+from models.results import CHANNELS
+from safety_case.faults import KINDS, Kind, find_kind
+from safety_case.faults.kind import Scope, Timing
+
+_QUICK_JOURNEY_S = 36.0
+_JOURNEY_S = (45.0, 125.0)
+_EARLIEST_S = 5.0
+_PAIR_GAP_S = 10.0
+_PASSING_S = (0.3, 25.0)
+
+# What the runs of each block do: `r` takes the next kind in the rota, `p` is a pair, and `c` a common cause.
+_FULL_BLOCK = "rrprrcrrpr"
+_QUICK_BLOCK = "rrrprrrrrrrcrrrr"
+
+
+@frozen(slots=False)
+class Plan:
+    seed: int = 0
+    quick: bool = False
+    kinds: tuple[str, ...] = ()  # empty for the whole catalogue
+    checkers: tuple[str, ...] = ()  # a user's own, as "module:Class"
+
+    @cached_property
+    def _rota(self) -> list[Kind]:
+        kinds = [find_kind(name) for name in self.kinds or KINDS]
+        Random(f"{self.seed} rota").shuffle(kinds)
+        return kinds
+
+    @property
+    def _block(self) -> str:
+        return _QUICK_BLOCK if self.quick else _FULL_BLOCK
+
+    @property
+    def runs_to_cover(self) -> int:
+        """The fewest runs that try every kind by itself."""
+        blocks, left = divmod(len(self._rota) - 1, self._block.count("r"))
+        return blocks * len(self._block) + [at for at, role in enumerate(self._block) if role == "r"][left] + 1
+
+    @property
+    def options(self) -> str:
+        words = ["--seed", str(self.seed), *(["--quick"] if self.quick else [])]
+        words += [word for name in self.kinds for word in ("--kind", name)]
+        words += [word for name in self.checkers for word in ("--checker", name)]
+        return shlex.join(words)
+
+    def command(self, number: int | str) -> str:
+        return f"tercet campaign {self.options} --only {number} --out run-{number}"
+
+    def kinds_of(self, number: int) -> list[Kind]:
+        random = Random(f"{self.seed} {number} kinds")
+        blocks, at = divmod(number, len(self._block))
+        if self._block[at] == "p":
+            return random.choices(self._rota, k=2)
+        if self._block[at] == "c":
+            return [random.choice([kind for kind in self._rota if kind.scope is Scope.BOARDS] or self._rota)]
+        turn = blocks * self._block.count("r") + self._block[:at].count("r")
+        return [self._rota[turn % len(self._rota)]]
+
+    def journey_length(self, random: Random) -> float:
+        return _QUICK_JOURNEY_S if self.quick else float(round(random.triangular(*_JOURNEY_S, _JOURNEY_S[0])))
+
+    def faults(self, number: int, random: Random, journey_s: float) -> tuple[Fault, ...]:
+        """The second of a pair follows the first closely, and three times in four strikes another board."""
+        struck = random.choice((2, 3)) if self._block[number % len(self._block)] == "c" else 1
+        boards = random.sample(CHANNELS, len(CHANNELS))
+        start = random.uniform(_EARLIEST_S, 0.7 * journey_s)
+        faults = []
+        for kind in self.kinds_of(number):
+            faults.append(_draw(kind, _target(kind, boards, struck), start, random))
+            start += random.choice((0.0, random.uniform(0, min(_PAIR_GAP_S, 0.15 * journey_s))))
+            boards = boards if random.random() < 0.25 else [*boards[1:], boards[0]]
+        return tuple(faults)
+
+
+def _target(kind: Kind, boards: Sequence[str], struck: int) -> str:
+    if kind.scope is Scope.BOARDS:
+        return "".join(sorted(boards[:struck]))
+    return "".join(boards[: {Scope.LINK: 2, Scope.PARTITION: 1, Scope.SHARED: 0}[kind.scope]])
+
+
+def _draw(kind: Kind, target: str, start: float, random: Random) -> Fault:
+    parameters = {name: parameter.draw(random) for name, parameter in kind.parameters.items()}
+    duration = None
+    if kind.timing is Timing.INSTANT:
+        duration = round(1 + parameters.get("downtime", 0.0), 2)
+    elif kind.timing is Timing.PASSING or (kind.timing is Timing.ANY and random.random() < 0.5):
+        duration = round(random.triangular(*_PASSING_S, _PASSING_S[0]), 1)
+    return Fault(kind.name, target, round(start, 1), duration, parameters)

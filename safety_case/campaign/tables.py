@@ -1,0 +1,47 @@
+"""A campaign's results for a spreadsheet, and in short."""
+
+import csv
+import io
+from collections import Counter
+
+from attrs import asdict
+
+from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
+from safety_case.campaign.results import Campaign, Category, Outcome
+
+_COLUMNS = "run category outcome kind target start duration parameters first_effect detected sign findings risk command"
+
+
+def as_csv(campaign: Campaign) -> str:
+    """A row for each fault, so a pair has two."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_COLUMNS.split())
+    for run in campaign.runs:
+        risk = risk_of(run)
+        judged = " ".join(each.checker for each in run.findings), risk and risk.identity, campaign.command(run.number)
+        for record in run.faults:
+            fault = record.fault
+            parameters = " ".join(f"{name}={value:g}" for name, value in fault.parameters.items())
+            stated = fault.kind, fault.target, fault.start, fault.duration, parameters
+            seen = record.first_effect, record.detected, record.sign
+            writer.writerow(map(_as_text, (run.number, run.category, run.outcome, *stated, *seen, *judged)))
+    return text.getvalue()
+
+
+def summary(campaign: Campaign) -> dict[str, object]:
+    unlisted = unlisted_hazards(campaign)
+    return asdict(campaign.header) | {
+        "passed": not unlisted,
+        "runs": len(campaign.runs),
+        "train_seconds": round(sum(run.length for run in campaign.runs)),
+        "outcomes": {category: {each: campaign.count(category)[each] for each in Outcome} for category in Category},
+        "findings": dict(sorted(Counter(each.checker for run in campaign.runs for each in run.findings).items())),
+        "residual_risks": dict(sorted(Counter(risk.identity for risk in map(risk_of, campaign.runs) if risk).items())),
+        "unlisted_hazards": [campaign.command(run.number) for run in unlisted],
+    }
+
+
+def _as_text(cell: object) -> object:
+    """A user names their own checkers, and a spreadsheet must not take such a name for a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell

@@ -1,0 +1,28 @@
+"""Which code made a result. Runs of different code never mix, be it after a resume or on a cluster."""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+from hw_adapters.checked_file import digest
+from hw_adapters.manifest import file_hash
+from models.version import __version__
+from safety_case.campaign.plan import Plan
+from safety_case.campaign.results import FORMAT_VERSION, Header
+
+_ROOT = Path(__file__).resolve().parents[2]
+_PACKAGES = ("models", "channels", "voter", "hw_adapters", "safety_case", "advisory", "tercet")
+
+
+def header_of(plan: Plan) -> Header:
+    """The hash covers the modules of a user's own faults and checkers too."""
+    names = [name.partition(":")[0] for name in (*plan.kinds, *plan.checkers) if ":" in name]
+    files = [getattr(sys.modules.get(name), "__file__", None) for name in names]
+    plugged_in = [file_hash(Path(file)) for file in files if file and Path(file).is_file()]
+    return Header(FORMAT_VERSION, __version__, digest([_own_hash(), *plugged_in]), plan)
+
+
+@cache
+def _own_hash() -> str:
+    paths = (path for package in _PACKAGES for path in (_ROOT / package).rglob("*.py"))
+    return digest({path.relative_to(_ROOT).as_posix(): file_hash(path) for path in paths})

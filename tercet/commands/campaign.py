@@ -1,0 +1,59 @@
+"""`tercet campaign`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+FAILED, INTERRUPTED = 1, 130
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.", show_default=False)],
+    runs: Annotated[int | None, typer.Option(metavar="N", help="How many runs.  [default: 500]")] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="Decides every journey and fault.")] = 0,
+    quick: Annotated[bool, typer.Option("--quick", help="Short journeys, and just enough to try every kind.")] = False,
+    kind: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Only this kind of fault, or your module:Class. Repeatable."),
+    ] = None,
+    checker: Annotated[
+        list[str] | None, typer.Option(metavar="MODULE:CLASS", help="Add a checker of your own. Repeatable.")
+    ] = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Processes.  [default: one per core]")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+    ] = None,
+    only: Annotated[
+        int | None, typer.Option(metavar="RUN", min=0, help="Make this one run again, as a run folder with a report.")
+    ] = None,
+) -> None:
+    """Inject seeded faults into varied journeys, and judge each run against the truth.
+
+    After a kill, the same command resumes. Exits with 1 if a single fault was hazardous, or a combination that is not
+    a listed residual risk.
+    """
+    from safety_case.campaign.residual_risks import is_unlisted_hazard
+    from tercet.campaign.reproduction import reproduce
+    from tercet.campaign.runner import make_plan, run_campaign
+    from tercet.campaign.wording import campaign_in_words, run_in_words
+    from tercet.console import progress_bar, say
+
+    kinds, checkers = kind or [], checker or []
+    if only is not None:
+        made = [reproduce(make_plan(seed, quick, kinds, checkers), only, out)]
+        say(f"\n{run_in_words(made[0])}")
+    else:
+        try:
+            with progress_bar("Injecting faults") as show:
+                campaign = run_campaign(
+                    out, runs=runs, seed=seed, quick=quick, kinds=kinds, checkers=checkers, workers=workers,
+                    scheduler=scheduler, progress=show,
+                )  # fmt: skip
+        except KeyboardInterrupt:
+            say("Interrupted. The same command resumes.")
+            raise typer.Exit(INTERRUPTED) from None
+        made = list(campaign.runs)
+        say(f"{campaign_in_words(campaign)}\nEvery run is in {out / 'runs.csv'}.")
+    if any(map(is_unlisted_hazard, made)):
+        raise typer.Exit(FAILED)
