@@ -33,12 +33,15 @@ class OutputStage:
     def step(self, outputs: Mapping[str, BoardOutput]) -> tuple[Vote, BrakeCommand]:
         """`outputs` must all be true for one moment."""
         votes = [output.vote for output in outputs.values()]
+        brakes = _relays([outputs[name].brakes if name in outputs else _DEAD_RELAYS for name in CHANNELS])
+        if _is_unanimous(votes):  # as in most cycles; the rest of this method would give the same, more slowly
+            self._started, self._excluded = True, {}
+            return votes[0], brakes
         claims = [claim for vote in votes if (claim := _claim(vote))]
         trusted = _two_agree(claims)
         self._started = self._started or trusted or sum(vote.state is State.SAFE for vote in votes) >= 2
         if self._started:
             self._excluded = self._blame(outputs)
-        brakes = _relays([outputs[name].brakes if name in outputs else _DEAD_RELAYS for name in CHANNELS])
         if trusted:
             return _combine(claims, outputs, self._excluded), brakes
         if self._started:
@@ -61,6 +64,8 @@ class OutputStage:
 
 def _relays(commands: Sequence[BrakeCommand]) -> BrakeCommand:
     """Of three, the middle value is the majority's."""
+    if commands[0] == commands[1]:
+        return commands[0]
     return BrakeCommand._make(sorted(field)[1] for field in zip(*commands, strict=True))
 
 
@@ -75,6 +80,13 @@ def _claim(vote: Vote) -> _Claim | None:
         return None
     claim = _Claim(vote, vote.speed, vote.acceleration, vote.distance)
     return claim if all(map(_is_sound, claim[1:])) else None
+
+
+def _is_unanimous(votes: Sequence[Vote]) -> bool:
+    if len(votes) < len(CHANNELS) or not votes[0] == votes[1] == votes[2]:
+        return False
+    vote = votes[0]
+    return not vote.excluded and _claim(vote) is not None and (vote.position is None or _is_sound(vote.position))
 
 
 def _two_agree(claims: Sequence[_Claim]) -> bool:

@@ -1,4 +1,5 @@
 from itertools import permutations
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -119,3 +120,11 @@ def test_a_board_that_restarts_stays_listed_until_it_counts_again():
 
 def test_two_voters_that_give_up_end_the_start():
     assert OutputStage().step({name: valueless(State.SAFE) for name in "ab"})[0].state is State.SAFE
+
+
+@given(vote=wild_votes.map(lambda vote: vote._replace(excluded={})) | st.just(voter("a").vote))
+def test_the_short_cut_for_equal_votes_changes_nothing(vote):
+    outputs = {name: voter(name)._replace(vote=vote) for name in CHANNELS}
+    with patch("hw_adapters.output_stage._is_unanimous", return_value=False):
+        the_long_way = OutputStage().step(outputs)
+    assert OutputStage().step(outputs) == the_long_way
