@@ -77,6 +77,7 @@ def _choice(value: object, options: Mapping[Any, object], key: Key, source: Sour
 
 
 def _scalar(value: object, kind: type, key: Key, source: Source) -> object:
+    value = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value  # a numpy scalar
     if type(value) is int and abs(value) > _LARGEST_INTEGER:
         raise source.error(key, "is too large")
     if isinstance(value, float) and not math.isfinite(value):

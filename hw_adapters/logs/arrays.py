@@ -34,7 +34,7 @@ class ArraySheet:
         for first in range(0, len(self._arrays["t"]), BLOCK_ROWS):
             block = np.column_stack([self._arrays[name][first : first + BLOCK_ROWS] for name in ("t", *columns)])
             for index, (time, *values) in enumerate(block.tolist(), first):
-                yield to_stamp(time * MICROSECONDS), index, [value if value == value else None for value in values]
+                yield to_stamp(time * MICROSECONDS), index, values
 
 
 def _column(name: str, values: ArrayLike) -> np.ndarray:

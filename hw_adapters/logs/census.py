@@ -34,8 +34,9 @@ class Series:
 
     @property
     def interval(self) -> float | None:
-        """The usual time from one sample to the next."""
-        return float(np.median(self._intervals)) if self._intervals else None
+        """The usual time from one sample to the next. A mean, since stamps are rounded, but without the gaps."""
+        intervals = np.array(self._intervals)
+        return float(intervals[intervals < 3 * np.median(intervals)].mean()) if self._intervals else None
 
     def add(self, times: Array, values: Array) -> None:
         good = ~np.isnan(values)
@@ -88,7 +89,7 @@ class Census:
 
     def _add(self, block: list[TimedRow]) -> None:
         self._origin = self._origin if self.rows.count else block[0][0]
-        times = np.array([(stamp - self._origin) / MICROSECONDS for stamp, _, _ in block])
+        times = np.array([stamp - self._origin for stamp, _, _ in block], dtype=float) / MICROSECONDS
         if times[-1] > MAX_DURATION:
             place = self.log.sheets[0].place(block[int(np.argmax(times > MAX_DURATION))][1])
             cause = (
@@ -98,8 +99,8 @@ class Census:
         values = np.array([row[2] for row in block], dtype=float)
         values[~(np.abs(values) < ABSURD)] = np.nan
         self.rows.add(times, times)
-        for place, series in enumerate(self.series.values()):
-            series.add(times, values[:, place])
+        for series, column in zip(self.series.values(), values.T, strict=True):
+            series.add(times, column)
         for feed in self.log.feeds:
             if feed.sensor.startswith(("balise", "bogie")):
                 self._require_whole_rows(feed, block)
@@ -108,7 +109,7 @@ class Census:
     def _require_whole_rows(self, feed: Feed, block: Sequence[TimedRow]) -> None:
         places = {name: self.log.columns.index(name) for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL}
         for _, line, values in block:
-            empty = [name for name, place in places.items() if values[place] is None]
+            empty = [name for name, place in places.items() if math.isnan(values[place])]
             if 0 < len(empty) < len(places):
                 cause = f"column {empty[0]} is empty, but a sample needs all of {', '.join(places)}"
                 raise InputError(f"{self.log.place(feed.columns[0], line)}: {cause}")

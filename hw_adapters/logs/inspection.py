@@ -1,6 +1,9 @@
 """All that can be said about a log without running it."""
 
-from hw_adapters.logs.census import Census
+from collections.abc import Iterator
+from typing import Any
+
+from hw_adapters.logs.census import Census, Series
 from hw_adapters.logs.log import Log
 from hw_adapters.logs.mistakes import find_mistakes
 from models.config import Config
@@ -18,10 +21,7 @@ class Inspection:
         findings = find_mistakes(self.census, config)
         self.mistakes = [finding.text for finding in findings if finding.refuses and config.log.check]
         self.warnings = log.notes + [finding.text for finding in findings if finding.text not in self.mistakes]
-        rows = self.census.rows
-        if rows.interval and rows.gap > max(1.0, 5 * rows.interval):
-            start = self.census.start + rows.gap_start
-            self.warnings.append(f"{log.name}: has no row for {rows.gap:g} s after t = {start:.3f}")
+        self.warnings += self._gaps(log)
         self.common_causes = [
             f"One {_SENSOR_NAMES.get(sensor, sensor)} ({', '.join(columns)}) feeds channels {', '.join(channels)}."
             for sensor, columns, channels in log.feeds
@@ -31,3 +31,46 @@ class Inspection:
     def refuse_mistakes(self) -> None:
         if self.mistakes:
             raise InputError("\n".join([*self.mistakes, "If the log is right as it stands, set log.check = false."]))
+
+    def description(self) -> dict[str, Any]:
+        census = self.census
+        return {
+            "rows": census.rows.count,
+            "start_s": census.start,
+            "duration_s": census.duration,
+            "columns": {column: self._describe(column, series) for column, series in census.series.items()},
+            "ignored": census.log.ignored,
+            "common_causes": self.common_causes,
+            "warnings": self.warnings,
+            "mistakes": self.mistakes,
+        }
+
+    def _describe(self, column: str, series: Series) -> dict[str, object]:
+        feeds = (feed.channels for feed in self.census.log.feeds if column in feed.columns)
+        values = {"least": series.low, "mean": series.total / max(series.count, 1), "greatest": series.high}
+        return {
+            "channels": "".join(sorted("".join(feeds))),
+            "samples": series.count,
+            "rate_hz": series.interval and 1 / series.interval,
+            "longest_gap_s": round(series.gap, 6),
+            "gap_after_s": round(self.census.start + series.gap_start, 6),
+            **(values if series.count else dict.fromkeys(values)),
+        }
+
+    def _gaps(self, log: Log) -> Iterator[str]:
+        """Of the whole log, and of the sensors that a channel cannot do without."""
+        census = self.census
+        if _has_hole(census.rows, 0.0):
+            yield f"{log.name}: has no row {self._during(census.rows)}"
+        vital = [feed.columns for feed in log.feeds if feed.sensor in ("imu", "biaxial", "wheel", "pulses")]
+        for columns in vital:
+            worst = max(columns, key=lambda column: census.series[column].gap)
+            if _has_hole(census.series[worst], census.rows.gap):
+                yield f"{log.name}, column {worst}: has no sample {self._during(census.series[worst])}"
+
+    def _during(self, series: Series) -> str:
+        return f"for {round(series.gap, 3):g} s after t = {self.census.start + series.gap_start:.3f}"
+
+
+def _has_hole(series: Series, explained: float) -> bool:
+    return series.interval is not None and series.gap - explained > max(1.0, 5 * series.interval)

@@ -47,14 +47,14 @@ class Log:
             self.feeds = find_feeds(self._homes, config)
         except MissingColumnError as error:
             raise _missing(error, sheets) from None
-        self.columns = list(dict.fromkeys(column for feed in self.feeds for column in feed.columns))
+        self.columns = [column for column in self._homes if any(column in feed.columns for feed in self.feeds)]
         self.ignored = [name for sheet in sheets for name in sheet.ignored]
         self.ignored += [column for column in self._homes if column not in self.columns]
 
     def rows(self) -> Iterator[TimedRow]:
         """From the start, each time it is called. Values come in the order of `columns`."""
         self._timelines = [Timeline(sheet.rows(self.columns), sheet.place) for sheet in self.sheets]
-        return iter(heapq.merge(*self._timelines, key=itemgetter(0)))
+        return iter(heapq.merge(*self._timelines, key=itemgetter(0)) if self.sheets[1:] else self._timelines[0])
 
     def place(self, column: str, line: int) -> str:
         return self._homes[column].place(line)

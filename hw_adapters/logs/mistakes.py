@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hw_adapters.logs.census import Census
-from hw_adapters.logs.ratios import changes_of_acceleration, outruns_vehicle, steady_ratio
+from hw_adapters.logs.ratios import changes_of_acceleration, launches, outruns_vehicle, steady_ratio, turns_as_forward
 from models.biaxial import BiaxialUnit
 from models.config import Config
 from models.results import CHANNELS
@@ -96,9 +96,11 @@ class _Channel:
         force = self._force[:, ~np.isnan(self._force).any(axis=0)]
         if not force.size:
             return
+        whole = np.linalg.norm(force, axis=0)
         for unit, size in (("m/s2", GRAVITY), ("g", 1.0), ("mg", 1000.0)):
             for axis, sign in ((2, 1), (2, -1), (0, 1), (0, -1), (1, 1), (1, -1)):
-                if np.mean(np.abs(sign * force[axis] / size - 1) < 0.25) >= THROUGHOUT:
+                is_gravity = (np.abs(sign * force[axis] / size - 1) < 0.25) & (whole < 1.3 * size)
+                if np.mean(is_gravity) >= THROUGHOUT:
                     yield from self._misplaced_gravity(unit, axis, sign)
 
     def _misplaced_gravity(self, unit: str, axis: int, sign: int) -> Iterator[_Sign]:
@@ -130,7 +132,10 @@ class _Channel:
         to_imu, to_lateral = (changes_of_acceleration(self._speed, axis) for axis in self._force[:2])
         to_gnss = self._ratio_to_gnss()
         confirmed = to_imu is not None and 0.7 < abs(to_imu) < 1.4
-        if to_imu is not None and abs(to_imu) > 2.8:
+        at_launch = None if confirmed else launches(self._speed, self._force[0])
+        if at_launch is not None and _unit_of(abs(at_launch), 0.07) in ("km/h", "mph"):
+            yield self._wheel_unit(abs(at_launch), "the accelerometer", 0.07)
+        elif to_imu is not None and abs(to_imu) > 2.8:
             yield self._wheel_unit(abs(to_imu), "the accelerometer", 0.3)
         elif to_gnss is not None and to_gnss > 1.8 and not confirmed:
             yield self._wheel_unit(to_gnss, "the GNSS speed", 0.1)
@@ -138,7 +143,7 @@ class _Channel:
             yield _Sign(self._columns["gnss"][0], f'is in {unit}, not m/s; set log.units.speed = "{unit}"')
         elif to_imu is None and to_gnss is None and outruns_vehicle(self._speed, self._config.vehicle):
             yield self._wheel_unit(1 / KMH, "the limits in [vehicle]", 0.1)
-        if to_imu is not None and to_imu < -0.6:
+        if (to_imu or at_launch or 0) < -0.6:
             yield self._wheel_sign()
         if not confirmed and to_lateral is not None and 0.8 < abs(to_lateral) < 1.25:
             cause = "the wheel's acceleration shows on y, but x must point forward; swap the axes in log.columns"
@@ -162,10 +167,13 @@ class _Channel:
 
     def _wheel_sign(self) -> _Sign:
         stated = "the wheel's sign disagrees with the accelerometer's"
-        if not self._config.wheel.signed:
-            return _Sign(self._wheel, f"{stated}: the vehicle is taken to run in reverse; else x points back", _NEVER)
-        remedy = 'turn one in log.columns, as in wheel = "-wheel" or ax = "-ax", or set wheel.signed = false'
-        return _Sign(self._wheel, f"{stated}; {remedy}")
+        remedy = 'turn one in log.columns, as in wheel = "-wheel" or ax = "-ax"'
+        if self._config.wheel.signed:
+            return _Sign(self._wheel, f"{stated}; {remedy}, or set wheel.signed = false")
+        yaw_rate = self._census.means(self._inertial[5]) if "imu" in self._columns else np.nan * self._speed
+        if np.nanmean(self._speed) < 0 or turns_as_forward(self._speed, self._force[1], yaw_rate):
+            return _Sign(self._wheel, f"{stated}; {remedy}")
+        return _Sign(self._wheel, f"{stated}: the vehicle is taken to run in reverse; else x points back", _NEVER)
 
 
 def _unit_of(ratio: float, tolerance: float) -> str:

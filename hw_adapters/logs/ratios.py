@@ -10,6 +10,8 @@ from models.units import KMH
 LAG = 6  # seconds between the two accelerations compared: long against latency, short against a change of gradient
 CLEAR_CHANGE = 0.2  # m/s2
 RAMP = 4  # seconds
+REST, LAUNCH = 2, 8  # seconds
+BEYOND_CANT = 0.8  # m/s2 of turning: even the steepest cant cannot turn it into its opposite
 
 
 def steady_ratio(ratios: Array, *, spread: float, share: float, least: int) -> float | None:
@@ -37,6 +39,28 @@ def changes_of_acceleration(speed: Array, force: Array) -> float | None:
     return ratio if rolling < 0.08 and np.mean(ratios * ratio > 0) > 0.75 else None
 
 
+def launches(speed: Array, force: Array) -> float | None:
+    """The wheel's gain in speed over the accelerometer's, if it is the same throughout every start from rest."""
+    ratios: list[float] = []
+    for first in np.flatnonzero((speed[:-1] == 0) & (np.abs(speed[1:]) > 0)):
+        rest, moving = slice(max(first - REST, 0), first), slice(first, first + LAUNCH + 1)
+        if first < REST or speed[rest].any() or len(speed[moving]) <= LAUNCH:
+            continue
+        gains = force[moving] - force[rest].mean()
+        by_force = (np.cumsum(gains) - gains / 2)[LAUNCH // 2 :]
+        if (np.abs(by_force) > 1).all():
+            ratios += (speed[moving][LAUNCH // 2 :] / by_force).tolist()
+    return steady_ratio(np.array(ratios), spread=0.1, share=1, least=1)
+
+
+def turns_as_forward(speed: Array, lateral: Array, yaw_rate: Array) -> bool:
+    """Whether the force across the vehicle is that of running forward at this speed, in turns to both sides."""
+    turning = speed * yaw_rate
+    sides = [np.flatnonzero(side * turning > BEYOND_CANT) for side in (1, -1)]
+    ratios = [steady_ratio(lateral[side] / turning[side], spread=0.4, share=0.7, least=5) for side in sides]
+    return all(ratio is not None and 0.75 < ratio < 1.3 for ratio in ratios)
+
+
 def outruns_vehicle(speed: Array, vehicle: Vehicle) -> bool:
     """Whether the wheel beats the vehicle's limits in smooth ramps, both up and down, and would not as km/h."""
     rates = np.diff(np.abs(speed))
@@ -46,7 +70,7 @@ def outruns_vehicle(speed: Array, vehicle: Vehicle) -> bool:
     if np.mean(np.abs(speed) > vehicle.max_speed) > 0.1:
         return bool(np.nanmax(np.abs(speed)) * KMH <= vehicle.max_speed and known.std() > 0)
     ramps = sliding_window_view(rates, RAMP)
-    up, down = (ramps > vehicle.max_acceleration).all(axis=1), (ramps < -vehicle.max_acceleration).all(axis=1)
-    gaining = (ramps > vehicle.max_acceleration * KMH / 2).all(axis=1)
-    launches = np.count_nonzero(up[1:] & ~up[:-1])
-    return bool(launches >= 2 and down.any() and up.sum() > 0.3 * gaining.sum())
+    up, down = ramps.min(axis=1) > vehicle.max_acceleration, ramps.max(axis=1) < -vehicle.max_acceleration
+    gaining = ramps.min(axis=1) > vehicle.max_acceleration * KMH / 2
+    starts = np.count_nonzero(up[1:] & ~up[:-1])
+    return bool(starts >= 2 and down.any() and up.sum() > 0.3 * gaining.sum())

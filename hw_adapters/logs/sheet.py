@@ -46,7 +46,7 @@ class Sheet:
             for ours in self.places
             if ours != "t"
         }
-        self.columns = list(self._factors)
+        self.columns = sorted(self._factors, key=self.places.__getitem__)
         self.has_time = "t" in self.places
         self.ignored = [name for n, name in enumerate(self.table.headings) if name and n not in self.places.values()]
         self.header = f"{path}, line {self.table.header_line}"
@@ -56,19 +56,19 @@ class Sheet:
         return f"{self.name}, line {line}"
 
     def rows(self, columns: Sequence[str]) -> Iterator[Row]:
-        """Values in SI, in the order of `columns`. Those that the file lacks are None."""
+        """Values in SI, in the order of `columns`. Those that the file lacks are NaN."""
         # A column that the file lacks reads an empty cell, appended to each row.
         plan = [(self.places.get(column, -1), self._reader(column)) for column in columns]
-        time_place = self.places["t"]
+        time_place, nan = self.places["t"], math.nan
         for line, cells in self.table.rows():
             cells.append("")
             try:
-                values = [read(cell) if (cell := cells[place]) else None for place, read in plan]
+                values = [read(cell) if (cell := cells[place]) else nan for place, read in plan]
             except ValueError:
                 values = [self._value(column, cells[self.places.get(column, -1)], line) for column in columns]
             del cells[-1]
             stamp = self._stamp(cells[time_place], line)
-            if stamp is not None or cells[time_place].strip() or values.count(None) < len(values):
+            if stamp is not None or cells[time_place].strip() or not all(map(math.isnan, values)):
                 yield stamp, line, values
 
     def _reader(self, column: str) -> Callable[[str], float]:
@@ -82,14 +82,14 @@ class Sheet:
             return lambda cell: float(cell.replace(".", "?").replace(",", ".")) * factor
         return lambda cell: int(cell) * factor
 
-    def _value(self, column: str, cell: str, line: int) -> float | None:
+    def _value(self, column: str, cell: str, line: int) -> float:
         if QUANTITY_OF[column] in ("standstill_signal", "balise_virtual") and normalise(cell) in _FLAGS:
             return _FLAGS[normalise(cell)]
         try:
             return self._reader(column)(cell)
         except ValueError:
             number = self.table.number(cell, line, self.table.headings[self.places.get(column, 0)])
-        return None if number is None else number * self._factors[column]
+        return math.nan if number is None else number * self._factors[column]
 
     def _stamp(self, cell: str, line: int) -> int | None:
         """Whole microseconds, so that the cycle grid is exact at any origin."""

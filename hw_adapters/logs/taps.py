@@ -2,60 +2,108 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
+from operator import itemgetter
+from typing import Any
 
 from hw_adapters.logs.columns import Feed
 from hw_adapters.logs.timeline import MICROSECONDS, TimedRow
-
-Reading = tuple[float, ...]  # the time in seconds, then the sensor's columns
+from models.samples import BaliseSample, BiaxialSample, BogieSample, ImuSample, PulseSample, SpeedSample
 
 MAX_SPREAD = 0.5  # seconds over which the axes of one inertial sample may arrive
+SIGNAL_LIFETIME = 1.5  # seconds for which a standstill signal holds without being repeated
 
 
 class Tap:
-    """A reading is a row that fills all the sensor's columns."""
+    """`read` gives the value of `field` in a board's `Inputs`."""
 
     def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
-        self.feed = feed
-        self._first = columns.index(feed.columns[0])
+        self.field, self.channels = feed.sensor, feed.channels
         self._places = [columns.index(column) for column in feed.columns]
 
-    def read(self, rows: Sequence[TimedRow]) -> list[Reading]:
-        first = self._first
-        if len(self._places) == 1:
-            return [(stamp / MICROSECONDS, value) for stamp, _, values in rows if (value := values[first]) is not None]
+    def read(self, rows: Sequence[TimedRow], now: float) -> Any:
+        (place,) = self._places
+        return [SpeedSample(stamp / MICROSECONDS, v) for stamp, _, values in rows if (v := values[place]) == v]
+
+    def _readings(self, rows: Sequence[TimedRow]) -> list[list[float]]:
+        """The time and the sensor's columns, from each row in which the first of them is finite."""
         return [
-            (stamp / MICROSECONDS, *(values[place] or 0.0 for place in self._places))
+            [stamp / MICROSECONDS, *(values[place] for place in self._places)]
             for stamp, _, values in rows
-            if values[first] is not None
+            if math.isfinite(values[self._places[0]])
         ]
 
 
-class InertialTap(Tap):
-    """Axes may come on separate rows and at different rates: a reading is the mean of each, once all are heard."""
+class _Counter(Tap):
+    def read(self, rows: Sequence[TimedRow], now: float) -> list[PulseSample]:
+        return [PulseSample(t, int(count)) for t, count in self._readings(rows)]
+
+
+class _Balises(Tap):
+    def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
+        super().__init__(feed, columns)
+        self.field = "balises"
+
+    def read(self, rows: Sequence[TimedRow], now: float) -> list[BaliseSample]:
+        return [
+            BaliseSample(t, int(identity), location, accuracy, virtual == [1])
+            for t, identity, location, accuracy, *virtual in self._readings(rows)
+        ]
+
+
+class _Bogie(Tap):
+    def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
+        super().__init__(feed, columns)
+        self.field, self._number = "bogies", int(feed.sensor.removeprefix("bogie"))
+
+    def read(self, rows: Sequence[TimedRow], now: float) -> list[BogieSample]:
+        return [BogieSample(t, self._number, speed, sigma) for t, speed, sigma in self._readings(rows)]
+
+
+class _Signal(Tap):
+    def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
+        super().__init__(feed, columns)
+        self.field, self._last = "standstill_signal", [-math.inf, 0.0]
+
+    def read(self, rows: Sequence[TimedRow], now: float) -> bool | None:
+        t, level = self._last = [self._last, *self._readings(rows)][-1]
+        return bool(level) if level in (0, 1) and now - t <= SIGNAL_LIFETIME else None
+
+
+class _Inertial(Tap):
+    """Axes may come on separate rows and at different rates: a sample is the mean of each, once all are heard."""
 
     def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
         super().__init__(feed, columns)
+        self._pick = itemgetter(*self._places)
+        self._sample = partial(tuple.__new__, ImuSample if feed.sensor == "imu" else BiaxialSample)  # a quick `_make`
         self._heard: list[list[float]] = []
         self._since = -math.inf
 
-    def read(self, rows: Sequence[TimedRow]) -> list[Reading]:
-        readings: list[Reading] = []
-        places = self._places
+    def read(self, rows: Sequence[TimedRow], now: float) -> list[tuple[float, ...]]:
+        samples = []
         for stamp, _, values in rows:
-            axes = [value for place in places if (value := values[place]) is not None]
-            if len(axes) == len(places):
-                readings.append((stamp / MICROSECONDS, *axes))
+            axes = self._pick(values)
+            if math.isnan(sum(axes)):
+                axes = self._gather(stamp / MICROSECONDS, axes)
+            if axes:
+                samples.append(self._sample((stamp / MICROSECONDS, *axes)))
                 self._since = -math.inf
-            elif axes:
-                readings += self._gather(stamp / MICROSECONDS, [values[place] for place in places])
-        return readings
+        return samples
 
-    def _gather(self, t: float, axes: list[float | None]) -> list[Reading]:
+    def _gather(self, t: float, axes: Sequence[float]) -> list[float]:
+        if all(map(math.isnan, axes)):
+            return []
         if t - self._since > MAX_SPREAD:
             self._heard, self._since = [[] for _ in axes], t
         for heard, value in zip(self._heard, axes, strict=True):
-            heard += [] if value is None else [value]
-        if not all(self._heard):
-            return []
-        self._since = -math.inf
-        return [(t, *(sum(heard) / len(heard) for heard in self._heard))]
+            heard += [] if math.isnan(value) else [value]
+        return [sum(heard) / len(heard) for heard in self._heard] if all(self._heard) else []
+
+
+_TAPS: dict[str, type[Tap]] = {"imu": _Inertial, "biaxial": _Inertial, "wheel": Tap, "gnss": Tap}
+_TAPS |= {"pulses": _Counter, "balise": _Balises, "standstill": _Signal}
+
+
+def tap_for(feed: Feed, columns: Sequence[str]) -> Tap:
+    return _TAPS.get(feed.sensor, _Bogie)(feed, columns)

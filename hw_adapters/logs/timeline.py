@@ -12,7 +12,7 @@ from operator import itemgetter
 
 from models.errors import InputError
 
-Values = list[float | None]
+Values = list[float]  # NaN where there is no sample
 Row = tuple[int | None, int, Values]  # stamp in microseconds if it has one, line, values
 TimedRow = tuple[int, int, Values]
 
@@ -110,7 +110,7 @@ class Timeline:
                     following = []
                 break
             before = other
-        if not following or any(row[0] == old[0] and row[2] == old[2] for old in self._behind):
+        if not following or any(row[0] == old[0] and str(row[2]) == str(old[2]) for old in self._behind):
             return self._drop(line, f"is {_span(fall)} behind the rows before it")
         self._offset += fall + min(max(following[0] - stamp, 0), MICROSECONDS)
         cause = f"the clock was set back by {_span(fall)}; the row was dropped, and the time axis carries on unbroken"
