@@ -1,12 +1,14 @@
 """`tercet inspect`"""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
-if TYPE_CHECKING:
-    from hw_adapters.logs.census import Census
+_HEADINGS = ("column", "feeds", "samples", "rate, Hz", "gap, s", "after t", "least", "mean", "greatest")
+_FORMATS = {"channels": "", "samples": ",", "rate_hz": ".4g", "longest_gap_s": ".3f", "gap_after_s": ".2f"}
+_FORMATS |= dict.fromkeys(("least", "mean", "greatest"), "z.5g")
 
 
 def command(
@@ -23,11 +25,12 @@ def command(
 
     settings = load_config(config)
     inspection = Inspection(open_log(log, settings), settings)
-    census = inspection.census
-    say(f"{log}: {census.rows.count:,} rows over {census.duration:.3f} s, from t = {census.start:.3f}\n")
-    say(_table(census))
-    if census.log.ignored:
-        say(f"\nIgnored columns: {', '.join(census.log.ignored)}")
+    found = inspection.description()
+    say(f"{log}: {found['rows']:,} rows over {found['duration_s']:.3f} s, from t = {found['start_s']:.3f}\n")
+    say(_table(found["columns"]))
+    say("\nValues are in SI units. The gap is each column's longest.")
+    if found["ignored"]:
+        say(f"Ignored columns: {', '.join(found['ignored'])}")
     for cause in inspection.common_causes:
         say(f"Common cause: {cause}")
     for warning in inspection.warnings:
@@ -36,14 +39,11 @@ def command(
     say("\nThe log can be replayed.")
 
 
-def _table(census: "Census") -> str:
-    row = "{:<20}{:<7}{:>10}{:>9}{:>11}{:>13}{:>12}{:>12}{:>12}".format
-    lines = [row("column", "feeds", "samples", "rate, Hz", "gap, s", "after t", "least", "mean", "greatest")]
-    for column, series in census.series.items():
-        channels = "".join(sorted(c for feed in census.log.feeds if column in feed.columns for c in feed.channels))
-        rate = f"{1 / series.interval:.4g}" if series.interval else "-"
-        extremes = (series.low, series.total / max(series.count, 1), series.high)
-        values = (f"{value:.5g}" if series.count else "-" for value in extremes)
-        gap_start = f" {census.start + round(series.gap_start, 6):.2f}"
-        lines.append(row(column, channels, f"{series.count:,}", rate, f"{series.gap:.3f}", gap_start, *values))
-    return "\n".join([*lines, "\nValues are in SI units. The gap is each column's longest."])
+def _table(columns: Mapping[str, Mapping[str, Any]]) -> str:
+    rows: list[tuple[str, ...]] = [_HEADINGS]
+    for name, facts in columns.items():
+        rows.append(
+            (name, *("-" if facts[key] is None else format(facts[key], form) for key, form in _FORMATS.items()))
+        )
+    first, *widths = (max(map(len, cells)) for cells in zip(*rows, strict=True))
+    return "\n".join("   ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows)

@@ -9,6 +9,7 @@ from models.results import CHANNELS
 from safety_case.campaign.accuracy import speed_allowance
 from tercet.report import drawing as draw
 from tercet.report.drawing import Chart, Json
+from tercet.report.probe import MOTIONS, STATES
 from tercet.report.strips import lanes_chart, states_chart
 from tercet.report.time_axis import TimeAxis
 from tercet.report.trace import Array, Trace
@@ -20,6 +21,10 @@ _LIMITS = {
     "permitted": ("permitted", draw.GREEN),
     "release_speed": ("release speed", draw.MUTED),
 }
+_SHADINGS = (
+    ("slide or spin", "motion", MOTIONS.index("slip"), "rgba(132, 85, 184, 0.1)"),
+    ("safe state", "state", STATES.index("safe"), "rgba(208, 52, 44, 0.1)"),
+)
 _BRIDGED_S = 3.0  # a slow sensor's samples are joined, and a silent one's are not
 
 
@@ -53,9 +58,16 @@ class Charts:
         readings = np.concatenate([extreme(signal) for signal in wheels for extreme in (trace.low, trace.high)])
         reach = 1.5 * np.nanmax(np.abs([0, *low, *high])) + 5 if trace.has("v") else 200  # a wild wheel runs off
         speeds = draw.padded(low, high, trace.first("true_v"), readings[np.abs(readings) < reach])
+        data = [*self._shadings(speeds), *data]
         figure = self._figure(data, 400, "speed, m/s", speeds, shapes=self._axis.marks(self._interventions))
-        caption = "The voted speed inside its bounds, and what each channel's wheel read. A gap means no trusted speed."
+        caption = "The voted speed inside its bounds, and what each channel's wheel read."
         return Chart("speed", "Speed", caption, figure)
+
+    def _shadings(self, extent: list[float]) -> Iterator[Json]:
+        for label, signal, code, colour in _SHADINGS:
+            first, end = draw.stretches(self._trace.high(signal) == code).T
+            if len(first):
+                yield draw.shading(label, self._t[first], self._axis.ends[end - 1], extent, colour)
 
     def _limits_over_time(self) -> Chart:
         times = [each["t_s"] - self._axis.origin for each in self._interventions]

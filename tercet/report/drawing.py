@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tercet.report.trace import Array
 
@@ -12,7 +13,7 @@ Json = dict[str, Any]
 
 INK, MUTED, GRID, FAINT = "#17212b", "#66727f", "#e9edf1", "#dde3e9"
 BLUE, GREEN, YELLOW, ORANGE, RED, DARK_RED = "#1668b8", "#2f9461", "#e3b217", "#e07b1a", "#d0342c", "#7a1515"
-PURPLE, BAND = "#8455b8", "rgba(22, 104, 184, 0.2)"
+PURPLE, BAND = "#8455b8", "rgba(22, 104, 184, 0.22)"
 CHANNEL_COLOURS = {"a": "#e08a00", "b": "#0f9d8a", "c": "#c9569b"}
 
 
@@ -34,13 +35,23 @@ def line(name: str, x: Array, y: Array, colour: str, width: float = 1.2, dash: s
     return {"name": name, "x": packed(x), "y": packed(y), "mode": "lines", "line": style, **more}
 
 
+def stretches(holds: NDArray[np.bool_]) -> NDArray[np.intp]:
+    """A row for each: its first index, and the one past its last."""
+    return np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)
+
+
+def shading(name: str, starts: Array, ends: Array, extent: Sequence[float], colour: str) -> Json:
+    xs = np.column_stack([starts, starts, ends, ends, np.nan * starts]).ravel()
+    ys = np.tile([*extent, *extent[::-1], np.nan], len(starts))
+    return line(name, xs, ys, colour, 0, fill="toself", fillcolor=colour, hoverinfo="skip", legendrank=2000)
+
+
 def band(name: str, x: Array, low: Array, high: Array) -> Json:
     """One closed shape for each stretch with values, so that nothing is filled across a gap."""
-    edges = np.flatnonzero(np.diff(~np.isnan(low), prepend=False, append=False))
-    stretches = [slice(first, end) for first, end in edges.reshape(-1, 2)]
-    xs = np.concatenate([[], *(np.r_[x[part], x[part][::-1], np.nan] for part in stretches)])
-    ys = np.concatenate([[], *(np.r_[low[part], high[part][::-1], np.nan] for part in stretches)])
-    return line(name, xs, ys, BAND, 0.5, fill="toself", fillcolor=BAND, hoverinfo="skip")
+    parts = [slice(first, end) for first, end in stretches(~np.isnan(low))]
+    xs = np.concatenate([[], *(np.r_[x[part], x[part][::-1], np.nan] for part in parts)])
+    ys = np.concatenate([[], *(np.r_[low[part], high[part][::-1], np.nan] for part in parts)])
+    return line(name, xs, ys, BAND, 0.6, fill="toself", fillcolor=BAND, hoverinfo="skip")
 
 
 def markers(name: str, x: Sequence[float], y: Sequence[float], colour: str, symbol: str, size: float) -> Json:

@@ -43,16 +43,20 @@ class Events:
 
 def spell(details: Mapping[str, object]) -> str:
     """Tables within the details are left to the journals."""
-    plain = {name: value for name, value in details.items() if not isinstance(value, Mapping) and value != ""}
+    plain = {name: value for name, value in details.items() if not isinstance(value, Mapping) and not _is_empty(value)}
     text = ", ".join(f"{name.replace('_', ' ')}: {spell_value(value)}" for name, value in plain.items())
     return text if len(text) <= MAX_DETAIL_CHARACTERS else text[:MAX_DETAIL_CHARACTERS] + "…"
 
 
+def _is_empty(value: object) -> bool:
+    return value is None or (isinstance(value, str | list | tuple) and not value)
+
+
 def spell_value(value: object) -> str:
     if isinstance(value, Mapping):
-        return spell(value)
+        return spell(value) or "none"
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(spell_value, value))}]"
+        return f"[{', '.join(map(spell_value, value))}]" if value else "none"
     if isinstance(value, bool) or value is None:
         return {True: "yes", False: "no", None: "none"}[value]
     if isinstance(value, float):

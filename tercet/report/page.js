@@ -16,7 +16,7 @@ function showTimes(range) {
 
 async function draw() {
   for (const [name, { data, layout }] of Object.entries(charts)) {
-    const chart = await Plotly.newPlot(name, data, layout, options);
+    const chart = await Plotly.newPlot(name, data, layout, { ...options, displayModeBar: layout.showlegend && "hover" });
     if (onTime.includes(name)) {
       // Only a user's zoom names the two ends apart, so that of `showTimes` does not echo.
       chart.on("plotly_relayout", (change) => {

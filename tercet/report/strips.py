@@ -41,10 +41,10 @@ def lanes_chart(trace: Trace, axis: TimeAxis) -> Chart:
     steps = [
         [(number + side) / len(_LANE_KEY), colour] for number, (_, colour) in enumerate(_LANE_KEY) for side in (0, 1)
     ]
-    cells = {"type": "heatmap", "z": draw.packed(modes) | {"shape": f"{len(lanes)},{modes.shape[1]}"}}
+    cells: Json = {"type": "heatmap", "z": draw.packed(modes) | {"shape": f"{len(lanes)},{modes.shape[1]}"}}
     cells |= {"x": draw.packed(np.append(axis.starts, axis.ends[-1])), "y": [f"{c}, lane {n + 1}" for c, n in lanes]}
     cells |= {"colorscale": steps, "zmin": -0.5, "zmax": 2.5, "showscale": False, "hoverinfo": "skip"}
-    rows = {"autorange": "reversed", "showgrid": False, "fixedrange": True, "ticksuffix": "  ", "dtick": 1}
+    rows = {"autorange": "reversed", "showgrid": False, "fixedrange": True, "ticksuffix": "  ", "ticks": "", "dtick": 1}
     borders = [
         {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": row - 0.5, "y1": row - 0.5}
         | {"line": {"color": "white", "width": 1 if row % probe.LANES else 5}}
@@ -52,7 +52,7 @@ def lanes_chart(trace: Trace, axis: TimeAxis) -> Chart:
     ]
     figure = _figure([cells], _LANE_PX * len(lanes), axis, rows)
     figure["layout"]["shapes"] = borders
-    caption = "Each channel's three filters take turns without the wheel. During a slide or a spin all three go free."
+    caption = "Each channel's three filters take turns without the wheel. While the wheel may slip, all go free."
     return Chart("lanes", "Lanes", caption, figure, key=_LANE_KEY)
 
 
@@ -74,7 +74,7 @@ def _strips(trace: Trace) -> Iterator[_Strip]:
 def _bars(strip: _Strip, codes: Array, axis: TimeAxis) -> Iterator[Json]:
     """The worse kinds come last, and their outline keeps even one cycle in sight."""
     for code, (kind, colour) in enumerate(zip(strip.kinds, strip.colours, strict=False)):
-        first, end = np.flatnonzero(np.diff(codes == code, prepend=False, append=False)).reshape(-1, 2).T
+        first, end = draw.stretches(codes == code).T
         if not len(first):
             continue
         starts, ends, label = axis.starts[first], axis.ends[end - 1], kind.replace("_", " ")

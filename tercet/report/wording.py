@@ -1,6 +1,7 @@
 """A run's summary in words, for the terminal and the top of the report."""
 
 from collections.abc import Iterator, Mapping
+from math import ceil, floor
 from typing import Any, Literal, NamedTuple
 
 from models.units import KMH
@@ -39,10 +40,10 @@ def headlines(summary: Summary) -> Iterator[Headline]:
     yield _states(summary)
     if distance := summary["distance_m"]:
         yield Headline(
-            "Distance", f"{distance['value']:z,.1f} m", f"{distance['low']:z,.1f} to {distance['high']:z,.1f} m"
+            "Distance", f"{distance['value']:z,.1f} m", f"{floor(distance['low']):,} to {ceil(distance['high']):,} m"
         )
         top, widest = summary["top_speed_mps"], summary["max_half_width_mps"]
-        yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; bounds at most {widest:.2f} m/s each way")
+        yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; bounds up to ±{widest:.2f} m/s")
         yield Headline("Slide or spin", span(summary["slip_s"]) if summary["slip_s"] else "none seen")
     yield _exclusions(summary)
     if summary["truth"] or summary["intervention_count"]:
@@ -73,7 +74,7 @@ def label(key: str) -> str:
 
 def _states(summary: Summary) -> Headline:
     states = summary["states_s"]
-    detail = ", ".join(f"{state} {span(seconds)}" for state, seconds in states.items() if seconds)
+    detail = "; ".join(f"{state} {span(seconds)}" for state, seconds in states.items() if seconds)
     if not summary["distance_m"]:
         return Headline("Trusted speed", "never", detail, "bad")
     if states["safe"]:
@@ -101,6 +102,6 @@ def _truth(truth: Mapping[str, Any]) -> Headline:
     if not truth["compared_cycles"]:
         return Headline("Truth", "nothing to compare")
     if truth["speed_misses"] or truth["distance_misses"]:
-        detail = f"speed in {truth['speed_misses']} cycles, distance in {truth['distance_misses']}"
-        return Headline("Truth", "left the bounds", detail, "bad")
-    return Headline("Truth", "inside the bounds", f"worst speed error {truth['max_speed_error_mps']:.2f} m/s", "good")
+        detail = f"speed in {truth['speed_misses']} cycles; distance in {truth['distance_misses']}"
+        return Headline("Truth", "out of bounds", detail, "bad")
+    return Headline("Truth", "in bounds", f"worst speed error {truth['max_speed_error_mps']:.2f} m/s", "good")

@@ -18,11 +18,11 @@ def line(cycle: Cycle) -> str:
     return (
         f"{_time(cycle.tick.t)},{vote.state},{_cells(vote.speed)},{_cells(vote.distance)},{vote.standstill:d},"
         f"{vote.slip:d},{vote.selected},{''.join(sorted(vote.excluded))},{_cells(vote.position)},"
-        f"{_brake(cycle.brakes)}\n"
+        f"{brake_order(cycle.brakes)}\n"
     )
 
 
-def _brake(brakes: BrakeCommand) -> str:
+def brake_order(brakes: BrakeCommand) -> str:
     if brakes.emergency:
         return "emergency"
     return "service" if brakes.service else "none"

@@ -1,7 +1,7 @@
 """Writes the cycles of a run to its folder."""
 
 import json
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,7 @@ def record(cycles: Generator[Cycle, None, None], folder: Path, config: Config, a
         with (folder / VOTED).open("w", encoding="ascii", buffering=1) as table, closing(cycles):
             manifest.begin(folder)
             table.write(voted.HEADER)
-            for cycle in _on_the_boards_origin(cycles):
+            for cycle in cycles:
                 table.write(voted.line(cycle))
                 tally.add(cycle)
                 report.add(cycle)
@@ -35,15 +35,3 @@ def record(cycles: Generator[Cycle, None, None], folder: Path, config: Config, a
         report.write(folder / REPORT, summary, [key for key in about.results() if key != "warnings"])
         manifest.seal(folder, run_files(folder, about.attachments))
     return summary
-
-
-def _on_the_boards_origin(cycles: Iterable[Cycle]) -> Iterator[Cycle]:
-    """After a power cycle the boards count distance from zero, so the truth must too."""
-    origin, powered = 0.0, True
-    for cycle in cycles:
-        if cycle.truth and not powered:
-            origin = cycle.truth.distance
-        powered = cycle.tick.powered
-        if cycle.truth and origin:
-            cycle = cycle._replace(truth=cycle.truth._replace(distance=cycle.truth.distance - origin))
-        yield cycle
