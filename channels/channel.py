@@ -52,7 +52,7 @@ class Channel:
         self._result = ChannelResult(Health.STARTING)
         self._failed = self._rejoining = False
         self._now = 0.0
-        self._voted_direction = 0
+        self._voted_direction, self._voted_standstill = 0, False
         self._astray_since: float | None = None
 
     @property
@@ -74,7 +74,7 @@ class Channel:
         outcome = self._estimate(now, inputs) if health is Health.OK else health
         result = self._without_estimate(outcome) if isinstance(outcome, Health) else self._publish(outcome, inputs)
         if result.health is not self._result.health:
-            self._events.add("health", health=result.health, previous=self._result.health)
+            self._events.add("health", health=result.health, previous=self._result.health, **self._monitor.evidence)
         self._result = result
         return result
 
@@ -82,6 +82,7 @@ class Channel:
         """Call after each vote, with what the other two channels sent."""
         odometer, reason = self._odometer, vote.excluded.get(self.name)
         self._voted_direction = (vote.speed.low > 0) - (vote.speed.high < 0) if vote.speed else 0
+        self._voted_standstill = vote.standstill
         if self._result.speed is None:
             return
         if vote.distance is None:
@@ -108,7 +109,9 @@ class Channel:
         """Run the test at stops, and take the offsets it has found off the samples."""
         if self._stop_test is None:
             return inputs
-        self._stop_test.step(now, inputs, self._result.standstill, self._result.position, self.orientation)
+        # A broken sensor keeps its own channel from seeing the stop, and must be tested all the same.
+        standstill = self._result.standstill or self._voted_standstill
+        self._stop_test.step(now, inputs, standstill, self._result.position, self.orientation)
         self._failed |= self._stop_test.failed
         offsets = self._stop_test.offsets
         if offsets != self.calibration.offsets:
@@ -126,7 +129,7 @@ class Channel:
         estimator = self.estimator
         if isinstance(estimator, BiaxialEstimator):
             estimator.position, estimator.orientation = self._result.position, self.orientation
-        elif isinstance(estimator, InertialEstimator) and not estimator.filter:
+        if self._result.speed is None and isinstance(estimator, InertialEstimator | BiaxialEstimator):
             estimator.direction = self._odometer.direction(now) or self._voted_direction
         return estimator.step(now, inputs)
 

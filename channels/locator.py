@@ -45,6 +45,7 @@ class Locator:
         """
         seen = around(balise.location, abs(balise.accuracy))
         details = {"identity": balise.identity, "location": balise.location, "virtual": balise.virtual}
+        details["accuracy"] = balise.accuracy
         run = self._since.plus(beyond.times(-1))
         if not seen.contains(self._surveyed.get(balise.identity, balise.location)):
             self._events.add("balise_rejected", cause="not where the survey has it", **details)
@@ -55,7 +56,7 @@ class Locator:
                 self.orientation = fits[0]
                 self._events.add("position_restored", orientation=self.orientation, **details)
 
-        surveyed = None
+        surveyed = window = None
         if self._anchor and self.orientation:
             window = self._anchor.plus(run.times(self.orientation))
             if not window.overlaps(seen):
@@ -64,7 +65,7 @@ class Locator:
             if self._anchor_balise is not None:
                 surveyed = seen.plus(self._anchor.times(-1)).times(self.orientation).plus(beyond)
             seen = between(max(seen.low, window.low), seen.value, min(seen.high, window.high))
-        self._events.add("balise", **details)
+        self._events.add("balise", window=window and [window.low, window.high], **details)
         self._anchor, self._since, self._anchor_balise, self._rejections = seen, beyond, balise.identity, 0
         if balise.identity in self._surveyed:
             self._read.add(balise.identity)

@@ -57,6 +57,12 @@ class SensorMonitor:
             return Health.WHEEL_SILENT
         return Health.WHEEL_STUCK if self._wheel == self._stuck_wheel else Health.OK
 
+    @property
+    def evidence(self) -> dict[str, object]:
+        """The latest readings and their limits, for the journal."""
+        timeouts = {"imu_timeout": self._config.imu.timeout, "wheel_timeout": self._config.wheel.timeout}
+        return {"imu": self._reading, "wheel": None if math.isnan(self._wheel) else self._wheel, "thresholds": timeouts}
+
     def _watch_imu(self, samples: Sequence[ImuSample] | Sequence[BiaxialSample]) -> None:
         reading = samples[-1][1:]
         if reading == self._reading and all(sample[1:] == reading for sample in samples):

@@ -38,6 +38,7 @@ class OdometerMonitor:
         worst = max(over, under)
         accuracy = Accuracy.FAILED if worst > FAILED_M else Accuracy.IMPAIRED if worst > IMPAIRED_M else Accuracy.GOOD
         if accuracy is not self.accuracy:
-            self._events.add("odometer", accuracy=accuracy, over_reading=over, under_reading=under)
+            limits = {"impaired": IMPAIRED_M, "failed": FAILED_M}
+            self._events.add("odometer", accuracy=accuracy, over_reading=over, under_reading=under, thresholds=limits)
         self.accuracy = accuracy
         return accuracy

@@ -13,6 +13,7 @@ from models.samples import SpeedSample
 CONFIRM_S = 1.0
 CREEP = 0.05  # m/s; a smoothed wheel speed above this is movement
 JOLT = 0.15  # m/s; a single wheel sample above this is movement
+BLIND_SIGMAS = 1.5  # a coarse tachometer reads zero up to this many sigmas of its noise
 SMOOTHING_S = 0.3
 CALM = 0.08  # m/s2, on top of the acceleration's own uncertainty
 LEAST_SLIDING_DECELERATION = 0.2  # m/s2
@@ -22,18 +23,20 @@ REFERENCE_MEMORY_S = 10.0
 
 
 class StandstillDetector:
-    def __init__(self) -> None:
+    def __init__(self, wheel_noise: float = 0.0) -> None:
+        self._blind_below = CREEP + BLIND_SIGMAS * wheel_noise
         self.since: float | None = None  # when standstill was declared
         self._time = self._wheel_time = -math.inf
         self._moved = math.inf
         self._wheel = self._acceleration = 0.0
         self._wheel_turns = True
+        self._crept = False  # the IMU has seen a departure that the wheel has not
         self._last_force = self._resting_force = self._gained = self._noise_density = 0.0
 
     @property
     def speed_margin(self) -> float:
         """The fastest the train can be moving while standstill is still declared."""
-        return CREEP + self._departure_threshold
+        return self._blind_below + self._departure_threshold
 
     def step(
         self,
@@ -49,12 +52,13 @@ class StandstillDetector:
         self._watch_wheel(wheel)
         self._acceleration += (acceleration.value - self._acceleration) * min(dt / SMOOTHING_S, 1.0)
         if self._wheel_turns or signal is False:
-            moving = True
+            moving, self._crept = True, False
         elif self.since is None:
             calm = min(CALM + acceleration.half_width, LEAST_SLIDING_DECELERATION)
             moving = abs(self._acceleration) > calm or not speed.widened(CREEP).contains(0.0)
+            moving |= self._crept and abs(speed.value) > CREEP
         else:
-            moving = abs(self._gained) > self._departure_threshold
+            moving = self._crept = abs(self._gained) > self._departure_threshold
         if moving or self._moved == math.inf:
             self.since, self._moved = None, now
             self._resting_force, self._last_force, self._gained = force, force, 0.0

@@ -39,15 +39,24 @@ class WearTracker:
                 "wheel_wear",
                 diameter=diameter * running.rolling_scale,
                 configured_diameter=diameter,
+                tolerance=running.wheel_calibration.tolerance,
                 distance=distance,
                 position=position and position.value,
             )
-            self._store(running.wheel_calibration)
+            self._store(running.wheel_calibration, running.references - self._references, distance)
         self._stretch_start, self._references, self._slipped = distance, running.references, False
 
-    def _store(self, new: WheelCalibration) -> None:
+    def _store(self, new: WheelCalibration, references: int, distance: float) -> None:
         old = self.learned or WheelCalibration(self._wheel.diameter, 1.0, self._wheel.tolerance)
         changed = max(abs(new.scale - old.scale), old.tolerance - new.tolerance) > WORTH_STORING
         if changed and new.tolerance < self._wheel.tolerance:
             self.learned = new
-            self._events.add("wheel_diameter", diameter=new.configured_diameter * new.scale, **new._asdict())
+            self._events.add(
+                "wheel_diameter",
+                diameter=new.configured_diameter * new.scale,
+                **new._asdict(),
+                previous=old._asdict(),
+                references=references,
+                distance=distance,
+                thresholds={"change": WORTH_STORING, "tolerance": self._wheel.tolerance},
+            )

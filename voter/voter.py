@@ -73,15 +73,15 @@ class Voter:
     def _report(self, vote: Vote, results: Mapping[str, ChannelResult]) -> None:
         last = self._last
         if vote.state is not last.state:
-            self._events.add("state", state=vote.state, previous=last.state)
+            self._events.add("state", state=vote.state, previous=last.state, excluded=dict(vote.excluded), needed=2)
         if vote.excluded == last.excluded:
             return
         for name in CHANNELS:
             reason, before = vote.excluded.get(name), last.excluded.get(name)
             if reason and reason is not before:
                 self._events.add("exclusion", channel=name, reason=reason, results=_evidence(results))
-            elif before and not reason:
-                self._events.add("readmission", channel=name, reason=before)
+            elif before and not reason and before is not Reason.STARTING:
+                self._events.add("readmission", channel=name, least_cycles_agreed=self._term)
         if vote.speed and vote.distance and last.speed and last.distance and last.selected in vote.excluded:
             speed, distance = vote.speed.value - last.speed.value, vote.distance.value - last.distance.value
             self._events.add("selection_jump", previous=last.selected, to=vote.selected, speed=speed, distance=distance)

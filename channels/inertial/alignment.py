@@ -93,7 +93,8 @@ class Alignment:
         state[at.WHEEL_SCALE], state[at.CREEP] = 1 / self._wheel.scale - 1, TYPICAL_CREEP
 
         strapdown = Strapdown(state.tolist(), config.imu.lever_arm, self._imu[-1], memory_s)
-        lanes = Lanes(strapdown, self._covariance(motion, up, rate), Dynamics(config, model), config.odometry.sigmas)
+        covariance = self._covariance(motion, up, rate)
+        lanes = Lanes(strapdown, covariance, Dynamics(config, model), config.odometry.drift_sigmas)
         # The track is roughly level, so most of a large tilt must be the mounting.
         slope = np.zeros(at.SIZE)
         slope[at.UP], slope[at.MOUNT_PITCH] = 1.0, up[2]
@@ -145,7 +146,11 @@ class Alignment:
         sigmas[at.ACCELEROMETER_BIAS + 2] += LOCAL_GRAVITY + GRAVITY * model.scale
         sigmas[[at.MOUNT_YAW, at.MOUNT_PITCH]] = model.mounting
         sigmas[[at.SQUAT, at.LEVER_ARM, at.ACCELEROMETER_SCALE]] = SQUAT_SIGMA, LEVER_ARM_SIGMA, model.scale
-        sigmas[[at.WHEEL_SCALE, at.WHEEL_WANDER, at.CREEP]] = tolerance / SCALE_SIGMAS, wheel_wander(config), CREEP_SIGMA
+        sigmas[[at.WHEEL_SCALE, at.WHEEL_WANDER, at.CREEP]] = (
+            tolerance / SCALE_SIGMAS,
+            wheel_wander(config),
+            CREEP_SIGMA,
+        )
         sigmas[[at.WHEEL_DELAY, at.GNSS_DELAY]] = config.wheel.latency / 2, config.gnss.latency / 2
         sigmas[[at.GNSS_BIAS, at.BOGIE_SCALE]] = gnss_bias(config), max(config.wheel.tolerance, 0.01)
 

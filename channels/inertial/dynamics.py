@@ -9,7 +9,7 @@ from channels.inertial.strapdown import Span, Strapdown
 from models.config import Config
 from models.units import GRAVITY
 
-SCALE_ERROR_TIME_S = 10.0  # how long a turn keeps a gyro's scale error pointing one way
+SCALE_ERROR_TIME_S = 5.0  # how long a turn keeps a gyro's scale error pointing one way
 WEAR_PER_ROOT_METRE = 1e-6
 MOUNT_WALK = 1e-5  # rad per root metre: load and cant move the body on its springs
 EARTH_RATE_WALK = 1e-8  # rad/s per root metre, for the change of latitude
@@ -57,7 +57,7 @@ def gnss_bias(config: Config) -> float:
 
 class Dynamics:
     def __init__(self, config: Config, model: ErrorModel) -> None:
-        self._model = model
+        self.model = model
         self._resting_wheel_noise = config.wheel.noise
         self._slopes = np.zeros((at.SIZE, at.SIZE))
         self._slopes[at.triple(at.VELOCITY), at.triple(at.UP)] = -GRAVITY * np.eye(3)
@@ -97,7 +97,7 @@ class Dynamics:
         return transition, noise
 
     def _update_densities(self, span: Span, speed: float, rate_squared: float) -> None:
-        model = self._model
+        model = self.model
         sparse = max(span.sample_period / model.sample_period_s, 1.0) if model.sample_period_s else 1.0
         force = (model.accelerometer_noise + model.accelerometer_noise_per_speed * speed) ** 2 * sparse
         rate = (model.gyro_noise + model.gyro_noise_per_speed * speed) ** 2 * sparse

@@ -62,7 +62,7 @@ class RunningFilter:
     def __init__(self, config: Config, lanes: Lanes, stagger: Stagger, events: EventLog) -> None:
         self._config, self.lanes = config, lanes
         self._gate = EffortGate(config.wheel)
-        self._standstill = StandstillDetector()
+        self._standstill = StandstillDetector(config.wheel.noise)
         self._aiding = Aiding(config, lanes, self._gate, stagger, events)
         self._bounds = Bounds(config, lanes, self._aiding, self._gate)
         self._tick_time = lanes.strapdown.time

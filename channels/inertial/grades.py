@@ -17,6 +17,9 @@ class ErrorModel:
     scale: float  # scale and cross-axis error
     mounting: float  # rad
     hold_s: float  # how long a lane runs free before it is used; a worse IMU can afford less
+    sway: float = 0.05  # m/s that the body moves across the track on its springs, as white noise at each filter update
+    sway_per_speed: float = 0.003
+    side_slip: float = 0.02  # rad per m/s2 of lateral acceleration
     accelerometer_noise_per_speed: float = 0.0  # vibration that grows with speed, per m/s
     gyro_noise_per_speed: float = 0.0
     sample_period_s: float | None = None  # if given, the noise is per sample, and sparser samples have more of it
@@ -37,13 +40,16 @@ GRADES = {
     "industrial": ErrorModel(
         accelerometer_noise=0.001,
         accelerometer_bias=0.02,
-        accelerometer_walk=1e-4,
+        accelerometer_walk=7e-5,
         gyro_noise=6e-5,
         gyro_bias=0.05 * DEGREE,
-        gyro_walk=3e-6,
+        gyro_walk=2.2e-6,
         scale=0.001,
         mounting=0.3 * DEGREE,
         hold_s=4.0,
+        sway=0.01,
+        sway_per_speed=0.0005,
+        side_slip=0.002,
         accelerometer_noise_per_speed=2e-4,
         gyro_noise_per_speed=1e-6,
         sample_period_s=0.01,

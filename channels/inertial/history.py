@@ -3,7 +3,6 @@
 from bisect import bisect_left
 
 
-
 class History:
     """Speeds here have an arbitrary origin and are never corrected: only their differences mean anything."""
 

@@ -47,7 +47,7 @@ class Lanes:
         self.errors, self.covariances = kalman.predict(self.errors, self.covariances, transition, noise)
         for state in (at.WHEEL_WANDER, at.GNSS_BIAS):
             self.strapdown.state[state] *= 1 - span.duration / at.WANDER_TIME_S
-        for measurement in measurements.rail_constraint(self.strapdown):
+        for measurement in measurements.rail_constraint(self.strapdown, self.dynamics.model):
             self.update(measurement)
 
     def update(self, measurement: Measurement, lanes: tuple[int, ...] = ALL) -> None:

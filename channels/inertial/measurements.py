@@ -5,13 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from channels.inertial import states as at
+from channels.inertial.grades import ErrorModel
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Strapdown
 from models.units import GRAVITY
 
-SWAY = 0.05  # m/s that the body moves across the track, on its springs
-SWAY_PER_SPEED = 0.003
-SIDE_SLIP = 0.02  # rad per m/s2 of lateral acceleration
 RESTING_SPEED = 0.01  # m/s
 
 
@@ -42,17 +40,18 @@ def speed_row(strapdown: Strapdown, age: float = 0.0) -> Array:
     return row
 
 
-def rail_constraint(strapdown: Strapdown) -> tuple[Measurement, Measurement]:
-    """The bogie moves neither sideways nor up."""
+def rail_constraint(strapdown: Strapdown, model: ErrorModel) -> tuple[Measurement, Measurement]:
+    """The bogie moves neither sideways nor up. A ride rougher than the model shows in the residual, and counts less."""
     (px, py, pz), (yaw, pitch), (_, wy, wz) = strapdown.pivot, strapdown.mount, strapdown.rate
     side, up = np.zeros((2, at.SIZE))
     side[0], side[1], side[at.MOUNT_YAW], side[at.LEVER_ARM] = -yaw, 1.0, -px, -wz
     up[0], up[2], up[at.MOUNT_PITCH], up[at.LEVER_ARM] = -pitch, 1.0, -px, wy
     up[at.SQUAT] = -px * strapdown.settled_effort
-    sway = (SWAY + SWAY_PER_SPEED * abs(px)) ** 2
+    sway = (model.sway + model.sway_per_speed * abs(px)) ** 2
+    across, below = yaw * px - py, pitch * px - pz
     return (
-        Measurement(side, yaw * px - py, sway + (SIDE_SLIP * wz * px * px) ** 2),
-        Measurement(up, pitch * px - pz, sway),
+        Measurement(side, across, sway + (model.side_slip * wz * px * px) ** 2 + across**2),
+        Measurement(up, below, sway + below**2),
     )
 
 

@@ -50,5 +50,8 @@ class Gnss:
 @frozen
 class Odometry:
     cycle: float = setting(0.05, "Seconds from one vote to the next", low=0.01, high=0.25)
-    sigmas: float = setting(4.0, "Bounds lie this many standard deviations from the estimate", low=3, high=10)
+    sigmas: float = setting(4.0, "Bounds and thresholds allow this many sigmas of a sensor's noise", low=3, high=10)
+    drift_sigmas: float = setting(
+        3.3, "A channel's bounds allow this many sigmas of its filter's error", low=3, high=10
+    )
     probation: float = setting(5.0, "Seconds that an excluded channel must agree before it counts", low=0.1, high=600)
