@@ -79,7 +79,8 @@ def _stretches(records: Iterable[Record]) -> Iterator[_Stretch]:
     for record in records:
         if record.kind == OPENED:
             before = None
-        elif record.kind == "wheel_wear" and "tolerance" in (values := record.values):
+        elif record.kind == "wheel_wear":
+            values = record.values
             diameter, distance = 1000 * values["diameter"], values["distance"]
             bound, configured = diameter * values["tolerance"], 1000 * values["configured_diameter"]
             gap = max(abs(distance - before.distance), STRETCH_M) if before else STRETCH_M
