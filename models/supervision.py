@@ -20,6 +20,7 @@ class Cause(StrEnum):
     NO_LEVEL_LEFT = "no brake level left"
     TRIP = "passed the end of authority"
     POSITION_LOST = "position lost"
+    AUTHORITY_UNKNOWN = "restarted without an authority"
     NO_TRUSTED_SPEED = "no trusted speed"
     ROLL_AWAY = "roll-away"
     WRONG_DIRECTION = "wrong direction"

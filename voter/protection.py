@@ -53,8 +53,8 @@ class Protection:
     def _read_inputs(self, vote: Vote, inputs: Inputs) -> Cab:
         """A cab that falls silent counts as closed, but only one that says so gives up an authority."""
         keeper = self._supervisor.keeper
-        if inputs.cab and inputs.cab.standby and vote.standstill and vote.position is None:
-            keeper.drop()
+        if inputs.cab and inputs.cab.standby and vote.standstill:
+            keeper.close_desk(vote)
         for authority in inputs.authorities:
             keeper.receive(authority, vote)
         self._has_cab = self._has_cab or inputs.cab is not None
@@ -83,6 +83,7 @@ class Protection:
 
     def _command_service(self, vote: Vote, shown: Supervision | None) -> None:
         service = shown is not None and shown.status is Status.SERVICE_BRAKE
+        service = service and (self._service or not self._latch.causes)  # under an emergency it is nothing new
         if service and not self._service:
             self._report("service", Cause.OVERSPEED, vote, shown)
         elif self._service and not service:

@@ -21,7 +21,7 @@ NEXT = LINE._replace(identity=2, end=9000.0, danger_point=9100.0)
     [
         ({"gradients": ()}, "0 gradients"),
         ({"limits": ()}, "0 speed limits"),
-        ({"limits": tuple((float(start), 20.0) for start in range(1001))}, "1001 speed limits"),
+        ({"limits": tuple((float(start), 20.0) for start in range(251))}, "251 speed limits"),
         ({"end": nan}, "must be numbers"),
         ({"danger_point": inf}, "must be numbers"),
         ({"danger_point": 8000.0}, "lies before its end"),

@@ -7,6 +7,7 @@ import pytest
 from models.brakes import RELEASED, BrakeCommand, BrakeFeedback, Cab
 from models.config import Config
 from models.events import EventLog
+from models.interval import around
 from models.results import State, Vote
 from models.samples import Inputs
 from models.supervision import Cause
@@ -134,6 +135,13 @@ def test_a_board_that_joins_a_running_train_latches_nothing_while_it_waits_for_t
     assert protection.step(0.0, Vote(State.STARTING, {}), Inputs(cab=Cab())) == (BrakeCommand(), None)
     assert protection.step(CYCLE, COASTING, Inputs(cab=Cab()))[0].emergency
     assert protection.step(2 * CYCLE, COASTING, Inputs(cab=Cab(), authorities=(LINE,)))[0] == RELEASED
+
+
+def test_a_restarted_board_does_not_take_a_forgotten_authority_for_none():
+    protection, resting = Protection(Config(), EventLog()), voted(0.0)._replace(distance=around(900.0, 5.0))
+    assert protection.step(0.0, resting, Inputs(cab=Cab()))[1].cause == Cause.AUTHORITY_UNKNOWN
+    assert protection.step(CYCLE, resting, Inputs(cab=Cab(acknowledge=True)))[0].emergency
+    assert protection.step(2 * CYCLE, resting, Inputs(cab=Cab(standby=True)))[0] == RELEASED
 
 
 def test_a_log_without_cab_or_authority_is_not_supervised():

@@ -41,6 +41,7 @@ def test_the_service_brake_is_released_at_the_limit_and_the_emergency_brake_at_s
     assert bench.step(voted(30.1, acceleration=-1)).service
     assert bench.step(voted(30.0)) == RELEASED
     bench.step(voted(33.0))
+    assert not bench.step(voted(31.7)).service
     assert bench.step(voted(0.5), 5).emergency
     assert bench.step(voted(0.0)) == RELEASED
 

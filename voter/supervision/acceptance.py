@@ -11,7 +11,7 @@ from models.units import PER_MILLE
 Profile = tuple[tuple[float, float], ...]
 
 SOURCES = ("radio", "balise", "virtual balise")
-MAX_ENTRIES = 1000
+MAX_ENTRIES = 250  # so that the curves are ready well within a cycle
 MAX_LOCATION_M = 1e8
 SPEEDS = (0.1, 200.0)  # m/s
 LEAST_DECELERATION = 0.01  # m/s2

@@ -11,6 +11,7 @@ from voter.supervision.acceptance import joined, refusal
 from voter.supervision.over_time import OverTime
 from voter.supervision.route import Outlook, Route
 
+AT_START = 2.0  # m and m/s
 STOP = Outlook(Limits(0.0, 0.0, 0.0, 0.0, 0.0))
 
 
@@ -21,6 +22,7 @@ class AuthorityKeeper:
         self._unauthorised = Outlook(ceiling_limits(config.supervision.speed_without_authority))
         self._received: Authority | None = None
         self._refused: tuple[int, str] | None = None
+        self._joined_late: bool | None = None
         self.route: Route | None = None
         self.in_force = False  # an authority waits until the position is known
 
@@ -41,9 +43,10 @@ class AuthorityKeeper:
             new = joined(new, current, rear)
         self.route = Route(new, self._config)
 
-    def drop(self) -> None:
-        """With the position lost the train could never move again, and so never find a balise."""
-        if self.route and self.in_force:
+    def close_desk(self, vote: Vote) -> None:
+        """The driver takes over what cannot be supervised. Held for good, the train would never find a balise."""
+        self._joined_late = False
+        if self.route and self.in_force and vote.position is None:
             self._events.add("authority_dropped", identity=self.route.authority.identity)
             self.route, self._received, self.in_force = None, None, False
 
@@ -55,6 +58,10 @@ class AuthorityKeeper:
     def step(self, now: float, vote: Vote, speed: float, acceleration: float) -> tuple[Outlook, Cause | None]:
         route, position = self.route, vote.position
         self.in_force = route is not None and (self.in_force or position is not None)
+        if self._joined_late is None:
+            self._joined_late = _under_way(vote)
+        if route is None and self._joined_late:
+            return STOP, Cause.AUTHORITY_UNKNOWN
         if route is None or not self.in_force:
             return self._unauthorised, None
         if position and position.low > route.authority.end:
@@ -67,6 +74,11 @@ class AuthorityKeeper:
         if reckoned is None:
             return STOP, Cause.POSITION_LOST
         return route.outlook(reckoned[0], acceleration, reckoned[1]), None
+
+
+def _under_way(vote: Vote) -> bool:
+    """A board that starts in mid-journey may have missed an authority. Two such boards would outvote the third."""
+    return any(bounds and not bounds.widened(AT_START).contains(0.0) for bounds in (vote.speed, vote.distance))
 
 
 def _change(new: Authority, current: Authority | None) -> str:
