@@ -87,7 +87,7 @@ class Protection:
         if service and not self._service:
             self._report("service", Cause.OVERSPEED, vote, shown)
         elif self._service and not service:
-            self._events.add("brake_release", brake="service", cause=Cause.OVERSPEED)
+            self._events.add("brake_release", brake="service", cause=Cause.OVERSPEED, **_figures(vote, shown))
         self._service = service
 
     def _command_spring(self, vote: Vote, cab: Cab, feedback: BrakeFeedback | None) -> None:
@@ -99,9 +99,9 @@ class Protection:
         elif emergency and feedback is None:
             self._spring.apply("no word from the electric brake")
         elif emergency or self._service or cab.lever < 0:
-            self._spring.relieve(max(vote.speed.low, -vote.speed.high, 0.0), emergency, self._levels.falls_short)
+            self._spring.relieve(max(vote.speed.low, -vote.speed.high, 0.0), emergency, self._levels.too_weak)
         else:
-            self._spring.release()
+            self._spring.release(vote.speed.value)
 
     def _explained(self, shown: Supervision) -> Supervision:
         causes = self._latch.causes
@@ -111,7 +111,10 @@ class Protection:
         return shown._replace(cause=Cause.OVERSPEED.value) if self._service else shown
 
     def _report(self, brake: str, cause: Cause, vote: Vote, shown: Supervision | None) -> None:
-        limits = shown and {key: value for key, value in shown._asdict().items() if key not in ("status", "cause")}
-        self._events.add(
-            "intervention", brake=brake, cause=cause, speed=vote.speed, position=vote.position, limits=limits
-        )
+        strayed = self._supervisor.movement.figures
+        self._events.add("intervention", brake=brake, cause=cause, forbidden_movement=strayed, **_figures(vote, shown))
+
+
+def _figures(vote: Vote, shown: Supervision | None) -> dict[str, object]:
+    limits = shown and {key: value for key, value in shown._asdict().items() if key not in ("status", "cause")}
+    return {"speed": vote.speed, "position": vote.position, "limits": limits}

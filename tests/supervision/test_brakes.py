@@ -103,6 +103,12 @@ def test_the_spring_needs_a_weak_electric_brake_and_a_low_speed(speed, decelerat
     assert bench.step(voted(speed)) == RELEASED
 
 
+def test_under_a_light_demand_a_shortfall_alone_does_not_apply_the_spring():
+    light, sound = Cab(lever=-0.1), BrakeFeedback(0.1, 0.1, True)
+    assert not Bench().step(voted(3.0), 2, cab=light, brake=sound).spring
+    assert Bench().step(voted(3.0), 1.1, cab=light, brake=sound._replace(torque=0.0)).spring
+
+
 def test_in_an_emergency_the_spring_applies_once_the_speed_may_be_under_the_threshold():
     bench = Bench()
     assert not bench.step(voted(40.0)).spring

@@ -22,6 +22,8 @@ def test_two_metres_of_forbidden_movement_brake_until_standstill_and_acknowledge
     assert bench.step(voted(speed), 1.95, cab=cab) == RELEASED
     assert bench.step(voted(speed), 0.1, cab=cab).emergency
     assert bench.shown.cause == cause
+    moved = bench.told("intervention")[0]["forbidden_movement"]
+    assert moved["forward" if speed > 0 else "backward"] > moved["tolerance"] == 2
     assert bench.acknowledge(voted(speed)).emergency
     assert bench.step(voted(0.0), 5).emergency
     assert bench.acknowledge(voted(0.0)) == RELEASED

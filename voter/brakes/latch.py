@@ -25,7 +25,7 @@ class EmergencyLatch:
         self._unheeded_s = self._unheeded_s + dt if idle and self.causes else 0.0
         for cause in [cause for cause in self.causes if cause not in causes and self._may_release(cause, standstill)]:
             self.causes.remove(cause)
-            self._events.add("brake_release", brake="emergency", cause=cause)
+            self._events.add("brake_release", brake="emergency", cause=cause, standstill=standstill, pressed=pressed)
         new = [cause for cause in causes if cause not in self.causes]
         self.causes += new
         self._acknowledged = self._acknowledged and not new

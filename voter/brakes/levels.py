@@ -19,7 +19,7 @@ class Levels:
         self._to_confirm = max(round(CONFIRMATION_S / cycle), 1)
         self._evidence = 0
         self.level = 0
-        self.falls_short = False
+        self.too_weak = False
 
     @property
     def exhausted(self) -> bool:
@@ -28,21 +28,23 @@ class Levels:
     def rest(self) -> None:
         """There is nothing to test."""
         self._demands.clear()
-        self._evidence, self.falls_short = 0, False
+        self._evidence, self.too_weak = 0, False
 
     def test(self, feedback: BrakeFeedback, speed: float, deceleration: float) -> None:
         """`deceleration` is along the direction of travel, without any help from a rising gradient."""
         self._demands.append(min(feedback.demand, 1.0))
         demand = min(self._demands)  # what the brake has had the time to build up
         if len(self._demands) != self._demands.maxlen or demand < LEAST_DEMAND or self.exhausted:
-            self.falls_short = False
+            self.too_weak = False
             return
         least_torque = self._brakes.tolerance * demand
         least_deceleration = least_torque * self._brakes.nominal_at(speed)
-        self.falls_short = deceleration < least_deceleration
+        short = deceleration < least_deceleration
         criteria = {"torque": not feedback.torque >= least_torque, "controller": not feedback.controller_healthy}
+        two_votes = short and any(criteria.values())
+        self.too_weak = two_votes or (short and demand == 1)  # a lighter demand falls short on any downhill
         # Evidence drains rather than vanishes, so a fault that flickers is caught too.
-        self._evidence = max(self._evidence + (1 if self.falls_short and any(criteria.values()) else -1), 0)
+        self._evidence = max(self._evidence + (1 if two_votes else -1), 0)
         if self._evidence >= self._to_confirm:
             self._events.add(
                 "brake_level",

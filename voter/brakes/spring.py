@@ -16,13 +16,13 @@ class Spring:
             self._events.add("spring_brake", applied=True, cause=cause, **figures)
         self.applied = True
 
-    def release(self) -> None:
+    def release(self, speed: float) -> None:
         if self.applied:
-            self._events.add("spring_brake", applied=False, cause="no braking demanded")
+            self._events.add("spring_brake", applied=False, cause="no braking demanded", speed=speed)
         self.applied = False
 
-    def relieve(self, speed: float, emergency: bool, falls_short: bool) -> None:
+    def relieve(self, speed: float, emergency: bool, too_weak: bool) -> None:
         """`speed` is the lowest possible. An emergency cannot wait for the fade: the spring needs time to build up."""
         threshold = self._brakes.spring_speed
-        if speed < threshold and (emergency or falls_short or self._brakes.nominal_at(speed) < self._faded):
+        if speed < threshold and (emergency or too_weak or self._brakes.nominal_at(speed) < self._faded):
             self.apply("electric brake too weak", speed=speed, threshold=threshold)

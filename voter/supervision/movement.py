@@ -17,6 +17,10 @@ class MovementGuard:
         self._needs_authority = settings.speed_without_authority == 0
         self.reset()
 
+    @property
+    def figures(self) -> dict[str, float]:
+        return {"forward": self._strayed[1], "backward": self._strayed[-1], "tolerance": self._tolerance}
+
     def reset(self) -> None:
         self._strayed = {1: 0.0, -1: 0.0}  # metres of forbidden movement each way
         self._reached = -inf

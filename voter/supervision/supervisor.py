@@ -14,7 +14,7 @@ from voter.supervision.speed import SpeedMonitor
 class Supervisor:
     def __init__(self, config: Config, events: EventLog) -> None:
         self.keeper = AuthorityKeeper(config, events)
-        self._movement = MovementGuard(config.supervision)
+        self.movement = MovementGuard(config.supervision)
         self._monitor = SpeedMonitor(config.brakes)
 
     def step(
@@ -24,7 +24,7 @@ class Supervisor:
         fastest = speed.magnitude
         outlook, stop = self.keeper.step(now, vote, fastest, acceleration.high)
         overspeed = self._monitor.step(dt, fastest, acceleration.value < 0, vote.standstill, outlook.limits)
-        strayed = self._movement.step(dt, vote, speed, cab, self.keeper.in_force)
+        strayed = self.movement.step(dt, vote, speed, cab, self.keeper.in_force)
         doubt = fastest - abs(speed.value)
         _, permitted, warning, service, emergency = (max(limit - doubt, 0.0) for limit in outlook.limits)
         release_speed = outlook.release_speed and max(outlook.release_speed - doubt, 0.0)
@@ -37,4 +37,4 @@ class Supervisor:
         """The emergency brake is on. Forbidden movement counts afresh from where the train stops."""
         self.keeper.interrupt()
         if standstill:
-            self._movement.reset()
+            self.movement.reset()
