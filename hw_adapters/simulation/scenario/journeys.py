@@ -36,10 +36,11 @@ def random_journey(
     over: Literal["distance", "time"] | None = None,
     reckless: bool = False,
 ) -> Scenario:
-    """From rest to a stop at a signal in about `seconds`, and never longer. What is left as None is drawn.
+    """From rest to a stop at a signal within `seconds`, as a rule. What is left as None is drawn.
 
     A careful driver keeps under the permitted speed. A reckless one drives at the signal, acknowledges each
     intervention and tries again. However slippery the rail, it gives the braking rate that the boards assume.
+    Unless `over` is given, some careful journeys run in reverse, with no authority.
     """
     if seconds < SHORTEST:
         raise ValueError(f"a journey takes {SHORTEST:g} s or more")
@@ -50,14 +51,17 @@ def random_journey(
 
     gnss, balises = either(gnss, rng.random() < 0.5), either(balises, rng.random() < 0.6)
     six_axis, slippery = either(six_axis, rng.random() < 0.8), either(slippery, rng.random() < 0.5)
+    may_reverse = over is None
     over = either(over, "time" if rng.random() < 0.3 else "distance")
     train = RollingStock(length=rng.choice((30.0, 80.0, 150.0)), acceleration=round(rng.uniform(0.7, 1.15), 2))
     top, length = _reach(
         rng, seconds - _AT_REST, 0.55 if slippery else 0.8 * train.acceleration, 0.4 if slippery else 0.5
     )
     line = _line(rng, top, length, balises, slippery)
-    config = _config(rng, six_axis, slippery, over)
-    backwards = not reckless and rng.random() < 0.15
+    # Through a slide, consumer IMUs alone give bounds so wide that even a careful driver is braked.
+    grade = rng.choice(_GRADES if reckless or gnss or not slippery else _GRADES[:-1])
+    config = _config(rng, grade, six_axis, slippery, over)
+    backwards = rng.random() < 0.15 and not reckless and may_reverse
     if backwards:
         line, config = evolve(line, start=length), evolve(config, supervision=Supervising(speed_without_authority=60))
     drive = Step(to=0.0 if backwards else length, power=round(rng.uniform(0.8, 1), 2), braking=0.9 if slippery else 0.7)
@@ -67,7 +71,7 @@ def random_journey(
         train=train,
         sensors=Sensors(counters=rng.choice(("", "", "b", "abc")), gnss=gnss, bogies=rng.random() < 0.2),
         step=_recklessly(rng, seconds) if reckless else (drive, Step("wait", seconds=seconds)),
-        authority=() if backwards else _grants(rng, length * (0.6 if reckless else 1)),
+        authority=() if backwards else _grants(rng, length, top, reckless),
         config=config,
     )
     return evolve(scenario, description=_describe(scenario, reckless))
@@ -76,8 +80,8 @@ def random_journey(
 def _reach(rng: Random, seconds: float, acceleration: float, braking: float) -> tuple[float, float]:
     """A top speed, and how far the train gets with it."""
     ramps = 1 / acceleration + 1 / braking
-    top = min(rng.uniform(0.6, 0.9) * seconds / ramps, 35.0)
-    return round(top), round(top * (seconds - top * ramps / 2) * 0.9)
+    top = min(rng.uniform(0.7, 1.0) * seconds / ramps, 35.0)
+    return round(top), round(top * (seconds - top * ramps / 2))
 
 
 def _line(rng: Random, top: float, length: float, balises: bool, slippery: bool) -> Line:
@@ -108,9 +112,9 @@ def _places(rng: Random, length: float) -> list[float]:
     return places
 
 
-def _config(rng: Random, six_axis: bool, slippery: bool, over: Literal["distance", "time"]) -> Config:
+def _config(rng: Random, grade: Grade, six_axis: bool, slippery: bool, over: Literal["distance", "time"]) -> Config:
     arm = rng.choice(((0.0, 0.0, 0.0), (round(rng.uniform(-3, 3), 1), round(rng.uniform(-1, 1), 1), 0.8)))
-    imu = Imu(grade=rng.choice(_GRADES), lever_arm=arm)
+    imu = Imu(grade=grade, lever_arm=arm)
     wheel = Wheel(tolerance=rng.choice((0.005, 0.01, 0.02)), signed=rng.random() < 0.8)
     diverse = {rng.choice(CHANNELS): ChannelTables(imu=evolve(imu, kind="biaxial"))}
     return Config(
@@ -123,12 +127,21 @@ def _config(rng: Random, six_axis: bool, slippery: bool, over: Literal["distance
     )
 
 
-def _grants(rng: Random, stop: float) -> tuple[Grant, ...]:
-    """Half of the time a short authority comes first, and is extended on the move."""
-    last = Grant(end=round(stop + rng.uniform(25, 60)), overlap=rng.choice((0.0, 30.0, 100.0, 200.0)))
+def _grants(rng: Random, length: float, top: float, reckless: bool) -> tuple[Grant, ...]:
+    """Half of the time another authority comes first, and is shortened or extended on the move.
+
+    Half of the careful drivers find their signal so far beyond the stop that they can brake as late as they like.
+    """
+    if reckless:
+        last = Grant(end=round(rng.uniform(0.5, 0.9) * length), overlap=rng.choice((0.0, 30.0, 100.0)))
+    else:
+        beyond = rng.uniform(40, 80) + rng.choice((0, top * (top + 10)))
+        last = Grant(end=round(length + beyond), overlap=rng.choice((50.0, 100.0, 200.0)))
     if rng.random() < 0.5:
         return (last,)
-    return Grant(end=round(0.7 * last.end)), evolve(last, passing=round(0.15 * stop))
+    if rng.random() < 0.3:
+        return Grant(end=2 * last.end), evolve(last, passing=round(0.03 * length))
+    return Grant(end=round(0.8 * last.end)), evolve(last, passing=round(0.1 * length))
 
 
 def _recklessly(rng: Random, seconds: float) -> tuple[Step, ...]:

@@ -41,7 +41,8 @@ def read_scenario(name: str | Path) -> ScenarioFile:
     try:
         staged = stage(scenario)
     except SettingError as error:
-        raise source.error(tuple(error.key.split(".")), error.cause) from None
+        key = tuple(int(part) if part.isdigit() else part for part in error.key.split("."))
+        raise source.error(key, error.cause) from None
     named = (scenario.line.file, scenario.line.timetable, scenario.train.file)
     return ScenarioFile(staged, source, (path, *(Path(each) for each in named if each)))
 

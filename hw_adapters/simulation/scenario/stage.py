@@ -1,7 +1,6 @@
 """A scenario made ready to run: its files read, its defaults filled in, and the whole checked against itself."""
 
 import math
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -150,12 +149,10 @@ def _check(scenario: Scenario, track: Track, train: Train, start: float) -> None
         raise SettingError("line.file" if scenario.line.file else "line.gradients", f"has a gradient of {cause}")
     if train.max_speed > vehicle.max_speed:
         raise SettingError("train", f"runs at {train.max_speed:g} m/s, over config.vehicle.max_speed")
-    for key, location in [("line.start", start), *(("step", step.to) for step in scenario.step)]:
+    for key, location in [("line.start", start), *((f"step.{n}.to", step.to) for n, step in enumerate(scenario.step))]:
         if location is not None and not first - RUN_OFF <= location <= last + RUN_OFF:
             raise SettingError(key, f"names {location:g} m, far off the line, which runs from {first:g} to {last:g}")
     if not scenario.advice and any(step.do == "advice" for step in scenario.step):
         raise SettingError("step", "drives by the advice, which needs an [advice] table")
     if scenario.line.timetable and not scenario.advice:
         raise SettingError("line.timetable", "is for the advice, which needs an [advice] table")
-    if any(later.at < grant.at and later.passing is None for grant, later in pairwise(scenario.authority or ())):
-        raise SettingError("authority", "must be listed in the order in which they are given")

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from attrs import Factory, frozen
+from attrs import Factory, field, frozen
 
 from hw_adapters.simulation.scenario.keys import FURTHEST, refuse_keys
 from hw_adapters.simulation.scenario.line import Line
@@ -60,12 +60,16 @@ class Sensors:
 class Grant:
     """One `[[authority]]` table. Each replaces the one before, and waits for it."""
 
-    end: float = setting(0.0, "The end of authority", low=-FURTHEST, high=FURTHEST)
+    end: float = field(metadata={"doc": "The end of authority"})
     overlap: float = setting(100.0, "From there to the danger point", low=0, high=5000)
     release_speed: float | None = setting(None, "Else the boards work it out", low=0, high=50)
     at: float = setting(0.0, "It is given no sooner than this, s", low=0)
     passing: float | None = setting(None, "And not before the train's front is here", low=-FURTHEST, high=FURTHEST)
     source: Literal["radio", "balise", "virtual balise"] = setting("radio", "Only the radio repeats itself")
+
+    def __attrs_post_init__(self) -> None:
+        if not abs(self.end) <= FURTHEST:
+            raise SettingError("end", f"must lie within {FURTHEST:g} m of zero")
 
 
 @frozen
