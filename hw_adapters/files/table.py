@@ -18,6 +18,7 @@ HEAD_LINES = 200  # the header is looked for in these, and the decimal mark belo
 _DELIMITERS = ",;\t|"
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+_SPREADSHEET_ERROR = re.compile(r"#(N/?[AV]|[A-Z/0]+[!?]|#+)")
 _PADDING = " \t\n\xa0\0\x1a\ufeff"
 
 
@@ -65,13 +66,13 @@ class Table:
         return f"the header has {', '.join(self.headings)[:300]!r}"
 
     def number(self, cell: str, line: int, column: str) -> float | None:
-        """None for an empty cell. A file keeps to one decimal mark, so that 1,234 is never misread."""
+        """None for an empty cell. What 1,234 means is decided by the file's other numbers."""
         text = cell.strip(_PADDING).replace("\N{MINUS SIGN}", "-")
         if not text:
             return None
         if decimal := _DECIMAL.fullmatch(text):
             self.decimal_mark = self.decimal_mark or decimal[1]
-            if decimal[1] != self.decimal_mark:
+            if decimal[1] != self.decimal_mark and _COULD_BE_THOUSANDS.fullmatch(text):
                 cause = f'the file\'s decimal mark is "{self.decimal_mark}"; remove any thousands separators'
                 raise self.error(line, f"column {column} holds {text!r}, but {cause}")
             text = text.replace(",", ".")
@@ -96,7 +97,7 @@ class Table:
             if "".join(cells[width:]).strip(_PADDING):
                 raise self._ragged(line, cells)
             if len(cells) < width or (not self._ends_whole and _is_clipped(cells, [row for _, row in recent])):
-                self._note(f"{self.path}, line {line}: the last line is cut off, and was dropped")
+                self.note(f"{self.path}, line {line}: the last line is cut off, and was dropped")
             else:
                 yield line, cells
 
@@ -125,7 +126,8 @@ class Table:
         return any(line.count(self._delimiter) >= max(len(self.names) - 1, 1) for line in inner_lines)
 
     def _holds_data(self, cells: list[str]) -> bool:
-        if cells[0].startswith("#") or not "".join(cells).strip(_PADDING):
+        is_comment = cells[0].startswith("#") and not (cells[1:] and _SPREADSHEET_ERROR.fullmatch(cells[0]))
+        if is_comment or not "".join(cells).strip(_PADDING):
             return False
         return normalise(cells[0]) != self.names[0] or list(map(normalise, cells[: len(self.names)])) != self.names
 
@@ -139,10 +141,10 @@ class Table:
                         raise self.error(number, f"is longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
                     yield line
             except EOFError:
-                self._note(f"{self.path}, line {number + 1}: the compressed file is cut off here; the rest is lost")
+                self.note(f"{self.path}, line {number + 1}: the compressed file is cut off here; the rest is lost")
             self._ends_whole = line.endswith("\n")
 
-    def _note(self, note: str) -> None:
+    def note(self, note: str) -> None:
         if note not in self.notes:
             self.notes.append(note)
 

@@ -1,8 +1,10 @@
 """One file of a log: from the logger's names and units to ours."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
+from itertools import dropwhile
 from pathlib import Path
 
 from hw_adapters.files.structure import nearest
@@ -21,6 +23,8 @@ _TICKS = {"s": MICROSECONDS, "ms": 1e3, "us": 1.0, "ns": 1e-3}
 _FACTORS = {"g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000, "deg/s": DEGREE}
 _FACTORS |= {"km/h": KMH, "mph": 0.44704, "knots": 1.852 * KMH}
 _FLAGS = {"true": 1.0, "false": 0.0}
+_NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*")
+_TIME_UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|secs|seconds|utc)[)\]]?")
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -60,7 +64,7 @@ class Sheet:
         # A column that the file lacks reads an empty cell, appended to each row.
         plan = [(self.places.get(column, -1), self._reader(column)) for column in columns]
         time_place, nan = self.places["t"], math.nan
-        for line, cells in self.table.rows():
+        for line, cells in dropwhile(self._is_row_of_units, self.table.rows()):
             cells.append("")
             try:
                 values = [read(cell) if (cell := cells[place]) else nan for place, read in plan]
@@ -70,6 +74,15 @@ class Sheet:
             stamp = self._stamp(cells[time_place], line)
             if stamp is not None or cells[time_place].strip() or not all(map(math.isnan, values)):
                 yield stamp, line, values
+
+    def _is_row_of_units(self, row: tuple[int, list[str]]) -> bool:
+        line, cells = row
+        if not _TIME_UNIT.fullmatch(cells[self.places["t"]].strip().lower()):
+            return False
+        if any(_NUMBER.fullmatch(cells[place]) for place in self.places.values()):
+            return False
+        self.table.note(f"{self.place(line)}: this row of units is not read; any but SI must be set in log.units")
+        return True
 
     def _reader(self, column: str) -> Callable[[str], float]:
         """The quick way to read a tidy cell. Whatever it refuses goes to `_value`."""

@@ -25,7 +25,7 @@ def claimed(folder: Path, about: About) -> Iterator[None]:
         raise InputError(f"{folder}: is a file, but the output needs a folder")
     is_new = not folder.exists()
     folder.mkdir(parents=True, exist_ok=True)
-    with _locked(folder):
+    with locked(folder):
         shelf = _shelve(folder, _earlier_run(folder, about))
         try:
             yield
@@ -48,7 +48,7 @@ def run_files(folder: Path, attachments: Sequence[str]) -> list[Path]:
 
 
 @contextmanager
-def _locked(folder: Path) -> Iterator[None]:
+def locked(folder: Path) -> Iterator[None]:
     descriptor = os.open(folder, os.O_RDONLY)
     try:
         try:

@@ -7,6 +7,8 @@ from typing import Any
 
 import typer
 
+from hw_adapters.checked_file import digest
+from hw_adapters.manifest import read_manifest
 from models.config import Config
 from models.cycle import Cycle, World
 from tercet.console import progress_bar, say, warn
@@ -32,6 +34,7 @@ def record_aloud(
         say(f"  {headline.label:<14}{headline.value}{f' ({headline.detail})' if headline.detail else ''}")
     for cause in about.common_causes:
         say(f"  {'Common cause':<14}{cause}")
+    say(f"  {'Seal':<14}{digest(read_manifest(folder))}")
     say(f"  {'Report':<14}{folder / REPORT}")
     if summary["interrupted"]:
         raise typer.Exit(INTERRUPTED)

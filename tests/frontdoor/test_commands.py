@@ -28,7 +28,7 @@ def test_replay_writes_a_whole_folder_and_says_what_happened(replayed):
     assert outcome.out.startswith("Replay of [bold]?[2Jlog.csv\n  Trusted speed never lost")
     assert {"voted.csv", "summary.json", "report.html", *(f"journal-{c}.sqlite" for c in "abc")} <= set(contents(out))
     assert len((out / "voted.csv").read_text().splitlines()) == 1 + len(LOG["t"])
-    assert tercet("verify", out).status == 0
+    assert tercet("verify", out, "--seal", outcome.out.partition("Seal")[2].split()[0]).status == 0
 
 
 def test_the_report_names_the_columns_that_are_a_common_cause(replayed):

@@ -33,6 +33,7 @@ SAVED = {
     "semicolons": CLEAN.replace(",", ";"),
     "decimal commas": GERMAN,
     "quoted decimal commas": "".join('"' + line.replace(";", '","') + '"\n' for line in GERMAN.splitlines()),
+    "both decimal marks": GERMAN.replace(";0,0", ";0.0"),
     "tabs": GERMAN.replace(";", "\t"),
     "capitals": f"{HEADER.upper().replace('_', ' ')}\n{BODY}",
     "spaces": CLEAN.replace(",", " , "),
@@ -122,6 +123,12 @@ def test_one_file_for_each_sensor_and_iso_times(tmp_path):
     assert ticks(tmp_path / "run.csv", config) == ticks(LOG | {"t": LOG["t"] + start.timestamp()})
 
 
+def test_a_row_of_units_is_passed_over_and_reported(tmp_path):
+    path = saved(tmp_path, f"{HEADER}\n[s],m/s2,m/s2,m/s2,1/s,1/s,1/s,m/s,-,\n{BODY}")
+    assert ticks(path) == ticks(LOG)
+    assert inspected(path).warnings[0].startswith(f"{path}, line 2: this row of units is not read")
+
+
 def test_a_near_miss_is_pointed_out(tmp_path):
     (warning,) = inspected(saved(tmp_path, CLEAN.replace("gnss_speed", "gnss_sped"))).warnings
     assert warning.endswith('line 1: column "gnss_sped" is ignored; did you mean gnss_speed?')
@@ -154,6 +161,7 @@ BAD = {
     "line 22: column ax holds 'fast', which is not a number": re.sub(r"\n1\.0,[^,]*", "\n1.0,fast", CLEAN),
     "line 22: column t holds 'noon', which is not a number": CLEAN.replace("\n1.0,", "\nnoon,"),
     "line 22: column t holds '12:00:01', which is not a number; for ISO": CLEAN.replace("\n1.0,", "\n12:00:01,"),
+    "line 22: column t holds '#N/A', which is not a number": CLEAN.replace("\n1.0,", "\n#N/A,"),
     "line 22: has 11 cells where the header has 10": CLEAN.replace("\n1.0,", "\n1,0,"),
     "line 22: has 9 cells where the header has 10": re.sub(r"\n1\.0,[^,]*", "\n1.0", CLEAN),
     "line 22: column t holds '1.000', but the file's decimal mark": GERMAN.replace("\n1,0;", "\n1.000;"),
