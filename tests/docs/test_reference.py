@@ -1,0 +1,28 @@
+"""The pages that list names list them all."""
+
+import re
+
+import tercet
+from hw_adapters.logs.columns import QUANTITIES
+from models.config import Config
+from tercet.run_folder import About, voted
+from tercet.run_folder.summary import Tally
+from tests.docs import configuration
+from tests.docs.pages import ROOT
+
+
+def names_in(page):
+    return set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text("utf-8")))))
+
+
+def test_the_configuration_page_is_current():
+    assert configuration.PAGE.read_text("utf-8") == configuration.page(), "run: python -m tests.docs.configuration"
+
+
+def test_the_formats_page_has_every_column_and_key():
+    columns = {re.sub(r"bogie\d+", "bogieN", name) for name in QUANTITIES} | set(voted.HEADER.strip().split(","))
+    assert (columns | set(Tally(Config()).summary(About("")))) - names_in("formats.md") == set()
+
+
+def test_the_api_page_has_every_public_name():
+    assert set(tercet.__all__) - names_in("api.md") == set()
