@@ -132,20 +132,24 @@ def _has_drifted(new: Advice, old: Advice) -> bool:
 class _Cap:
     """A speed a margin under the permitted one, and how fast it is falling."""
 
-    _SMOOTHING = 0.4  # s
-    _STEEPEST = -1.5  # m/s2: anything steeper is a jump
+    _SMOOTHING = 1.0  # s
+    _STEEPEST = 1.5  # m/s2: anything steeper is a jump
 
     def __init__(self, margin: float) -> None:
         self._margin = margin
         self._then = -inf
-        self.speed, self.rate = inf, 0.0
+        self.speed, self._trend = inf, 0.0
+
+    @property
+    def rate(self) -> float:
+        return min(self._trend, 0.0)
 
     def update(self, now: float, supervision: Supervision | None) -> None:
         permitted = max(supervision.permitted, 0.0) if supervision else inf
         speed, elapsed = max(permitted - self._margin, permitted / 2), now - self._then
         if not isfinite(speed - self.speed):
-            self.rate = 0.0
+            self._trend = 0.0
         elif elapsed > 0:
-            rate = min(max((speed - self.speed) / elapsed, self._STEEPEST), 0.0)
-            self.rate += (rate - self.rate) * min(elapsed / self._SMOOTHING, 1.0)
+            rate = min(max((speed - self.speed) / elapsed, -self._STEEPEST), self._STEEPEST)
+            self._trend += (rate - self._trend) * min(elapsed / self._SMOOTHING, 1.0)
         self.speed, self._then = speed, now

@@ -9,6 +9,7 @@ from advisory.planning.work import Work, finish, on_time
 from models.coasting import SectionTable
 
 _ACCURACY = 0.02  # s, of a plan made before departure
+_TIME_PER_RANK = 0.03  # the share of the time to go that one rank gains, roughly
 _HELD_UP = 5.0  # s of forecast delay at which coasting by a table ends
 
 _State = tuple[float, float, float]  # location, speed and time to go
@@ -98,18 +99,31 @@ class LeastEnergy(Guide):
 
     def _keep_on_time(self) -> Work[None]:
         while True:
-            time_to_go = self._state[2]
-            delay_at = partial(self._delay_from, self._state)
+            state = self._state
+            time_to_go = state[2]
             tolerance = self.section.settings.punctuality + 1e-3 * max(time_to_go, 0.0)
-            self.delay = forecast = yield from delay_at(self._rank)
-            if abs(forecast) > tolerance:
-                rank, delay = yield from on_time(delay_at, self._rank, forecast, RANKS, tolerance / 5)
-                if abs(delay) < abs(forecast) - tolerance / 5:
-                    self._rank, self.delay, self.target = rank, delay, self._curves.at_rank(rank)
-                    self.replans += 1
+            self.delay = yield from self._delay_from(state, self._rank)
+            if abs(self.delay) > tolerance:
+                yield from self._replan(state, self.delay, tolerance / 5)
             yield
             while abs(self._state[2] - time_to_go) < min(max(time_to_go / 50, 0.5), 10.0):
                 yield
+
+    def _replan(self, state: _State, forecast: float, within: float) -> Work[None]:
+        """The search takes some seconds of cycles, so each better curve is followed as soon as it is found."""
+        old_rank, best = self._rank, forecast
+
+        def attempt(rank: float) -> Work[float]:
+            nonlocal best
+            delay = yield from self._delay_from(state, rank)
+            if abs(delay) < abs(best) - within:
+                self._rank, self.target = rank, self._curves.at_rank(rank)
+                self.delay = best = delay
+            return delay
+
+        stride = min(max(abs(forecast) / max(state[2], 1.0) / _TIME_PER_RANK, 0.3), 8.0)
+        yield from on_time(attempt, old_rank, forecast, RANKS, within, stride)
+        self.replans += self._rank != old_rank
 
 
 def _delay(section: Section, target: Target, state: _State) -> Work[float]:

@@ -10,6 +10,7 @@ _POWER_GAPS = (0.4, 1.2)  # m/s under the target at which POWER ends and begins
 _COASTING_GAP = (0.05, 0.05)  # m/s under the target at which COAST ends, and more for each second of settling time
 _SHORTEST_COAST = 6.0  # s
 _BRAKING_GAP = 0.3  # m/s over its goal at which BRAKE begins
+_FALLING_CAP, _LEAST_BRAKING = 0.2, 0.1  # m/s2
 
 
 def steer(
@@ -30,11 +31,13 @@ def steer(
     aimed_speed = min(sqrt(2 * target), cap)
 
     goal = _braking_goal(guide, location, speed, reach, shown)
-    if goal is None and under_cap < 0 and (cap_rate < -0.05 or speed > cap + _BRAKING_GAP):
+    if goal is None and _brakes_for_cap(under_cap, speed - cap, cap_rate, shown):
         goal = cap
+    # A coast goes on through a touch of excess speed, well within the margin, or noise would make the advice flicker.
+    least_force = -section.settings.speed_margin / (3 * settling) if shown is Action.COAST else 0.0
     if goal is not None:
         action, aimed_speed, force = Action.BRAKE, min(goal, cap), min(force, 0.0)
-    elif force >= 0 and _coasts(guide, location, speed, drag, wanted, aimed_speed, shown):
+    elif force >= least_force and _coasts(guide, location, speed, drag, wanted, aimed_speed, shown):
         action, force = Action.COAST, 0.0
         aimed_speed = min(section.limits[cell], cap)
     elif force > 0 and aimed_speed - speed > _POWER_GAPS[shown is not Action.POWER]:
@@ -86,6 +89,12 @@ def _braking_goal(guide: Guide, location: float, speed: float, reach: float, sho
         if speed * speed / 2 > lowest and speed > goal + (0.0 if braking else _BRAKING_GAP):
             return goal
     return None
+
+
+def _brakes_for_cap(force: float, excess: float, cap_rate: float, shown: Action) -> bool:
+    if shown is Action.BRAKE:
+        return force < 0 and (cap_rate < -_FALLING_CAP / 2 or excess > 0)
+    return force < -_LEAST_BRAKING and (cap_rate < -_FALLING_CAP or excess > _BRAKING_GAP)
 
 
 def _coasts(

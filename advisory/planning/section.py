@@ -20,7 +20,7 @@ SECTION_LENGTHS = (10.0, 1e6)
 MAX_CELLS = 30_000
 _CELL_LENGTHS = (8.0, 100.0)
 _USUAL_CELLS = 1000
-_CELLS_PER_PIECE = 8
+_CELLS_PER_PIECE = 12
 _WEAKEST_REGENERATION = 0.25  # share of the planned deceleration below which the friction brake helps
 
 

@@ -19,7 +19,12 @@ def finish(work: Work[T]) -> T:
 
 
 def on_time(
-    delay_at: Callable[[float], Work[float]], setting: float, delay: float, bounds: tuple[float, float], within: float
+    delay_at: Callable[[float], Work[float]],
+    setting: float,
+    delay: float,
+    bounds: tuple[float, float],
+    within: float,
+    stride: float = 1.0,
 ) -> Work[tuple[float, float]]:
     """The setting, and its delay, that arrives on time or comes nearest. A higher setting is never later.
 
@@ -27,7 +32,6 @@ def on_time(
     Illinois method.
     """
     other, other_delay = setting, delay
-    stride = (bounds[1] - bounds[0]) / 64
     for _ in range(_MAX_TRIALS):
         bracketed = delay * other_delay < 0
         if bracketed:

@@ -14,6 +14,7 @@ DAY = 24 * HOUR
 
 _PLACES = {"km": 1e3, "m": 1.0}
 _COLUMNS = ("stop", *_PLACES, "arrival", "departure")
+_LIKE_A_PLACE = re.compile(r"(?<![a-z])(kms?|m|(kilo)?met(er|re)s?|position|location|distance)(?![a-z])", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _NO_TIME = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _OVERHANG = 0.5  # m by which a rounded place may lie off the line
@@ -66,6 +67,8 @@ def _rows(table: Table) -> list[tuple[int, list[str]]]:
 def _locations(table: Table, rows: list[tuple[int, list[str]]], track: Track) -> list[float]:
     unit = next((unit for unit in _PLACES if table.find(unit) is not None), None)
     if unit is None:
+        for heading in filter(_LIKE_A_PLACE.search, table.headings):
+            raise table.error(table.header_line, f'if column "{heading}" holds the places, name it km or m')
         if len(rows) != len(track.stops):
             cause = f"there are {len(rows)} stops here and {len(track.stops)} on the line; add a column km or m"
             raise table.error(table.header_line, cause)
