@@ -18,7 +18,7 @@ SMOOTHING_S = 0.3
 CALM = 0.08  # m/s2, on top of the acceleration's own uncertainty
 LEAST_SLIDING_DECELERATION = 0.2  # m/s2
 SMALLEST_DEPARTURE = 0.06  # m/s gained, as the accelerometer sees it
-DEPARTURE_MEMORY_S = 2.0
+DEPARTURE_MEMORIES_S = (0.3, 2.0)  # for a brisk start and a gentle one
 REFERENCE_MEMORY_S = 10.0
 
 
@@ -31,12 +31,13 @@ class StandstillDetector:
         self._wheel = self._acceleration = 0.0
         self._wheel_turns = True
         self._crept = False  # the IMU has seen a departure that the wheel has not
-        self._last_force = self._resting_force = self._gained = self._noise_density = 0.0
+        self._last_force = self._resting_force = self._noise_density = 0.0
+        self._gains = dict.fromkeys(DEPARTURE_MEMORIES_S, 0.0)
 
     @property
     def speed_margin(self) -> float:
         """The fastest the train can be moving while standstill is still declared."""
-        return self._blind_below + self._departure_threshold
+        return self._blind_below + self._departure(max(DEPARTURE_MEMORIES_S))
 
     def step(
         self,
@@ -46,26 +47,30 @@ class StandstillDetector:
         speed: Interval,
         acceleration: Interval,
         signal: bool | None,
+        rolled_down: bool = False,
     ) -> bool:
-        """`force` is the latest raw specific force along the track; `signal` an external one, which can only veto."""
+        """`force` is the latest raw specific force along the track; `signal` an external one, which can only veto.
+
+        `rolled_down` says that the wheel came to rest in step with the inertial sensor, so that it did not lock.
+        """
         dt, self._time = min(now - self._time, 1.0), now
         self._watch_wheel(wheel)
         self._acceleration += (acceleration.value - self._acceleration) * min(dt / SMOOTHING_S, 1.0)
         if self._wheel_turns or signal is False:
             moving, self._crept = True, False
         elif self.since is None:
-            calm = min(CALM + acceleration.half_width, LEAST_SLIDING_DECELERATION)
+            calm = min(CALM + acceleration.half_width, math.inf if rolled_down else LEAST_SLIDING_DECELERATION)
             moving = abs(self._acceleration) > calm or not speed.widened(CREEP).contains(0.0)
             moving |= self._crept and abs(speed.value) > CREEP
         else:
-            moving = self._crept = abs(self._gained) > self._departure_threshold
+            moving = self._crept = any(abs(gain) > self._departure(memory) for memory, gain in self._gains.items())
         if moving or self._moved == math.inf:
             self.since, self._moved = None, now
-            self._resting_force, self._last_force, self._gained = force, force, 0.0
+            self._resting_force = self._last_force = force
         else:
             self._watch_force(force, dt, now - self._moved)
             if self.since is None and now - self._moved >= CONFIRM_S:
-                self.since, self._gained = now, 0.0
+                self.since, self._gains = now, dict.fromkeys(DEPARTURE_MEMORIES_S, 0.0)
         return self.since is not None
 
     def shift_force(self, change: float) -> None:
@@ -73,9 +78,8 @@ class StandstillDetector:
         self._resting_force += change
         self._last_force += change
 
-    @property
-    def _departure_threshold(self) -> float:
-        return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * DEPARTURE_MEMORY_S / 2))
+    def _departure(self, memory_s: float) -> float:
+        return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * memory_s / 2))
 
     def _watch_wheel(self, samples: Sequence[SpeedSample]) -> None:
         if not samples:
@@ -89,7 +93,8 @@ class StandstillDetector:
     def _watch_force(self, force: float, dt: float, resting_s: float) -> None:
         """Integrate the change of force since the stop, which shows a departure before a coarse tachometer does."""
         weight = min(dt / min(resting_s, REFERENCE_MEMORY_S), 1.0)
-        self._gained += (force - self._resting_force - self._gained / DEPARTURE_MEMORY_S) * dt
+        for memory_s, gain in self._gains.items():
+            self._gains[memory_s] = gain * math.exp(-dt / memory_s) + (force - self._resting_force) * dt
         self._resting_force += (force - self._resting_force) * weight
         self._noise_density += ((force - self._last_force) ** 2 * dt / 2 - self._noise_density) * weight
         self._last_force = force

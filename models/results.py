@@ -28,10 +28,11 @@ class Health(StrEnum):
 class Grip(StrEnum):
     """How a channel's wheel compares with its inertial speed."""
 
-    UNKNOWN = "unknown"  # under effort beyond the gate, or not comparable
+    UNKNOWN = "unknown"  # slipping, or not comparable
     ROLLING = "rolling"  # they agree, and the effort is too small for any slip
     HOLDING = "holding"  # they agree, and the effort is within the gate
-    APART = "apart"  # they differ by far more than the anomaly threshold
+    APART = "apart"  # they differ by far more than the anomaly threshold, and slip does not explain it
+    WORKING = "working"  # they agree, under effort beyond the gate
 
 
 class ChannelResult(NamedTuple):

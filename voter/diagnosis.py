@@ -17,7 +17,7 @@ def signs(results: Mapping[str, ChannelResult]) -> dict[str, Reason]:
     if len(results) < 3:
         return found
     grips = {name: result.grip for name, result in results.items()}
-    gripping = [name for name, grip in grips.items() if grip in (Grip.ROLLING, Grip.HOLDING)]
+    gripping = [name for name, grip in grips.items() if grip in (Grip.ROLLING, Grip.HOLDING, Grip.WORKING)]
     odd_wheel = odd_one_out({name: result.wheel for name, result in results.items() if result.wheel})
     if len(gripping) == 2:
         found = {name: Reason.IMU for name, grip in grips.items() if grip == Grip.APART}

@@ -1,12 +1,12 @@
 """Turns the selected lane and the wheel into the intervals that the channel publishes."""
 
 import math
-from typing import NamedTuple
 
 from channels.effort_gate import SMOOTHING_S, EffortGate
 from channels.inertial import states as at
 from channels.inertial.aiding import Aiding
 from channels.inertial.lanes import Lanes
+from channels.inertial.wheel_say import WheelSay
 from models.config import Config
 from models.interval import ZERO, Interval, around, between
 
@@ -16,21 +16,7 @@ MODEL_ERROR_ACCELERATION = 0.1  # m/s2
 MODEL_ERROR_EFFORT = 0.04  # m/s2
 JERK = 4.0  # m/s3, for carrying the speed from the last IMU sample to now
 SLEW = 0.25  # m/s2; how fast a change of lane is blended into the value
-START_SLIP = 1.0  # m/s, and
-START_SLIP_SHARE = 0.3  # this share of the speed: the most that a smoothly running wheel slips at a moving start
-VAGUE_SPEED = 2.0  # m/s; at this half-width, the value leans half on a wheel that shows no anomaly
 FAST_S, SLOW_S = 0.1, 0.3
-
-
-class _WheelSay(NamedTuple):
-    """What the wheel does to the lane's bounds until the next tick. Speeds are relative to the strapdown's."""
-
-    implied: Interval | None = None
-    floor: float = -math.inf
-    ceiling: float = math.inf
-    reach_down: float = 0.0
-    reach_up: float = 0.0
-    lean: float = 0.0
 
 
 class Bounds:
@@ -38,30 +24,31 @@ class Bounds:
         self._vehicle, self._sigmas = config.vehicle, config.odometry.sigmas
         self._lanes, self._aiding, self._gate = lanes, aiding, gate
         self._time = self._tick_time = lanes.strapdown.time
-        self._say = _WheelSay()
+        self.say = WheelSay(lanes, aiding, gate, config.odometry.sigmas)
         self._offset = self._fast = self._slow = self._travelled = 0.0
         self._doubt_down = self._doubt_up = 0.0  # distance that the lane's own bounds do not cover
         self.speed = around(lanes.strapdown.speed, aiding.margins.speed)
         self.acceleration = around(0.0, config.vehicle.max_rate)
         self.leg = ZERO
 
-    def after_tick(self, jump: float) -> None:
+    def after_tick(self, jump: float, rest_margin: float | None) -> None:
         """`jump` is how far the filter's update moved the strapdown's speed."""
+        self.say.update(self._lanes.strapdown.time - self._tick_time, jump, rest_margin)
         self._tick_time = self._lanes.strapdown.time
         self._offset -= jump
-        self._say = self._hear_wheel()
 
     def update(self, now: float, rest_margin: float | None) -> None:
         """`rest_margin` bounds the speed while standstill is declared."""
         dt, self._time = now - self._time, now
-        strapdown, margins, say = self._lanes.strapdown, self._aiding.margins, self._say
+        strapdown, margins, say = self._lanes.strapdown, self._aiding.margins, self.say
         self._update_acceleration(dt)
         gap = max(now - strapdown.time, 0.0)
         unseen = min(JERK * gap / 2, 2 * self._vehicle.max_rate) * gap + abs(self._fast) * gap / 2
         speed = strapdown.speed + self._fast * gap
         drift = margins.acceleration * (now - self._tick_time) + unseen
         margin = margins.speed + MODEL_ERROR + MODEL_ERROR_SHARE * abs(speed)
-        self._offset += min(max(say.lean - self._offset, -SLEW * dt), SLEW * dt)
+        slew = (SLEW + margins.acceleration) * dt
+        self._offset += min(max(say.lean - self._offset, -slew), slew)
         below = min(max(-margin, say.floor), say.reach_down or math.inf, self._offset) - drift
         above = max(min(margin, say.ceiling), say.reach_up or -math.inf, self._offset) + drift
 
@@ -72,7 +59,7 @@ class Bounds:
             self._doubt_up += max(say.reach_up - margin, 0.0) * dt
             self._travelled += abs(speed) * dt
         else:
-            self.speed, self._offset = around(0.0, rest_margin + unseen), 0.0
+            self.speed, self._offset = around(0.0, rest_margin + unseen), say.lean
         leg = strapdown.state[at.LEG] + self.speed.value * gap
         leg_margin = margins.leg + margin * (now - self._tick_time) + MODEL_ERROR_SHARE * self._travelled
         # The least and greatest speed, integrated, may bound the distance more closely than the filter does.
@@ -82,7 +69,7 @@ class Bounds:
 
     @property
     def wheel(self) -> Interval | None:
-        implied, speed = self._say.implied, self._lanes.strapdown.speed
+        implied, speed = self.say.implied, self._lanes.strapdown.speed
         return implied and Interval(speed + implied.low, speed + implied.value, speed + implied.high)
 
     @property
@@ -104,22 +91,3 @@ class Bounds:
         noise = self._sigmas * math.sqrt(self._lanes.dynamics.force_noise / (2 * FAST_S))
         margin = self._aiding.margins.acceleration + noise + abs(self._fast - self._slow) + MODEL_ERROR_ACCELERATION
         self.acceleration = around(self._fast, margin)
-
-    def _hear_wheel(self) -> _WheelSay:
-        aiding, check, speed = self._aiding, self._aiding.wheel, self._lanes.strapdown.speed
-        implied, margin = check.implied_speed(aiding.margins), aiding.margins.speed
-        if implied is None:
-            return _WheelSay()
-        low, value, high = implied = Interval(implied.low - speed, implied.value - speed, implied.high - speed)
-        down = up = 0.0
-        if check.conflict_since is not None:  # either sensor may be the wrong one
-            down, up = min(low, 0.0), max(high, 0.0)
-        if not aiding.proven:
-            slip = START_SLIP + START_SLIP_SHARE * abs(speed) + margin
-            down = min(down, -slip) if check.anomaly or self._gate.may_read_high(check.earliest) else down
-            up = max(up, slip) if check.anomaly or self._gate.may_read_low(check.earliest) else up
-        # A wheel bounds the speed on the side to which the effort cannot have pushed it.
-        floor = low if low < margin and self._gate.rules_out(1.0, check.earliest) else -math.inf
-        ceiling = high if high > -margin and self._gate.rules_out(-1.0, check.earliest) else math.inf
-        lean = 0.0 if check.anomaly else value * margin**4 / (margin**4 + VAGUE_SPEED**4)
-        return _WheelSay(implied, floor, ceiling, down, up, min(max(lean, floor), ceiling))

@@ -8,11 +8,12 @@ from channels.inertial import measurements
 from channels.inertial import states as at
 from channels.inertial.aiding import TICK_S, Aiding
 from channels.inertial.alignment import Alignment
-from channels.inertial.bounds import START_SLIP, START_SLIP_SHARE, Bounds
+from channels.inertial.bounds import Bounds
 from channels.inertial.grades import error_model
 from channels.inertial.lanes import Lanes
 from channels.inertial.stagger import Stagger
 from channels.inertial.wheel_check import LOOK_AHEAD_S
+from channels.inertial.wheel_say import SMOOTH_SLIP, SMOOTH_SLIP_SHARE, smooth_slip
 from channels.standstill import CREEP, StandstillDetector
 from models.calibration import WheelCalibration
 from models.config import Config
@@ -73,8 +74,8 @@ class RunningFilter:
 
     def begin(self, resting: bool, watched_s: float, wheel_travel: float) -> None:
         """The leg includes what the wheel showed while the alignment watched it."""
-        margin = CREEP * watched_s if resting and not wheel_travel else START_SLIP * watched_s
-        self._bounds.restart_leg(around(wheel_travel, margin + START_SLIP_SHARE * abs(wheel_travel)))
+        margin = CREEP * watched_s if resting and not wheel_travel else SMOOTH_SLIP * watched_s
+        self._bounds.restart_leg(around(wheel_travel, margin + SMOOTH_SLIP_SHARE * abs(wheel_travel)))
         self._leg_start = self.lanes.strapdown.time - watched_s
         if not resting:
             self._aiding.start_moving()
@@ -89,10 +90,9 @@ class RunningFilter:
             self._gate.update(strapdown.time, strapdown.effort, bounds.speed)
             if strapdown.time - self._tick_time >= TICK_S - 0.01 and (fault := self._tick()):
                 return fault
-        resting = self._standstill.step(
-            now, inputs.wheel, strapdown.force_x, bounds.speed, bounds.acceleration, inputs.standstill_signal
-        )
-        bounds.update(now, self._standstill.speed_margin if resting else None)
+        motion = strapdown.force_x, bounds.speed, bounds.acceleration
+        resting = self._standstill.step(now, inputs.wheel, *motion, inputs.standstill_signal, bounds.say.in_step)
+        bounds.update(now, self._rest_margin)
 
         lead_in_s = 0.0
         if self._leg_start is not None:
@@ -136,6 +136,10 @@ class RunningFilter:
         state = self.lanes.strapdown.state
         return 1 / (1 + state[at.WHEEL_SCALE] + state[at.WHEEL_WANDER])
 
+    @property
+    def _rest_margin(self) -> float | None:
+        return None if self._standstill.since is None else self._standstill.speed_margin
+
     def _tick(self) -> Health | None:
         strapdown, aiding, wheel = self.lanes.strapdown, self._aiding, self._aiding.wheel
         self._tick_time, before = strapdown.time, strapdown.speed
@@ -144,7 +148,7 @@ class RunningFilter:
         aiding.tick(self._standstill.since)
         if not math.isfinite(sum(aiding.margins) + strapdown.speed):
             return Health.FILTER_FAULT
-        self._bounds.after_tick(strapdown.speed - before)
+        self._bounds.after_tick(strapdown.speed - before, self._rest_margin)
         self._slipped |= wheel.anomaly
         self.references += aiding.gnss.in_use
         if wheel.anomaly and self._leg_start is not None and aiding.settling:
@@ -153,7 +157,7 @@ class RunningFilter:
         timeout = CONFLICT_TIMEOUT_S if aiding.proven else UNPROVEN_CONFLICT_TIMEOUT_S
         if wheel.conflict_since is not None and strapdown.time - wheel.conflict_since > timeout:
             # A modest gap is put down to drift. A wide one, or one where GNSS sides with the IMU, is a fault.
-            if aiding.gnss.in_use or abs(wheel.residual) > START_SLIP + START_SLIP_SHARE * abs(strapdown.speed):
+            if aiding.gnss.in_use or abs(wheel.residual) > smooth_slip(strapdown.speed):
                 return Health.SENSOR_CONFLICT
             aiding.reseat(wheel.residual)
         return None

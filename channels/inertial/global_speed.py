@@ -31,7 +31,7 @@ class GnssCheck:
         self._last_time = -math.inf
         self._last_residual = 0.0
         self._run = 0
-        self._used_time = -math.inf
+        self._used_time = self._heard_time = -math.inf
         self.in_use = False
 
     def take(self, samples: Sequence[SpeedSample]) -> None:
@@ -39,7 +39,7 @@ class GnssCheck:
             # A receiver that has lost the sky repeats itself.
             if sample.speed >= SLOWEST_FIX and sample.speed != self._last_speed:
                 self._samples.append(sample)
-            self._last_speed = sample.speed
+            self._heard_time, self._last_speed = sample
 
     def measurement(self, speed_margin: float) -> Measurement | None:
         strapdown, sample = self._lanes.strapdown, None
@@ -51,8 +51,15 @@ class GnssCheck:
             self._used_time = strapdown.time
         if self.in_use != (strapdown.time - self._used_time < OUTAGE_S):
             self.in_use = not self.in_use
-            self._events.add("gnss", in_use=self.in_use, last_residual=self._last_residual)
+            cause = None if self.in_use else self._cause(speed_margin)
+            self._events.add("gnss", in_use=self.in_use, cause=cause, last_residual=self._last_residual)
         return measurement
+
+    def _cause(self, speed_margin: float) -> str:
+        strapdown = self._lanes.strapdown
+        if abs(strapdown.speed) < SLOWEST_FIX + speed_margin:
+            return "too slow"
+        return "fixes rejected" if self._heard_time > strapdown.time - OUTAGE_S / 2 else "no fixes"
 
     def _checked(self, sample: SpeedSample) -> Measurement | None:
         """After an outage or an outlier, a few fixes in a row must agree with the filter and with each other."""

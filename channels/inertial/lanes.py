@@ -85,6 +85,7 @@ class Lanes:
         diameter that is still in the output.
         """
         self._outputs[0, :3] = self.strapdown.direction
+        self._outputs[1, at.ACCELEROMETER_SCALE] = -self.strapdown.force_x
         cross = self._outputs @ self.covariances[self.selected]
         variances, shares = (cross * self._outputs).sum(axis=1), abs(cross[:, at.WHEEL_SCALE]) / self._scale_prior
         shares = np.minimum(shares, np.sqrt(variances))

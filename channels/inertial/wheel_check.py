@@ -15,7 +15,7 @@ from channels.inertial.lanes import Lanes, Margins
 from channels.inertial.measurements import Reading
 from models.config import Config
 from models.events import EventLog
-from models.interval import Interval, around
+from models.interval import Interval, between
 from models.results import Grip
 from models.samples import SpeedSample
 
@@ -27,6 +27,7 @@ CLEAR_SIGMAS = 3.0
 CLEAR_QUIET_S = 1.0  # how long the wheel must agree to end an anomaly
 CLEAR_UNDER_EFFORT_S = 6.0
 SLIP_SHOWN_S = 1.0
+FASTEST_LOCK = 200.0  # m/s2 at the rim; a speed that falls to zero faster has lost its sensor
 
 
 class WheelCheck:
@@ -35,6 +36,8 @@ class WheelCheck:
         self._lanes, self._gate, self._events = lanes, gate, events
         self._samples: deque[SpeedSample] = deque()
         self._passed: deque[Reading] = deque()
+        self._turning = SpeedSample(-math.inf, 0.0)  # the last sample that was not zero
+        self._vanished = False
         self._strikes = 0
         self._outlier_time = self._unsettled_time = -math.inf
         self._worst = 0.0
@@ -45,6 +48,11 @@ class WheelCheck:
         self.conflict_since: float | None = None  # start of an anomaly that the effort does not explain
 
     def take(self, samples: Sequence[SpeedSample]) -> None:
+        for sample in samples:
+            if sample.speed:
+                self._turning, self._vanished = sample, False
+            elif not self._vanished:
+                self._vanished = abs(self._turning.speed) > FASTEST_LOCK * (sample.t - self._turning.t)
         self._samples.extend(samples)
 
     def compare(self, speed_margin: float, resting: bool) -> None:
@@ -94,7 +102,13 @@ class WheelCheck:
         _, stray = strapdown.history.around(t, self._wheel.latency)
         margin = self._sigmas * math.sqrt(variance) + stray + margins.acceleration * (strapdown.time - t)
         margin += (margins.wheel_scale + ROLLING_ERROR) * abs(speed)
-        return around(speed / (1 + strapdown.state[at.WHEEL_SCALE]) + strapdown.history.gain_since(t), margin)
+        rim = speed / (1 + strapdown.state[at.WHEEL_SCALE]) + strapdown.history.gain_since(t)
+        creep = strapdown.state[at.CREEP] * abs(speed) * strapdown.history.effort_at(t)
+        return between(rim - margin - max(creep, 0.0), rim - creep, rim + margin - min(creep, 0.0))
+
+    @property
+    def agrees(self) -> bool:
+        return not (self.anomaly or self._strikes)
 
     @property
     def earliest(self) -> float:
@@ -108,10 +122,11 @@ class WheelCheck:
 
     @property
     def grip(self) -> Grip:
-        if self.conflict_since is not None and abs(self.residual) > 2 * self.threshold:
-            return Grip.APART
-        if self.anomaly or self._strikes or not self._gate.is_open(self.earliest):
-            return Grip.UNKNOWN
+        if not self.agrees:
+            unexplained = self.conflict_since is not None or self._vanished
+            return Grip.APART if unexplained and abs(self.residual) > 2 * self.threshold else Grip.UNKNOWN
+        if not self._gate.is_open(self.earliest):
+            return Grip.WORKING
         return Grip.ROLLING if self._gate.is_quiet(self.earliest) else Grip.HOLDING
 
     def _next_reading(self) -> Reading | None:

@@ -1,0 +1,105 @@
+"""What the wheel adds to the selected lane without aiding it. Every speed here is relative to the strapdown's.
+
+It bounds the speed on the side to which the effort cannot have pushed it. It widens the bounds while either sensor may
+be the wrong one. And it steadies the value, as long as it leaves the IMU no faster than the IMU can drift.
+"""
+
+import math
+
+from channels.effort_gate import EffortGate
+from channels.inertial.aiding import Aiding
+from channels.inertial.lanes import Lanes
+from models.interval import Interval
+
+SMOOTH_SLIP = 1.0  # m/s, and
+SMOOTH_SLIP_SHARE = 0.3  # this share of the speed: the most that a wheel slips without a jerk that the IMU would show
+UNMODELLED_DRIFT = 0.005  # m/s2
+FOLLOW_S = 1.0
+
+
+def smooth_slip(speed: float) -> float:
+    return SMOOTH_SLIP + SMOOTH_SLIP_SHARE * abs(speed)
+
+
+class _Limit:
+    """An upper limit on the strapdown's error. It outlives the reading that gave it, and loosens as the IMU drifts."""
+
+    def __init__(self) -> None:
+        self.value = self._base = math.inf
+        self._variance = 0.0
+
+    def carry(self, change: float, variance: float) -> None:
+        self._base += change
+        self._variance += variance
+        self.value = self._base + math.sqrt(self._variance)
+
+    def offer(self, value: float) -> None:
+        if value <= self.value:
+            self.value, self._base, self._variance = value, value, 0.0
+
+
+class WheelSay:
+    def __init__(self, lanes: Lanes, aiding: Aiding, gate: EffortGate, sigmas: float) -> None:
+        self._lanes, self._aiding, self._gate, self._sigmas = lanes, aiding, gate, sigmas
+        self._above, self._below = _Limit(), _Limit()
+        self._drift = 0.0  # of the strapdown from the wheel, as far as drift can explain it
+        self.in_step = True  # the wheel has not jerked away since it was last known to roll
+        self.implied: Interval | None = None
+        self.floor, self.ceiling = -math.inf, math.inf
+        self.reach_down = self.reach_up = self.lean = 0.0
+
+    def update(self, dt: float, jump: float, rest_margin: float | None) -> None:
+        """Call after each tick. `jump` is how far that moved the strapdown's speed."""
+        margins, speed = self._aiding.margins, self._lanes.strapdown.speed
+        creep, variance = (margins.acceleration + UNMODELLED_DRIFT) * dt, self._lanes.dynamics.force_noise * dt
+        self._above.carry(creep - jump, self._sigmas**2 * variance)
+        self._below.carry(creep + jump, self._sigmas**2 * variance)
+        self._drift = min(max(self._drift - jump, -margins.speed), margins.speed)
+        wheel = self._aiding.wheel.implied_speed(margins)
+        self.implied = implied = wheel and Interval(wheel.low - speed, wheel.value - speed, wheel.high - speed)
+        if rest_margin is not None:
+            self._above.offer(rest_margin - speed)
+            self._below.offer(rest_margin + speed)
+            self._drift -= (speed + self._drift) * min(dt / FOLLOW_S, 1.0)
+            self.in_step = True
+        elif implied:
+            self._follow(implied, dt, creep + math.sqrt(variance))
+            self._limit(implied, speed)
+        self._widen(speed)
+
+        self.floor, self.ceiling = -self._below.value, self._above.value
+        if not max(self.floor, -margins.speed) < min(self.ceiling, margins.speed):
+            self._above, self._below, self.floor, self.ceiling = _Limit(), _Limit(), -math.inf, math.inf
+        weight = margins.speed**4 / (margins.speed**4 + implied.half_width**4) if implied else 1.0
+        self.lean = min(max(weight * self._drift, self.floor), self.ceiling)
+
+    def _follow(self, implied: Interval, dt: float, most: float) -> None:
+        check = self._aiding.wheel
+        if check.anomaly:
+            self.in_step = False
+        elif implied.contains(self._drift):
+            self._drift += min(max((implied.value - self._drift) * dt / FOLLOW_S, -most), most)
+            self.in_step |= self._gate.is_open(check.earliest)
+        elif self._gate.is_quiet(check.earliest) and check.agrees:
+            self._drift = implied.value
+        else:
+            self.in_step = False
+
+    def _limit(self, implied: Interval, speed: float) -> None:
+        check, slip = self._aiding.wheel, smooth_slip(speed + implied.value)
+        for limit, side, bound in ((self._above, 1, implied.high), (self._below, -1, -implied.low)):
+            if check.conflict_since is None and self._gate.rules_out(-side, check.earliest):
+                limit.offer(bound)
+            elif self.in_step:
+                limit.offer(bound + slip)
+
+    def _widen(self, speed: float) -> None:
+        aiding, check, implied = self._aiding, self._aiding.wheel, self.implied
+        down = up = 0.0
+        if implied and check.conflict_since is not None:
+            down, up = min(implied.low, 0.0), max(implied.high, 0.0)
+        if not aiding.proven:
+            slip = smooth_slip(speed) + aiding.margins.speed
+            down = min(down, -slip) if check.anomaly or self._gate.may_read_high(check.earliest) else down
+            up = max(up, slip) if check.anomaly or self._gate.may_read_low(check.earliest) else up
+        self.reach_down, self.reach_up = down, up
