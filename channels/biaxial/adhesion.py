@@ -4,6 +4,7 @@ A `sign` is that of the wheel's error: 1 for one that reads high, -1 for one tha
 """
 
 import math
+from collections.abc import Sequence
 
 from attrs import evolve
 
@@ -13,10 +14,26 @@ from models.events import EventLog
 from models.interval import Interval
 from models.results import Grip
 
-SIGNS = (1, -1)
 GATE_SIGMAS = 2.0  # the gate is narrowed by this much of the doubt about the unit's offset
 EASING = 0.15  # m/s2; a slip lasts until the effort has fallen this far under that which caused it
 SHOWN_S = 1.0
+
+
+class _Slip:
+    """Efforts are signed towards the side of the slip."""
+
+    def __init__(self, now: float) -> None:
+        self._effort = self._peak = -math.inf
+        self._pressed_time = now
+
+    def see(self, effort: float, apart: bool) -> None:
+        """A wheel that is still apart under less effort shows that the rail has become worse."""
+        self._effort, self._peak = effort if apart else max(effort, self._effort), max(effort, self._peak)
+
+    def has_eased(self, now: float, effort: float) -> bool:
+        if effort > max(self._effort - EASING, min(self._peak - EASING, QUIET)):
+            self._pressed_time = now
+        return now - self._pressed_time >= SETTLE_S
 
 
 class Adhesion:
@@ -30,24 +47,24 @@ class Adhesion:
             evolve(wheel, slide_gate=narrowed(wheel.slide_gate), spin_gate=narrowed(wheel.spin_gate))
         )
         self._events = events
-        self._slips: dict[int, float] = {}  # by sign: the effort under which the wheel slipped
-        self._pressed_time = dict.fromkeys(SIGNS, -math.inf)
+        self._slips: dict[int, _Slip] = {}  # by sign
         self._outlier_time = -math.inf
         self._worst = 0.0
         self.conflict_since: float | None = None  # start of a gap that no effort explains
 
-    def compare(self, now: float, wheel: Interval, inertial: Interval, misstep: float) -> None:
-        """`misstep` is by how much the wheel's latest change exceeds any that the force allows, signed."""
+    def compare(self, now: float, wheel: Interval, inertial: Interval, missteps: Sequence[int]) -> None:
+        """`missteps` are the signs in which the wheel's latest change may exceed any that the force allows."""
         was_anomaly, residual = self.anomaly, wheel.value - inertial.value
         apart = not wheel.overlaps(inertial)
-        if apart or misstep:
+        for sign in (1 if residual > 0 else -1,) if apart else missteps:
             self._outlier_time = now
-            self._blame(now, 1 if (residual if apart else misstep) > 0 else -1, apart)
+            if self.gate.explains(sign, now):
+                self._slips.setdefault(sign, _Slip(now)).see(sign * self.gate.effort, apart)
+            elif apart and self.conflict_since is None:
+                self.conflict_since = now
         if self.anomaly and not was_anomaly:
             self._worst = 0.0
-            self._events.add(
-                "anomaly", residual=residual, wheel=wheel, inertial=inertial, misstep=misstep, effort=self.gate.effort
-            )
+            self._events.add("anomaly", residual=residual, wheel=wheel, inertial=inertial, effort=self.gate.effort)
         self._worst = max(self._worst, abs(residual))
         if not apart:
             self._clear(now, abs(residual) <= self._worst / 2)
@@ -75,19 +92,9 @@ class Adhesion:
             return Grip.UNKNOWN
         return Grip.ROLLING if self.gate.is_quiet(now) else Grip.HOLDING
 
-    def _blame(self, now: float, sign: int, apart: bool) -> None:
-        effort = sign * self.gate.effort
-        if self.gate.explains(sign, now):
-            self._slips[sign] = effort if apart else max(effort, self._slips.get(sign, effort))
-        elif apart and self.conflict_since is None:
-            self.conflict_since = now
-
     def _clear(self, now: float, come_back: bool) -> None:
         if come_back:
             self.conflict_since = None
-        for sign, effort in list(self._slips.items()):
-            if sign * self.gate.effort > effort - EASING:
-                self._pressed_time[sign] = now
-            eased = now - self._pressed_time[sign] >= SETTLE_S and not self.may_err(sign, now)
-            if eased or not self.gate.explains(sign, now):
+        for sign, slip in list(self._slips.items()):
+            if slip.has_eased(now, sign * self.gate.effort) and not self.may_err(sign, now):
                 del self._slips[sign]

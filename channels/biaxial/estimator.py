@@ -36,6 +36,7 @@ class BiaxialEstimator:
         self.position: Interval | None = None
         self.orientation = self.direction = 0  # `direction` is of travel; it lets an unsigned wheel start on the move
         self._events, self._lag = events, LOOK_AHEAD_S + config.wheel.latency
+        self._wheel_noise = config.wheel.noise
         wheel = starting_calibration(config.wheel, calibration.wheel)
         self._line, self._forces, self._rim = SurveyedLine(config), Forces(config), Rim(config, wheel)
         self._slope = Slope(config, self._forces.gain, self._line.slope(None, 0))
@@ -95,13 +96,13 @@ class BiaxialEstimator:
         )
         margin = force.half_width + forces.noise(SMOOTHING_S) + lag + ACCELERATION_ERROR
         self._acceleration = around(forces.smooth_along, margin).plus(slope)
-        self._rim.steer(self._speed, self._adhesion.anomaly, 0 if self._running else self.direction)
+        self._rim.steer(self._speed, self._adhesion.steady(now - self._lag), 0 if self._running else self.direction)
         rim = self._rim.read(now, wheel, self._acceleration)
         return Step(now, duration, force, line, force.plus(slope).times(duration), forces.noise_density * duration, rim)
 
     def _align(self, step: Step) -> Health:
         """A first look at the wheel gives the slope a value, which the effort cannot be had without."""
-        self._rim.misstep(step)
+        self._rim.missteps(step)
         if (reading := self._rim.slope_reading) is not None:
             self._slope.allow_for(self._forces.accept_drift())
             self._slope.start(reading, step.line)
@@ -114,20 +115,21 @@ class BiaxialEstimator:
         adhesion.gate.update(step.t, step.force.value - self._slope.offset.value, self._speed)
         speed = reckoning.speed(*total((*pending, step))).widened(SPEED_ERROR)
         self._wheel = reckoning.rolling(step.wheel) if step.wheel else self._wheel and self._wheel.plus(step.gain)
-        misstep = self._rim.misstep(step)
+        missteps = self._rim.missteps(step)
         if step.wheel and self._wheel:
-            adhesion.compare(step.t, self._wheel, speed, misstep)
+            adhesion.compare(step.t, self._wheel, speed, missteps)
         resting = self._stands(step, inputs, speed)
+        rest_margin = self._standstill.speed_margin + self._wheel_noise  # a coarse wheel reads zero in a slow crawl
         pending.append(step._replace(resting=resting))
         while pending[0].t <= step.t - self._lag:
             due = pending.popleft()
-            correction = reckoning.follow(due, adhesion, self._standstill.speed_margin)
-            self._slope.follow(due, reckoning.speed(ZERO), correction)
+            correction = reckoning.follow(due, adhesion, rest_margin)
+            self._slope.follow(due, reckoning.speed(ZERO), correction, adhesion.gate.is_open(due.t))
 
         speed = reckoning.speed(*total(pending))
         if resting:
             self._slope.allow_for(self._forces.accept_drift())
-            speed = around(0.0, self._standstill.speed_margin)
+            speed = around(0.0, rest_margin)
         elif adhesion.conflict_since is not None and self._wheel:  # either sensor may be the wrong one
             speed = hull((speed, self._wheel))._replace(value=speed.value)
         unsampled = self._acceleration.magnitude * max(step.t - self._forces.time, 0.0)

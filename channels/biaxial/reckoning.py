@@ -14,7 +14,12 @@ from models.interval import Interval, between
 
 ROLLING_ERROR = 0.004  # share of the speed: wander of the rolling radius, and creep within the gate
 UNSEEN_SLIP = 1.0  # m/s, on top of the share
-TRACKING = 1.5  # rad/s; how fast the values of speed and slope follow a steady wheel
+TRACKING = 2.0  # rad/s; how fast the values of speed and slope follow a steady wheel
+
+
+def unseen_slip(speed: float) -> float:
+    """The most that a wheel is taken to slip while it still moves like the train."""
+    return UNSEEN_SLIP + UNSEEN_SLIP_SHARE * speed
 
 
 class _Bound:
@@ -43,7 +48,7 @@ class _Bound:
             return
         self._peak = max(self._peak, abs(wheel))
         if steady:
-            wheel += UNSEEN_SLIP + UNSEEN_SLIP_SHARE * self._peak
+            wheel += unseen_slip(self._peak)
         elif not adhesion.gate.rules_out(-self._sign, t) or adhesion.conflict_since is not None:
             return
         if wheel < self.at():

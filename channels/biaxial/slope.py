@@ -17,8 +17,8 @@ SHORTEST_SPAN_S, LONGEST_SPAN_S = 0.5, 20.0
 MODEL_ERROR = 0.01  # m/s2
 WALK_TIME_S = 25.0  # a steady drift at this rate outgrows the offset's random walk from then on
 HILL_LENGTH_M = 1000.0  # slopes this far apart say nothing about each other
-SURVEYED = 0.1  # m/s2; a slope known this closely is a better guess than the last one measured
-SURVEYED_MEMORY_S, GUESSED_MEMORY_S = 1.0, 60.0
+SURVEYED_MEMORY_S, GUESSED_MEMORY_S = 2.0, 20.0  # for the last slope that the wheel showed
+SLOWEST_FOLLOWING = 0.01  # m/s3
 
 
 class _Span:
@@ -51,7 +51,7 @@ class Slope:
         self._weight = (self._sigmas / self.offset.high) ** 2  # of the offset's value: 1 / variance
         self.offset_doubt = (self._weight + _weight_of(anywhere)) ** -0.5  # its sigma at a start off the survey
         self._reading = anywhere.plus(self.offset)
-        self._line = 0.0
+        self._anywhere, self._line = anywhere, 0.0
         self._span: _Span | None = None
         self._resting = False
 
@@ -65,13 +65,17 @@ class Slope:
         self._reading, self._line = self._reading._replace(value=value), line.value
         self._learn_offset(line, 1.0)
 
-    def follow(self, step: Step, speed: Interval, correction: float | None) -> None:
-        """`speed` is at the step's end. `correction` is what the wheel says the value lacks, if it is believed."""
+    def follow(self, step: Step, speed: Interval, correction: float | None, gripping: bool) -> None:
+        """`speed` is at the step's end. `correction` is what the wheel says the value lacks, if it is steady."""
         self.allow_for(self._walk * step.duration)
         low, value, high = self.reading(step.line, speed.magnitude * step.duration)
-        if correction is None:
-            memory_s = SURVEYED_MEMORY_S if step.line.half_width < SURVEYED else GUESSED_MEMORY_S
+        surveyed = step.line != self._anywhere
+        if correction is None or (surveyed and not gripping):
+            memory_s = SURVEYED_MEMORY_S if surveyed else GUESSED_MEMORY_S
             correction = (step.line.value + self.offset.value - value) * min(step.duration / memory_s, 1.0)
+        elif not gripping:  # what changes faster than a slope can is the start of a slide
+            most = (self._bending * abs(speed.value) / 2 + SLOWEST_FOLLOWING) * step.duration
+            correction = min(max(correction, -most), most)
         self._reading, self._line = between(low, value + correction, high), step.line.value
         self._learn_offset(step.line, abs(speed.value) * step.duration / HILL_LENGTH_M)
         self._measure(step, speed)

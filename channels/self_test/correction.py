@@ -12,7 +12,7 @@ class Confirmation:
     """Counts the stops in a row at which a residual is over the first threshold, with one sign.
 
     A stop at which it cannot be observed neither counts nor breaks the row. With `together`, a stop counts only if all
-    residuals can be observed, and all are corrected at once. The biaxial unit needs that: each of its axes feeds several
+    residuals can be observed, and all are corrected at once. The biaxial unit needs that: each axis feeds several
     residuals, and to correct just the visible ones would hide the error along the track.
     """
 

@@ -9,6 +9,7 @@ from channels.self_test.residuals import Array
 BLOCK_S = 0.25  # longer than an engine's shaking, so that the blocks' scatter shows the error of their mean
 SETTLING_BLOCKS = 4  # the body still rocks after the stop
 GUARD_BLOCKS = 4  # standstill is withdrawn a little after the train has started
+FEWEST_BLOCKS = 4
 
 
 class RestRecorder:
@@ -19,12 +20,14 @@ class RestRecorder:
         self._count = 0
         self._block_began: float | None = None
 
-    def clear(self) -> None:
-        if self._block_began is not None:
-            self._blocks, self._total, self._count, self._block_began = [], None, 0, None
+    def finish(self) -> Array | None:
+        """The (blocks, axes) means so far, unless they are too few. It then starts again."""
+        blocks = self._blocks[SETTLING_BLOCKS:-GUARD_BLOCKS]
+        self._blocks, self._total, self._count, self._block_began = [], None, 0, None
+        return np.array(blocks) if len(blocks) >= FEWEST_BLOCKS else None
 
     def add(self, now: float, samples: Sequence[tuple[float, ...]]) -> Array | None:
-        """Once there are enough, the (blocks, axes) means; it then starts again."""
+        """Finishes once the whole duration is there."""
         if self._block_began is None:
             self._block_began = now
         if samples:
@@ -35,8 +38,4 @@ class RestRecorder:
             return None
         self._blocks.append(self._total / self._count)
         self._total, self._count, self._block_began = None, 0, now
-        if len(self._blocks) < self._needed:
-            return None
-        blocks = np.array(self._blocks[SETTLING_BLOCKS:-GUARD_BLOCKS])
-        self.clear()
-        return blocks
+        return self.finish() if len(self._blocks) >= self._needed else None

@@ -39,21 +39,20 @@ class StopTest:
         if self._residuals is None or self.failed:
             return
         self._watch_age(now)
-        if not standstill:
-            self._rest.clear()
-            return
-        if now - self._stood_at > LEAST_RUN_S:
-            self._new_stop, self._due_at = True, now
-        self._stood_at = now
-        if now >= self._due_at:
-            blocks = self._rest.add(now, inputs.biaxial if self._biaxial else inputs.imu)
-            if blocks is not None:
-                self._test(now, self._residuals, blocks, position, orientation)
+        blocks = self._collect(now, inputs) if standstill else self._rest.finish()  # a short stop gives what it has
+        if blocks is not None:
+            self._test(now, self._residuals, blocks, position, orientation)
 
     def double_failure_rate(self, now: float) -> float:
         """Per hour: that two sensors fail between two tests, and so hide each other."""
         untested_s = 0.0 if self._tested_at is None else now - self._tested_at
         return self._settings.failure_rate**2 * untested_s / HOUR
+
+    def _collect(self, now: float, inputs: Inputs) -> Array | None:
+        if now - self._stood_at > LEAST_RUN_S:
+            self._new_stop, self._due_at = True, now
+        self._stood_at = now
+        return self._rest.add(now, inputs.biaxial if self._biaxial else inputs.imu) if now >= self._due_at else None
 
     def _watch_age(self, now: float) -> None:
         if self._tested_at is None:

@@ -12,6 +12,7 @@ from models.interval import Interval
 from models.results import Health, State
 from models.supervision import Status
 from models.units import KMH
+from tercet.advice import advice_text
 from tercet.console import printable
 
 GOOD, DOUBTFUL, BAD, FAINT = "green", "yellow", "bold red", "dim"
@@ -31,21 +32,28 @@ def view(addresses: Mapping[str, str], statuses: Mapping[str, BoardStatus]) -> G
             cells = (cell(statuses[name]) if name in statuses else absent for name in addresses)
             table.add_row(Text(label, "" if number else "bold"), *cells)
         table.add_row()
-    return Group(_headline(statuses), table)
+    return Group(_headline(statuses), _advice(statuses), table)
 
 
 def _headline(statuses: Mapping[str, BoardStatus]) -> Text:
     """Only what two boards say. One that the monitor cannot hear may still be running."""
     if len(statuses) < 2:
-        return Text(f"Tercet: {'one board' if statuses else 'no board'} heard, so the vote is not known\n", BAD)
+        return Text(f"Tercet: {'one board' if statuses else 'no board'} heard, so the vote is not known", BAD)
     states = [status.vote.state for status in statuses.values()]
     state = next((state for state in states if states.count(state) >= 2), None)
     braking = [status.brakes.emergency for status in statuses.values()]
     brake = ("applied", BAD) if sum(braking) >= 2 else ("released", GOOD)
-    if braking == [True, False] or braking == [False, True]:
+    if sorted(braking) == [False, True]:
         brake = ("not known", DOUBTFUL)
     verdict = (state.value, STATE_STYLES[state]) if state else ("voters differ", DOUBTFUL)
-    return Text.assemble("Tercet: ", verdict, ", emergency brake ", brake, "\n", style="bold")
+    return Text.assemble("Tercet: ", verdict, ", emergency brake ", brake, style="bold")
+
+
+def _advice(statuses: Mapping[str, BoardStatus]) -> Text:
+    advice = next((status.advice for status in statuses.values() if status.advice), None)
+    if advice is None:
+        return Text()
+    return Text(f"Advice: {printable(advice_text(advice))}", f"bold {DOUBTFUL}" if advice.prompt else "")
 
 
 def _interval(interval: Interval | None, unit: float = 1.0) -> Text:
@@ -102,6 +110,7 @@ VOTER_ROWS: Rows = {
     " supervision": _supervision,
     " permitted km/h": _permitted,
     " brakes": _brakes,
-    " traction": lambda s: Text(f"{'cut' if s.brakes.traction_cut else 'allowed'}, brake level {s.brakes.level}"),
+    " traction": lambda s: Text("cut" if s.brakes.traction_cut else "allowed"),
+    " brake level": lambda s: Text(str(s.brakes.level), DOUBTFUL if s.brakes.level else ""),
     " cycle": lambda s: Text(f"{s.latency * 1000:.0f} ms, {s.overruns} missed", DOUBTFUL if s.overruns else ""),
 }

@@ -1,0 +1,87 @@
+"""One channel on the biaxial unit, through random simulated journeys: do its bounds hold, and how wide are they?"""
+
+import sys
+from collections.abc import Iterator
+from random import Random
+from statistics import median
+from typing import NamedTuple
+
+from attrs import evolve
+
+from channels.channel import Channel
+from hw_adapters.simulation import Scenario, SimulatedWorld, random_journey
+from models.brakes import RELEASED
+from models.config.biaxial import Biaxial
+from models.cycle import Cycle, Truth
+from models.events import Event, EventLog
+from models.fault import Impairment
+from models.interval import around
+from models.results import ChannelResult, State, Vote
+
+JOURNEYS, SECONDS = 50, 60.0
+RAILS = {
+    "good": Impairment(),
+    "slippery, with slide protection": Impairment(friction=0.05),
+    "slippery, wheels lock": Impairment(friction=0.05, slide_protection=False),
+    "too slippery for the effort gate": Impairment(friction=0.03, slide_protection=False),
+}
+
+
+class Moment(NamedTuple):
+    truth: Truth
+    result: ChannelResult
+    events: tuple[Event, ...]
+
+    @property
+    def missed(self) -> bool:
+        truth, result = self.truth, self.result
+        pairs = (result.speed, truth.speed), (result.distance, truth.distance), (result.position, truth.position)
+        return any(bounds and not bounds.contains(true) for bounds, true in pairs)
+
+
+def biaxial_journey(seed: int, surveyed: bool) -> Scenario:
+    """With the unit at any angles, anywhere along the car."""
+    rng, journey = Random(seed), random_journey(seed, SECONDS, six_axis=True, slippery=False)
+    up, down, left, right = (rng.uniform(15, 75) for _ in range(4))
+    config = evolve(
+        journey.config,
+        imu=evolve(journey.config.imu, kind="biaxial"),
+        biaxial=Biaxial((up, down, left, right), offset=rng.uniform(-8, 8)),
+    )
+    line, drive = evolve(journey.line, surveyed=surveyed), journey.step[0]
+    return evolve(journey, config=config, line=line, step=(drive,), duration=3 * SECONDS)
+
+
+def ride(scenario: Scenario, seed: int, rail: Impairment = RAILS["good"]) -> Iterator[Moment]:
+    """Channel a alone, on a rail that is good at first. The driver is shown the true speed, and nothing intervenes."""
+    world, events = SimulatedWorld(scenario, seed), EventLog()
+    slippery_from = Random(seed).uniform(0, SECONDS / 2)
+    channel = Channel("a", world.config, events)
+    while (tick := world.sense()) and world.truth:
+        yield Moment(world.truth, channel.step(tick.t, tick.inputs["a"]), events.drain(tick.t))
+        if tick.t >= slippery_from:
+            world.impair(rail)
+        world.act(Cycle(tick, {}, Vote(State.NOMINAL, {}, around(world.truth.speed, 0.0)), RELEASED))
+
+
+def main(journeys: int = JOURNEYS) -> None:
+    print(f"{journeys} journeys of about {SECONDS:g} s a row; all grades, angles from 15 to 75 degrees.\n")
+    print("| Rail | Survey | Journeys with a miss | Available | Speed error, rms | Half-width, median | Widest |")
+    print("|---|---|---|---|---|---|---|")
+    for name, rail in RAILS.items():
+        for surveyed in (True, False):
+            missed, cycles, errors, widths = 0, 0, [], []
+            for seed in range(journeys):
+                moments = list(ride(biaxial_journey(seed, surveyed), seed, rail))
+                missed, cycles = missed + any(moment.missed for moment in moments), cycles + len(moments)
+                speeds = [(each.result.speed, each.truth.speed) for each in moments if each.result.speed]
+                errors += [(speed.value - true) ** 2 for speed, true in speeds]
+                widths += [speed.half_width for speed, true in speeds if true]
+            print(
+                f"| {name} | {'yes' if surveyed else 'no'} | {missed} | {len(errors) / cycles:.1%}"
+                f" | {(sum(errors) / len(errors)) ** 0.5:.2f} m/s | {median(widths):.1f} m/s | {max(widths):.1f} m/s |"
+            )
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
