@@ -9,13 +9,16 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 import numpy as np
+import zmq
 
 from benchmarks.yard.boards import Yard, loopback_addresses
 from benchmarks.yard.clock import true_time
-from hw_adapters.link.status import BoardStatus, StatusListener
+from hw_adapters.link.codec import unpack
+from hw_adapters.link.status import STATUS_TOPIC, BoardStatus
+from hw_adapters.link.transport import Subscriptions
 from models.results import CHANNELS
 
-WATCHED_S = 40.0
+WATCHED_S = 40
 LOSSES = 10
 
 
@@ -52,12 +55,7 @@ def run(cycle: float) -> Running:
         ready = max(_time_to_start(yard, name) for name in CHANNELS)
         yard.wait_until_nominal()
         yard.depart()
-        heard: dict[str, list[BoardStatus]] = {name: [] for name in CHANNELS}
-        with StatusListener(addresses) as listener:
-            since = true_time()
-            while true_time() < since + WATCHED_S:
-                for name, status in listener.poll(1.0).items():
-                    heard[name].append(status)
+        since, heard = true_time(), _watch(addresses)
         return Running(
             ready,
             max(_peak_memory_mb(process.pid) for process in yard.processes.values()),
@@ -80,6 +78,21 @@ def lose_two(trial: int) -> float:
         yard.kill(*(name for name in CHANNELS if name != survivor))
         yard.wait_for(lambda row: row.emergency, [survivor])
         return next(row.written for row in yard.rows(survivor, lost) if row.emergency) - lost
+
+
+def _watch(addresses: dict[str, str]) -> dict[str, list[BoardStatus]]:
+    """Every status of every board. They are fetched in batches, so that watching does not compete with each cycle."""
+    heard: dict[str, list[bytes]] = {name: [] for name in CHANNELS}
+    with zmq.Context() as context:
+        boards = Subscriptions(context, STATUS_TOPIC)
+        boards.connect(addresses)
+        for _ in range(2 * WATCHED_S):
+            time.sleep(0.5)
+            while payloads := boards.receive(list(CHANNELS), 0):
+                for name, payload in payloads.items():
+                    heard[name].append(payload)
+        context.destroy(linger=0)
+    return {name: [unpack(BoardStatus, each, any_number=True) for each in own] for name, own in heard.items()}
 
 
 def _time_to_start(yard: Yard, name: str) -> float:

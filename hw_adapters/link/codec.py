@@ -8,8 +8,11 @@ from typing import Any, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import msgpack
 
+from models.interval import Interval
+
 T = TypeVar("T")
 _Reader = Callable[[Any], Any]
+_NUMBERS = frozenset((float, int))
 
 
 class MalformedError(ValueError):
@@ -29,7 +32,7 @@ def unpack(cls: type[T], data: bytes, *, any_number: bool = False) -> T:
     read = _reader(cls, any_number)  # type: ignore[arg-type]
     try:
         value: T = read(msgpack.unpackb(data, use_list=False, strict_map_key=False))
-    except (ValueError, TypeError, msgpack.UnpackException) as error:
+    except (KeyError, ValueError, TypeError, msgpack.UnpackException) as error:
         raise MalformedError(f"not a {cls.__name__}: {error}") from None
     return value
 
@@ -60,7 +63,9 @@ def _reader(hint: Any, any_number: bool) -> _Reader:
     if origin is tuple:
         return _fields(tuple, readers(arguments))
     if issubclass(hint, Enum):
-        return hint  # type: ignore[no-any-return]
+        return {member.value: member for member in hint}.__getitem__
+    if hint is Interval:
+        return _interval
     if issubclass(hint, tuple):
         return _fields(hint._make, readers(get_type_hints(hint).values()))
     if hint is object:
@@ -72,6 +77,13 @@ def _reader(hint: Any, any_number: bool) -> _Reader:
 
 def _fields(make: _Reader, readers: list[_Reader]) -> _Reader:
     return lambda value: make([read(field) for read, field in zip(readers, _array(value), strict=True)])
+
+
+def _interval(value: Any) -> Interval:
+    """A reader of its own, for speed: most of a result is intervals."""
+    if not _NUMBERS.issuperset(map(type, _array(value))):
+        raise TypeError("an interval of other things than numbers")
+    return Interval(*value)
 
 
 def _exactly(*types: type) -> _Reader:

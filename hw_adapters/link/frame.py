@@ -69,15 +69,11 @@ def signed(content: bytes, key: bytes) -> bytes:
     return content + hmac.digest(key, content, "sha256")[:CODE_BYTES]
 
 
-def is_authentic(data: bytes, key: bytes) -> bool:
-    return hmac.compare_digest(signed(data[:-CODE_BYTES], key), data)
-
-
 def unseal(data: bytes, key: bytes) -> Frame:
     """Nothing is decoded until the code is found right."""
     if not _HEADER.size + CODE_BYTES <= len(data) <= MAX_FRAME_BYTES:
         raise RefusedError(Refusal.SIZE)
-    if not is_authentic(data, key):
+    if not hmac.compare_digest(signed(data[:-CODE_BYTES], key), data):
         raise RefusedError(Refusal.CODE)
     version, kind, source, destination, epoch, sequence, stamp, *rest, settings = _HEADER.unpack_from(data)
     if version != VERSION:

@@ -52,7 +52,7 @@ class Endpoint:
         """A snapshot never holds the keys."""
         return vars(self) | {"_keys": {}}
 
-    def key(self, peer: str) -> bytes:
+    def _key(self, peer: str) -> bytes:
         return self._keys[peer] if self._keys else LOOPBACK_KEY
 
     def frame_for(self, receiver: str, now: float, result: ChannelResult | None) -> bytes:
@@ -65,14 +65,16 @@ class Endpoint:
             kind, body = (Kind.GREETING, b"") if result is None else (Kind.RESULT, pack(result))
         echo, digest = peer.session.echo, self._settings.digest
         frame = Frame(kind, self._name, receiver, self._epoch, peer.sent, now, echo, digest, body)
-        return seal(frame, self.key(receiver))
+        return seal(frame, self._key(receiver))
 
-    def receive(self, arrival: float, sender: str, data: bytes) -> None:
-        """Take any bytes that came over a peer's connection."""
+    def receive(self, arrival: float, sender: str, data: bytes) -> bool:
+        """Take any bytes that came over a peer's connection. Returns whether they bore the right code."""
         try:
-            self._accept(arrival, sender, unseal(data, self.key(sender)))
+            self._accept(arrival, sender, unseal(data, self._key(sender)))
         except RefusedError as refusal:
             self._peers[sender].troubles[refusal.reason] += 1
+            return refusal.reason not in (Refusal.SIZE, Refusal.CODE)
+        return True
 
     def results(self, now: float) -> dict[str, ChannelResult]:
         """Each peer's newest result, made true for `now`. A peer with nothing fresh enough is left out."""

@@ -68,8 +68,9 @@ class Board:
         """The result, sealed for each peer."""
         return {peer: self.link.frame_for(peer, self._now, self._result) for peer in peers_of(self.name)}
 
-    def receive(self, arrival: float, sender: str, frame: bytes) -> None:
-        self.link.receive(arrival, sender, frame)
+    def receive(self, arrival: float, sender: str, frame: bytes) -> bool:
+        """Returns whether the frame was authentic."""
+        return self.link.receive(arrival, sender, frame)
 
     def heard(self) -> dict[str, ChannelResult]:
         return self.link.results(self._now)

@@ -79,9 +79,9 @@ class Cadence:
             self._overruns_reported, self._reported_at = self.overruns, self._began
 
     def _listen(self, listener: Listener, deadline: float, done: Callable[[], bool]) -> None:
-        """Takes what has already arrived even when done or late."""
-        while senders := [peer for peer in self._peers if self._taken[peer] < MAX_FRAMES_PER_CYCLE]:
-            frames = self._transport.peers.receive(senders, 0.0 if done() else deadline - self.clock())
+        """Takes what has already arrived even when the deadline has passed."""
+        while not done() and (senders := [peer for peer in self._peers if self._taken[peer] < MAX_FRAMES_PER_CYCLE]):
+            frames = self._transport.peers.receive(senders, deadline - self.clock())
             if not frames:
                 return
             for sender, frame in frames.items():

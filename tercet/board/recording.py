@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from hw_adapters.link.codec import pack
-from hw_adapters.link.frame import CODE_BYTES, is_authentic
+from hw_adapters.link.frame import CODE_BYTES
 from hw_adapters.recorder.entries import Entry, Heard, Sensed, Topic
 from hw_adapters.recorder.writer import Recorder
 from models.cycle import BoardOutput
@@ -33,9 +33,8 @@ class RecordedBoard:
         return frames
 
     def receive(self, arrival: float, sender: str, frame: bytes) -> None:
-        authentic = is_authentic(frame, self._board.link.key(sender))
+        authentic = self._board.receive(arrival, sender, frame)
         self._notes.append((Topic.HEARD, arrival, Heard(arrival, sender, frame, authentic)))
-        self._board.receive(arrival, sender, frame)
 
     def peer_starts(self, now: float) -> list[float]:
         return self._board.link.peer_starts(now)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from hw_adapters.devices.hardware import TIMED
 from hw_adapters.link.protocol import peers_of
 from models.events import Event
 from models.results import CHANNELS, ChannelResult
@@ -14,7 +15,6 @@ from tercet.board.board import Start
 from tercet.rigs.seat import Feed, Report, Seat, Setup
 
 REBOOT_S = 1.0  # after a board has raised, until its service manager has it running again
-_STAMPED = ("imu", "wheel", "gnss", "pulses", "biaxial", "bogies", "balises")
 
 
 def seat_for(setup: Setup) -> Seat:
@@ -99,6 +99,6 @@ def _restamped(inputs: Inputs, t: float, now: float) -> Inputs:
     if now == t:
         return inputs
     moved: dict[str, Any] = {
-        field: [sample._replace(t=now + (sample.t - t)) for sample in getattr(inputs, field)] for field in _STAMPED
+        field: [sample._replace(t=now + (sample.t - t)) for sample in getattr(inputs, field)] for field in TIMED
     }
     return inputs._replace(**moved)

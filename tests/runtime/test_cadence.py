@@ -38,7 +38,7 @@ class Flooded:
 
 def test_a_flood_costs_a_bounded_number_of_frames_and_does_not_crowd_out_the_other_peer():
     ear = Ear()
-    Cadence(Flooded(), "bc", 0.05, EventLog()).exchange(ear, ())
+    Cadence(Flooded(), "bc", 0.05, EventLog()).wait(ear)
     assert ear.heard == {"b": MAX_FRAMES_PER_CYCLE, "c": 1}
 
 

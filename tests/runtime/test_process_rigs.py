@@ -75,7 +75,7 @@ def eventually(condition):
 
 
 def has_started(folder):
-    return any(b"readmission" in path.read_bytes() for path in folder.glob("journal-?.sqlite"))
+    return any(b'"state":"nominal"' in path.read_bytes() for path in folder.glob("journal-?.sqlite"))
 
 
 @pytest.mark.parametrize(

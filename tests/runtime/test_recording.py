@@ -11,7 +11,7 @@ import msgpack
 import pytest
 from mcap.reader import make_reader
 
-from hw_adapters.link.codec import MalformedError, pack
+from hw_adapters.link.codec import MalformedError, pack, unpack
 from hw_adapters.link.keys import new_keys
 from hw_adapters.link.protocol import peers_of
 from hw_adapters.recorder.entries import Entry, Topic
@@ -21,6 +21,7 @@ from hw_adapters.simulation import SimulatedWorld, load_scenario
 from models.brakes import Cab
 from models.config.link import Storage
 from models.events import EventLog
+from models.samples import Inputs
 from models.stored import StoredState
 from models.tamper import Tamper
 from tercet.board.board import Board, Start
@@ -151,13 +152,16 @@ def test_a_snapshot_can_name_nothing_that_reaches_the_world(foreign):
 class Restoring(Tamper):
     disturbs_link = False
 
+    def inputs(self, board, t, inputs):
+        return unpack(Inputs, pack(inputs), any_number=True)
+
     def memory(self, board, t, live):
         if round(t * 20) % 61 == 0:
             vars(live).update(vars(restore(snapshot(live))))
 
 
-@pytest.mark.parametrize("name", ["diverse-channels", "signal-overrun"])
-def test_a_board_restored_from_a_snapshot_carries_on_as_if_nothing_had_happened(name):
+@pytest.mark.parametrize("name", ["diverse-channels", "cold-movement"])
+def test_recorded_inputs_and_snapshots_lose_nothing_that_a_board_acts_on(name):
     def outputs(tamper):
         world = SimulatedWorld(load_scenario(name), 0)
         with closing(run(world, world.config, tamper=tamper)) as cycles:
