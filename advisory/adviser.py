@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import inf, isfinite
+from operator import attrgetter
 
 from advisory.guides import Guide
 from advisory.itinerary import Itinerary
@@ -14,6 +15,8 @@ from models.timetable import Timetable
 
 REGENERATIVE_LEVER = 0.5  # under this much brake, the force is limited to what the regenerative brake gives
 _NEUTRAL = 0.02  # of the lever's travel
+_PROMPT_ABOVE = {Action.COAST: _NEUTRAL, Action.BRAKE: -_NEUTRAL}
+_WORDS = attrgetter("action", "prompt", "automatic", "stop", "reason")
 _ROLLING_BACK, _UNDER_WAY = -0.5, 1.0  # m/s
 
 
@@ -38,12 +41,7 @@ class Adviser:
     def step(self, now: float, vote: Vote, supervision: Supervision | None, lever: float) -> Advice:
         """`lever` is where the driver has it."""
         self._cap.update(now, supervision)
-        advice = self._advise(now, vote)
-        self._advice = advice._replace(
-            prompt=(advice.action is Action.COAST and lever > _NEUTRAL)
-            or (advice.action is Action.BRAKE and lever > -_NEUTRAL),
-            automatic=self._automatic.get(advice.action, False),
-        )
+        self._advice = self._advise(now, vote, lever)
         self._journal_change(now)
         self._journal_if_ignored(now, vote, lever)
         return self._advice
@@ -73,7 +71,7 @@ class Adviser:
         """A new arrival time, as from the control centre. By default it is for the next stop."""
         self._itinerary.reschedule(later_by, stop)
 
-    def _advise(self, now: float, vote: Vote) -> Advice:
+    def _advise(self, now: float, vote: Vote, lever: float) -> Advice:
         if vote.speed is None or vote.position is None:
             return Advice(reason="no trusted speed" if vote.speed is None else "no position")
         if 2 * vote.position.half_width > self._settings.max_position_width:
@@ -92,22 +90,23 @@ class Adviser:
         guide.update(location, speed, ahead.arrival - now)
         if guide.replans != replans:
             self._events.add("advice_replanned", stop=ahead.name, position=location, delay=guide.delay)
-        advice = steer(guide, location, speed, self._advice.action, self._cap.speed, self._cap.rate)
-        return advice._replace(stop=ahead.name, delay=guide.delay)
+        steering = steer(guide, location, speed, self._advice.action, self._cap.speed, self._cap.rate)
+        action = steering[0]
+        prompt = lever > _PROMPT_ABOVE.get(action, inf)
+        return Advice(*steering, prompt, self._automatic.get(action, False), ahead.name, guide.delay)
 
     def _journal_change(self, now: float) -> None:
         """A new word at once, and a figure that has drifted at most once a second."""
         new, old = self._advice, self._journaled
-        words = [(advice.action, advice.prompt, advice.automatic, advice.stop, advice.reason) for advice in (new, old)]
-        if words[0] != words[1] or (now >= self._journaled_at + 1 and _has_drifted(new, old)):
+        if _WORDS(new) != _WORDS(old) or (now >= self._journaled_at + 1 and _has_drifted(new, old)):
             self._journaled, self._journaled_at = new, now
             self._events.add("advice", **(new._asdict() | {"action": new.action.value}))
 
     def _journal_if_ignored(self, now: float, vote: Vote, lever: float) -> None:
         """Once for each prompt. Braking counts from when the lever is due, not from the warning ahead of it."""
         advice = self._advice
-        due = advice.action is Action.COAST or advice.lever < -2 * _NEUTRAL
-        if not advice.prompt or not due or advice.automatic or vote.position is None:
+        due = advice.prompt and (advice.action is Action.COAST or advice.lever < -2 * _NEUTRAL)
+        if not due or advice.automatic or vote.position is None:
             self._prompted_at = None
         elif self._prompted_at is None:
             self._prompted_at = now

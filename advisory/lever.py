@@ -4,7 +4,7 @@ from math import inf, sqrt
 
 from advisory.guides import Guide
 from advisory.planning.section import Section
-from models.advice import Action, Advice
+from models.advice import Action
 
 _POWER_GAPS = (0.4, 1.2)  # m/s under the target at which POWER ends and begins
 _COASTING_GAP = (0.05, 0.05)  # m/s under the target at which COAST ends, and more for each second of settling time
@@ -14,9 +14,12 @@ _FALLING_CAP, _LEAST_BRAKING = 0.2, 0.1  # m/s2
 
 
 def steer(
-    guide: Guide, location: float, speed: float, shown: Action, cap: float = inf, cap_rate: float = 0.0
-) -> Advice:
-    """`shown` is the action now on display. `cap` is a speed to stay under that changes by `cap_rate` each second."""
+    guide: Guide, location: float, speed: float, shown: Action, cap: float, cap_rate: float
+) -> tuple[Action, float, float, float]:
+    """The action, speed, lever and acceleration of an `Advice`.
+
+    `shown` is the action now on display. `cap` is a speed to stay under that changes by `cap_rate` each second.
+    """
     section = guide.section
     settling = _settling_time(section)
     cell, energy = section.cell_at(location), speed * speed / 2
@@ -47,7 +50,7 @@ def steer(
         aimed_speed = min(max(aimed_speed, speed), section.limits[cell], cap)
     full = full_power if force > 0 else section.full_brake(speed)
     lever = max(force / full, -1.0) if full > 0 else 0.0
-    return Advice(action, aimed_speed, lever, lever * full - drag)
+    return action, aimed_speed, lever, lever * full - drag
 
 
 def _settling_time(section: Section) -> float:

@@ -20,7 +20,8 @@ SECTION_LENGTHS = (10.0, 1e6)
 MAX_CELLS = 30_000
 _CELL_LENGTHS = (8.0, 100.0)
 _USUAL_CELLS = 1000
-_CELLS_PER_PIECE = 12
+_CELLS_PER_PIECE = 10
+_STALLED = 1e-6
 _WEAKEST_REGENERATION = 0.25  # share of the planned deceleration below which the friction brake helps
 
 
@@ -38,7 +39,7 @@ class Section:
         self.start, self.end = ends
         self.start_speed, self.end_speed = speeds
         self.nodes = _nodes(track, train.length, *ends)
-        self.inertia = train.inertia
+        self.inertia, self._traction = train.inertia, train.traction.at
         middles = [(first + last) / 2 for first, last in pairwise(self.nodes)]
         terms = (train.resistance_terms(track, middle) for middle in middles)
         self.drags = [(a / self.inertia, b / self.inertia, c / self.inertia) for a, b, c in terms]
@@ -53,38 +54,45 @@ class Section:
         return constant + (linear + square * speed) * speed
 
     def full_power(self, speed: float) -> float:
-        return self.train.traction.at(speed) / self.inertia
+        return self._traction(speed) / self.inertia
 
     def full_brake(self, speed: float) -> float:
         return self.train.full_brake(self.track, speed) / self.inertia
 
     def cell_at(self, location: float) -> int:
-        return min(max(bisect_right(self.nodes, location), 1), len(self.drags)) - 1
+        return bisect_right(self.nodes, location, 1, len(self.drags)) - 1
 
     def value_at(self, curve: Target, location: float) -> float:
         cell = self.cell_at(location)
         share = (location - self.nodes[cell]) / (self.nodes[cell + 1] - self.nodes[cell])
         first = curve(cell)
-        return first + (curve(cell + 1) - first) * min(max(share, 0.0), 1.0)
+        return first if share < 0 else first + (curve(cell + 1) - first) * (share if share < 1 else 1.0)
 
     def advance(self, cell: int, length: float, energy: float, target: float) -> float:
         """The energy after a length of a cell: as near the target as power or coasting gets, and under the ceiling."""
+        # The online step's time goes here, so there are comparisons in place of the slower `min` and `max`.
         constant, linear, square = self.drags[cell]
-        after = energy
-        for _ in range(2):  # the second pass takes the forces at the middle
+        after, highest = energy, energy + self.train.max_acceleration * length
+        if target < highest:
+            highest = target
+        for _ in (1, 2):  # the second pass takes the forces at the middle
             speed = sqrt(energy + after) if after > 0 else sqrt(energy)
             after = energy - (constant + (linear + square * speed) * speed) * length
             if after < target:
-                after += self.full_power(speed) * length
-                after = min(after, target, energy + self.train.max_acceleration * length)
-        return min(after, self.ceiling[cell + 1])
+                after += self._traction(speed) / self.inertia * length
+                if after > highest:
+                    after = highest
+        ceiling = self.ceiling[cell + 1]
+        return after if after < ceiling else ceiling
 
     def running_time(self, target: Target, location: float, speed: float) -> Work[float]:
         """From a location to the end. A stall counts as a crawl, so that the time stays finite."""
-        time, energy = 0.0, speed * speed / 2
+        time, energy, location = 0.0, speed * speed / 2, min(location, self.end)
         for cell in range(self.cell_at(location), len(self.drags)):
-            length = max(self.nodes[cell + 1] - location, 0.0)
-            energy = max(self.advance(cell, length, energy, target(cell + 1)), 1e-6)
+            length = self.nodes[cell + 1] - location
+            energy = self.advance(cell, length, energy, target(cell + 1))
+            if energy < _STALLED:
+                energy = _STALLED
             after = sqrt(2 * energy)
             time += 2 * length / (speed + after)
             location, speed = self.nodes[cell + 1], after

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from hw_adapters.files.table import Table
+from models.errors import InputError
 from models.timetable import Stop, Timetable, name_of
 from models.track import Track
 from models.units import HOUR
@@ -20,8 +21,11 @@ _NO_TIME = ("", "-", "\N{EN DASH}", "\N{EM DASH}")
 _OVERHANG = 0.5  # m by which a rounded place may lie off the line
 
 
-def read_timetable(path: Path, track: Track) -> Timetable:
-    """Without a `km` or `m` column, the rows are the line's own stops in order."""
+def read_timetable(path: Path, track: Track, warnings: list[str] | None = None) -> Timetable:
+    """Without a `km` or `m` column, the rows are the line's own stops in order.
+
+    A cut-off last line is dropped if there are `warnings` to tell of it, and refused if not.
+    """
     table = Table(path, _COLUMNS)
     stops: list[Stop] = []
     for line, stop in _stops(table, track):
@@ -32,6 +36,10 @@ def read_timetable(path: Path, track: Track) -> Timetable:
         if stop.departure < stop.arrival:
             raise table.error(line, f"the departure from {stop.name} is before the arrival there")
         stops.append(stop)
+    if warnings is not None:
+        warnings += table.notes
+    elif table.notes:
+        raise InputError(table.notes[0].removesuffix(", and was dropped"))
     return tuple(stops)
 
 
@@ -57,8 +65,6 @@ def _rows(table: Table) -> list[tuple[int, list[str]]]:
         rows.append((line, cells))
         if len(rows) > MAX_STOPS:
             raise table.error(line, f"is past the limit of {MAX_STOPS} stops")
-    if table.notes:
-        raise table.error(rows[-1][0] + 1 if rows else table.header_line, "the last row is cut off")
     if len(rows) < 2:
         raise table.error(table.header_line, "a timetable needs two stops or more")
     return rows
@@ -70,7 +76,8 @@ def _locations(table: Table, rows: list[tuple[int, list[str]]], track: Track) ->
         for heading in filter(_LIKE_A_PLACE.search, table.headings):
             raise table.error(table.header_line, f'if column "{heading}" holds the places, name it km or m')
         if len(rows) != len(track.stops):
-            cause = f"there are {len(rows)} stops here and {len(track.stops)} on the line; add a column km or m"
+            advice = "its last line is cut off" if table.notes else "add a column km or m"
+            cause = f"there are {len(rows)} stops here and {len(track.stops)} on the line; {advice}"
             raise table.error(table.header_line, cause)
         return list(track.stops)
     first, last = track.stops[0], track.stops[-1]

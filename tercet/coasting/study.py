@@ -41,6 +41,7 @@ class Study(NamedTuple):
     allowed_time: float
     outcomes: list[Outcome]  # flat out first
     tables: list[SectionTable]
+    warnings: list[str]  # about the files
 
     @property
     def flat_out(self) -> Outcome:
@@ -52,6 +53,7 @@ class Study(NamedTuple):
 
     @property
     def notes(self) -> Iterator[str]:
+        yield from self.warnings
         driven = [outcome.name for outcome in self.outcomes]
         if missing := [f"'{name}'" for name in WAYS if name not in driven]:
             cause = "" if any(self.train.regeneration.forces) else "; it has no regenerative brake"
@@ -68,7 +70,8 @@ def study(question: Question) -> Study:
     _check(question)
     line_file, train_file = question.track or railway_files.EXAMPLE_LINE, question.train or railway_files.EXAMPLE_TRAIN
     track, train = read_track(line_file), read_train(train_file)
-    timetable = _timetable(question, track)
+    warnings: list[str] = []
+    timetable = _timetable(question, track, warnings)
     saved = read_tables(question.tables) if question.tables else None
     stops = [stop.location for stop in timetable] if timetable else list(track.stops)
     stops = [stops[0], stops[-1]] if question.non_stop else stops
@@ -81,7 +84,7 @@ def study(question: Question) -> Study:
         raise InputError(f"{line_file} with {train_file}: {error}") from None
     except MissingTable as error:
         raise InputError(f"{question.tables}: {error}") from None
-    return Study(track, train, stops, question.time or sum(times), outcomes, tables)
+    return Study(track, train, stops, question.time or sum(times), outcomes, tables, warnings)
 
 
 def _check(question: Question) -> None:
@@ -100,10 +103,10 @@ def _check(question: Question) -> None:
             raise InputError(f"{name} must be from 0 to {high:,.0f}, not {value:g}")
 
 
-def _timetable(question: Question, track: Track) -> Timetable | None:
+def _timetable(question: Question, track: Track, warnings: list[str]) -> Timetable | None:
     if question.time is not None or question.reserve is not None:
         return None
-    return read_timetable(question.timetable or railway_files.EXAMPLE_TIMETABLE, track)
+    return read_timetable(question.timetable or railway_files.EXAMPLE_TIMETABLE, track, warnings)
 
 
 def _times(question: Question, comparison: Comparison, timetable: Timetable | None) -> list[float]:

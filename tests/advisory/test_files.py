@@ -128,6 +128,14 @@ def test_a_timetable_as_people_write_it(tmp_path, text):
     assert timetable(write(tmp_path / "times.csv", text)) == STOPS
 
 
+def test_a_cut_off_last_line_is_dropped_and_reported(tmp_path):
+    path, warnings = write(tmp_path / "times.csv", TIMETABLE[:-8]), []
+    assert [stop.name for stop in read_timetable(path, line(500, 1200), warnings)] == ["Zürich", "Mitte"]
+    assert warnings == [f"{path}, line 4: the last line is cut off, and was dropped"]
+    with pytest.raises(InputError, match="line 4: the last line is cut off"):
+        timetable(path)
+
+
 def test_a_timetable_may_pass_midnight(tmp_path):
     stops = timetable(write(tmp_path / "times.csv", TIMETABLE.replace("08:00:00", "23:59").replace("08:", "00:")))
     assert stops[1].arrival - stops[0].departure == 130
