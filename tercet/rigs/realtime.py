@@ -96,4 +96,4 @@ def _signposts(folder: Path | None, children: Sequence[Child]) -> dict[Path, str
         return {}
     addresses = "".join(f'{child.name} = "{child.address}"\n' for child in children)
     pids = {folder / f"board-{child.name}.pid": f"{child.pid}\n" for child in children}
-    return {folder / "monitor.toml": f"[link]\n{addresses}"} | pids
+    return {folder / "board-addresses.toml": f"[link]\n{addresses}"} | pids

@@ -49,7 +49,7 @@ def test_in_real_time_a_stopped_board_and_a_killed_one_end_in_safe_and_no_proces
     with closing(run(Line(6), CONFIG, mode="realtime", folder=tmp_path)) as running:
         cycles.append(next(running))
         pids = {name: int((tmp_path / f"board-{name}.pid").read_text()) for name in "abc"}
-        with StatusListener(load_config(tmp_path / "monitor.toml").link.addresses) as listener:
+        with StatusListener(load_config(tmp_path / "board-addresses.toml").link.addresses) as listener:
             watched = {}
             for cycle in running:
                 cycles.append(cycle)
