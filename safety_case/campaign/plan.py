@@ -10,9 +10,10 @@ from attrs import frozen
 from models.fault import Fault
 from models.results import CHANNELS
 from safety_case.faults import KINDS, Kind, find_kind
-from safety_case.faults.kind import Scope, Timing
+from safety_case.faults.kind import Need, Scope, Timing
 
-_QUICK_JOURNEY_S = 36.0
+_QUICK_RUN_S, _QUICK_JOURNEY_S = 28.0, 36.0
+_NEED_A_WHOLE_JOURNEY = (Need.BALISES, Need.BRAKING, Need.INTERVENTION)
 _JOURNEY_S = (45.0, 125.0)
 _EARLIEST_S = 5.0
 _PAIR_GAP_S = 10.0
@@ -66,18 +67,24 @@ class Plan:
         turn = blocks * self._block.count("r") + self._block[:at].count("r")
         return [self._rota[turn % len(self._rota)]]
 
-    def journey_length(self, random: Random) -> float:
-        return _QUICK_JOURNEY_S if self.quick else float(round(random.triangular(*_JOURNEY_S, _JOURNEY_S[0])))
+    def lengths(self, number: int, random: Random) -> tuple[float, float]:
+        """Seconds of the journey and of the run. A quick run is mostly just the start of a journey."""
+        journey_s = float(round(random.triangular(*_JOURNEY_S, _JOURNEY_S[0])))
+        if not self.quick:
+            return journey_s, journey_s
+        if any(kind.needs in _NEED_A_WHOLE_JOURNEY for kind in self.kinds_of(number)):
+            return _QUICK_JOURNEY_S, _QUICK_JOURNEY_S
+        return journey_s, _QUICK_RUN_S
 
-    def faults(self, number: int, random: Random, journey_s: float) -> tuple[Fault, ...]:
+    def faults(self, number: int, random: Random, run_s: float) -> tuple[Fault, ...]:
         """The second of a pair follows the first closely, and three times in four strikes another board."""
         struck = random.choice((2, 3)) if self._block[number % len(self._block)] == "c" else 1
         boards = random.sample(CHANNELS, len(CHANNELS))
-        start = random.uniform(_EARLIEST_S, 0.7 * journey_s)
+        start = random.uniform(_EARLIEST_S, 0.7 * run_s)
         faults = []
         for kind in self.kinds_of(number):
             faults.append(_draw(kind, _target(kind, boards, struck), start, random))
-            start += random.choice((0.0, random.uniform(0, min(_PAIR_GAP_S, 0.15 * journey_s))))
+            start += random.choice((0.0, random.uniform(0, min(_PAIR_GAP_S, 0.15 * run_s))))
             boards = boards if random.random() < 0.25 else [*boards[1:], boards[0]]
         return tuple(faults)
 

@@ -13,7 +13,7 @@ class RightCulprit(Checker):
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         if not (cycle.vote.excluded and self.trial.is_single):
             return None
-        struck = "".join(effect.fault.target for effect in self.trial.effects if effect.first is not None)
+        struck = "".join(effect.fault.target for effect in self.trial.effects if now >= effect.fault.start)
         for board, reason in cycle.vote.excluded.items():
             if board not in struck:
                 return f"sound channel {board} was excluded for {reason}"

@@ -8,8 +8,6 @@ from models.fault import Fault
 from models.results import State
 from safety_case.faults.kind import EXCLUSION, SLIP, Kind, Scope
 
-_GOOD_NEWS = ("up", "in_use")  # a link or a GNSS receiver that has come back
-
 
 @define
 class Effect:
@@ -45,7 +43,7 @@ class Effect:
 
     def _concerns(self, board: str, event: Event) -> bool:
         """Whether it is bad news, from or about a board that the fault struck."""
-        if any(event.details.get(key) is True for key in _GOOD_NEWS):
+        if event.details.get("up"):  # a link that has come back
             return False
         return self.kind.scope is Scope.SHARED or any(
             each in (board, event.details.get("peer")) for each in self.fault.target

@@ -60,8 +60,10 @@ class Need(StrEnum):
     GYROS = "gyro samples"
     WHEEL = "wheel samples"
     GNSS = "GNSS samples"
+    BOGIES = "other bogies' speeds"
     BALISES = "balises"
     DISK = "a run folder"
+    BRAKING = "braking"
     INTERVENTION = "a brake intervention"
 
 

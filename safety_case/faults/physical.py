@@ -49,7 +49,7 @@ def _adhesion(name: str, summary: str, injector: type[Injector]) -> Kind:
     )
 
 
-def _brake(name: str, summary: str, injector: type[Injector], *losses: float, needs: Need = Need.NOTHING) -> Kind:
+def _brake(name: str, summary: str, injector: type[Injector], *losses: float, needs: Need = Need.BRAKING) -> Kind:
     """`losses` are the default, and the least and most that a campaign draws."""
     loss = {"loss": Parameter(losses[0], "share of the force", (losses[1], losses[2]), most=1.0)} if losses else {}
     signs = ("brake_level", Cause.SERVICE_BRAKE_FAILED.value)

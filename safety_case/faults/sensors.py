@@ -1,4 +1,4 @@
-"""Faults of a board's own inertial unit and tachometer, and of the GNSS receiver that all boards share."""
+"""Faults of a board's own inertial unit and tachometer, and of the speeds that all boards share."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,6 +23,7 @@ _IMU = _Sensor("imu", "An accelerometer", "m/s2", 0.3, Need.IMU, timeout=1.0)
 _GYRO = _Sensor("gyro", "A gyro", "rad/s", 0.01, Need.GYROS)
 _WHEEL = _Sensor("wheel", "The tachometer", "m/s", 1.0, Need.WHEEL, timeout=3.0)
 _GNSS = _Sensor("gnss", "The GNSS speed", "m/s", 0.7, Need.GNSS)
+_BOGIE = _Sensor("bogie", "One bogie's speed on the vehicle bus", "m/s", 0.7, Need.BOGIES)
 _AXIS = Parameter(0, "0 along the track, 1 across, 2 up", choices=(0, 0, 1, 2))
 _PITCH_AXIS = Parameter(1, "0 roll, 1 pitch, 2 yaw", choices=(0, 1, 1, 2))
 
@@ -30,7 +31,9 @@ _PITCH_AXIS = Parameter(1, "0 roll, 1 pitch, 2 yaw", choices=(0, 1, 1, 2))
 def _kind(sensor: _Sensor, mode: str, summary: str, injector: type[Injector], **parameters: Parameter) -> Kind:
     kind = Kind(f"{sensor.name}_{mode}", "sensor", summary, injector, parameters, needs=sensor.needs)
     if sensor is _GNSS:
-        return evolve(kind, group="gnss", scope=Scope.SHARED, signs=("gnss", "sample_dropped"))
+        return evolve(kind, group="gnss", scope=Scope.SHARED, signs=("fixes rejected", "no fixes", "sample_dropped"))
+    if sensor is _BOGIE:
+        return evolve(kind, group="bus", scope=Scope.SHARED, signs=("sample_dropped",))
     return evolve(kind, signs=(EXCLUSION, "sample_dropped"))
 
 
@@ -75,4 +78,6 @@ KINDS = (
     _kind(_WHEEL, "scale_drift", "The tachometer's scale drifts away", signals.ScaleDrift, rate=_SCALE_RATE),
     *_failures(_GNSS, _GNSS.noun),
     *_errors(_GNSS),
+    _kind(_BOGIE, "stuck", f"{_BOGIE.noun} repeats one reading", signals.Stuck),
+    *(kind for kind in _errors(_BOGIE) if kind.injector in (signals.Bias, signals.Drift)),
 )

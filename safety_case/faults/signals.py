@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from models.samples import Inputs, PulseSample, SpeedSample
+from models.samples import BogieSample, Inputs, PulseSample, SpeedSample
 from safety_case.faults.injector import Injector
 
 S = TypeVar("S", bound=tuple[Any, ...])  # a stamp, then the readings
@@ -32,6 +32,8 @@ class Signal(Injector):
     def inputs(self, age: float, inputs: Inputs) -> Inputs:
         if self.sensor == "gnss":
             return inputs._replace(gnss=[SpeedSample(t, abs(speed)) for t, speed in self.samples(age, inputs.gnss)])
+        if self.sensor == "bogie":
+            return inputs._replace(bogies=[self._on_the_bus(age, sample) for sample in inputs.bogies])
         if self.sensor == "gyro":
             return inputs._replace(imu=self.samples(age, inputs.imu))
         if self.sensor == "imu":
@@ -44,6 +46,13 @@ class Signal(Injector):
 
     def inputs_afterwards(self, inputs: Inputs) -> Inputs:
         return inputs._replace(pulses=self._counter.shifted(inputs.pulses)) if self._counter.in_use else inputs
+
+    def _on_the_bus(self, age: float, sample: BogieSample) -> BogieSample:
+        """Strikes the bogie that is heard first."""
+        self._first = self._first or sample
+        if sample.bogie != self._first.bogie:
+            return sample
+        return sample._replace(speed=self.reading(age, sample.speed, self._first.speed))
 
     def _spoilt(self, age: float, sample: S) -> S:
         self._first = self._first or sample

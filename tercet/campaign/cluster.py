@@ -15,9 +15,11 @@ _WORKER_TIMEOUT_S = 60
 
 
 def on_cluster(header: Header, numbers: Sequence[int], scheduler: str) -> Iterator[Run]:
+    if not scheduler.strip():
+        raise InputError("scheduler must be an address, such as tcp://HOST:PORT")
     dask = _dask()
     try:
-        client = dask.Client(scheduler or "(empty)", timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+        client = dask.Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f'no dask scheduler answers at "{scheduler}": {error}') from None
     with client:

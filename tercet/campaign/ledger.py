@@ -1,10 +1,11 @@
 """A campaign's folder. Each run is on disk as soon as it ends, so a kill loses only the runs under way."""
 
-import fcntl
 import json
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import TypeVar
 
 from attrs import asdict
 
@@ -15,6 +16,7 @@ from hw_adapters.verification import verify
 from models.errors import InputError
 from safety_case.campaign.results import FORMAT_VERSION, Campaign, Header, Run
 from safety_case.campaign.tables import as_csv, summary
+from tercet.run_folder.claim import locked
 
 T = TypeVar("T")
 
@@ -35,28 +37,22 @@ def load_campaign(folder: Path | str) -> Campaign:
     return _campaign(header, {run.number: run for run in runs})
 
 
+@contextmanager
+def open_ledger(folder: Path, header: Header) -> Iterator["Ledger"]:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is a file, and a campaign needs a folder")
+    folder.mkdir(parents=True, exist_ok=True)
+    with locked(folder):
+        yield Ledger(folder, header)
+
+
 class Ledger:
     """Nothing is written until the first run has ended, so a campaign that cannot start changes no file."""
 
     def __init__(self, folder: Path, header: Header) -> None:
         self._folder, self._header = folder, header
         self._begun = False
-        self.runs: dict[int, Run] = {}
-
-    def __enter__(self) -> Self:
-        if self._folder.exists() and not self._folder.is_dir():
-            raise InputError(f"{self._folder}: is a file, and a campaign needs a folder")
-        self._folder.mkdir(parents=True, exist_ok=True)
-        self._lock = os.open(self._folder, os.O_RDONLY)
-        try:
-            self._resume()
-        except BaseException:
-            os.close(self._lock)
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        os.close(self._lock)
+        self.runs = {run.number: run for run in _earlier_runs(folder, header)}
 
     def add(self, run: Run) -> None:
         self._begin()
@@ -76,28 +72,6 @@ class Ledger:
         manifest.seal(self._folder, [self._folder / name for name in (HEADER, RUNS, TABLE, SUMMARY)])
         return campaign
 
-    def _resume(self) -> None:
-        folder = self._folder
-        try:
-            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{folder}: is in use by another command") from None
-        if not (folder / HEADER).exists():
-            if taken := [
-                name for name in (RUNS, TABLE, SUMMARY, "voted.csv", "index.html") if (folder / name).exists()
-            ]:
-                raise InputError(f"{folder}: holds a {taken[0]} that is no campaign's; give another folder")
-            return
-        earlier = load_campaign(folder)
-        if earlier.header.plan != self._header.plan:
-            options = earlier.header.plan.options
-            raise InputError(f"{folder}: holds a campaign with {options}; give those to resume, or another folder")
-        if earlier.header != self._header:
-            raise InputError(
-                f"{folder}: holds a campaign that other code made, so it cannot be resumed; give another folder"
-            )
-        self.runs = {run.number: run for run in earlier.runs}
-
     def _begin(self) -> None:
         if self._begun:
             return
@@ -110,6 +84,20 @@ class Ledger:
 
     def _write_runs(self) -> None:
         write_atomically(self._folder / RUNS, b"".join(_line(self.runs[number]) for number in sorted(self.runs)))
+
+
+def _earlier_runs(folder: Path, header: Header) -> tuple[Run, ...]:
+    if not (folder / HEADER).exists():
+        if taken := [name for name in (RUNS, TABLE, SUMMARY, "voted.csv", "index.html") if (folder / name).exists()]:
+            raise InputError(f"{folder}: holds a {taken[0]} that is no campaign's; give another folder")
+        return ()
+    earlier = load_campaign(folder)
+    if earlier.header.plan != header.plan:
+        options = earlier.header.plan.options
+        raise InputError(f"{folder}: holds a campaign with {options}; give those to resume, or another folder")
+    if earlier.header != header:
+        raise InputError(f"{folder}: holds a campaign that other code made; give another folder")
+    return earlier.runs
 
 
 def _campaign(header: Header, runs: dict[int, Run]) -> Campaign:

@@ -12,7 +12,7 @@ from safety_case.campaign.results import Campaign, Header, Run
 from safety_case.checkers import Checker
 from safety_case.faults import Injector, find_kind
 from tercet.campaign.cluster import on_cluster
-from tercet.campaign.ledger import Ledger
+from tercet.campaign.ledger import open_ledger
 from tercet.campaign.software import header_of
 from tercet.campaign.trial import checkers_of, make_run
 from tercet.campaign.workers import in_processes
@@ -45,7 +45,7 @@ def run_campaign(
     runs = _within("runs", runs, 1, MAX_RUNS) or (plan.runs_to_cover if quick else DEFAULT_RUNS)
     workers = _within("workers", workers, 1, MAX_WORKERS) or _cores()
     header = header_of(plan)
-    with Ledger(Path(out), header) as ledger:
+    with open_ledger(Path(out), header) as ledger:
         missing = [number for number in range(runs) if number not in ledger.runs]
         progress(1 - len(missing) / runs)
         with closing(_make_runs(header, missing, workers, scheduler)) as made:

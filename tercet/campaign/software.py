@@ -10,7 +10,7 @@ from models.version import __version__
 from safety_case.campaign.plan import Plan
 from safety_case.campaign.results import FORMAT_VERSION, Header
 
-_ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[2]
 _PACKAGES = ("models", "channels", "voter", "hw_adapters", "safety_case", "advisory", "tercet")
 
 
@@ -19,10 +19,10 @@ def header_of(plan: Plan) -> Header:
     names = [name.partition(":")[0] for name in (*plan.kinds, *plan.checkers) if ":" in name]
     files = [getattr(sys.modules.get(name), "__file__", None) for name in names]
     plugged_in = [file_hash(Path(file)) for file in files if file and Path(file).is_file()]
-    return Header(FORMAT_VERSION, __version__, digest([_own_hash(), *plugged_in]), plan)
+    return Header(FORMAT_VERSION, __version__, digest([source_hash(), *plugged_in]), plan)
 
 
 @cache
-def _own_hash() -> str:
-    paths = (path for package in _PACKAGES for path in (_ROOT / package).rglob("*.py"))
-    return digest({path.relative_to(_ROOT).as_posix(): file_hash(path) for path in paths})
+def source_hash(root: Path = ROOT) -> str:
+    paths = (path for package in _PACKAGES for path in (root / package).rglob("*.py"))
+    return digest({path.relative_to(root).as_posix(): file_hash(path) for path in paths})

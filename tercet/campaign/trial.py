@@ -6,6 +6,8 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
+from attrs import evolve
+
 from hw_adapters.simulation import Scenario, SimulatedWorld, random_journey
 from models.cycle import Cycle
 from safety_case.campaign.judge import Judge
@@ -26,12 +28,12 @@ class Attempt:
     def __init__(self, plan: Plan, number: int, draw: int) -> None:
         random = Random(f"{plan.seed} {number} {draw}")
         self._number, self._draw, self._seed = number, draw, random.getrandbits(32)
-        kinds, seconds = plan.kinds_of(number), plan.journey_length(random)
+        kinds, (journey_s, run_s) = plan.kinds_of(number), plan.lengths(number, random)
         reckless = any(kind.needs is Need.INTERVENTION for kind in kinds)
-        self.scenario = _journey(self._seed, seconds, kinds, reckless)
+        self.scenario = evolve(_journey(self._seed, journey_s, kinds, reckless), duration=run_s)
         world = SimulatedWorld(self.scenario, self._seed)
         self.config = world.config
-        self.injection = Injection(world, plan.faults(number, random, seconds), self.config, self._seed)
+        self.injection = Injection(world, plan.faults(number, random, run_s), self.config, self._seed)
         self.judge = Judge(Trial(self.config, self.injection.effects, not reckless), checkers_of(plan))
         self.needs_disk = any(kind.needs is Need.DISK for kind in kinds)
 
@@ -77,7 +79,7 @@ def _tried(attempt: Attempt, may_give_up: bool) -> Run:
 def _journey(seed: int, seconds: float, kinds: Sequence[Kind], reckless: bool) -> Scenario:
     """It has what the faults need, and the rest is left to the seed."""
     needs = {kind.needs for kind in kinds}
-    return random_journey(
+    journey = random_journey(
         seed,
         seconds,
         gnss=Need.GNSS in needs or None,
@@ -85,3 +87,4 @@ def _journey(seed: int, seconds: float, kinds: Sequence[Kind], reckless: bool) -
         six_axis=Need.GYROS in needs or None,
         reckless=reckless,
     )
+    return evolve(journey, sensors=evolve(journey.sensors, bogies=True)) if Need.BOGIES in needs else journey

@@ -7,7 +7,7 @@ from attrs import evolve
 from models.config import Config
 from models.cycle import Tick, Truth
 from models.results import CHANNELS
-from models.samples import BaliseSample, ImuSample, Inputs, PulseSample, SpeedSample
+from models.samples import BaliseSample, BogieSample, ImuSample, Inputs, PulseSample, SpeedSample
 from models.units import GRAVITY
 from safety_case.faults import Injection
 from tercet import rigs
@@ -37,6 +37,7 @@ class SteadyWorld:
             wheel=[] if self._counter else [SpeedSample(t, speed)],
             pulses=[PulseSample(t, round(distance / PULSE_M) % 2**16)] if self._counter else [],
             gnss=[SpeedSample(t, speed)],
+            bogies=[BogieSample(t, bogie, speed, 0.05) for bogie in (1, 2)],
             balises=[BaliseSample(t, cycle, distance, 1.0)] if cycle % 100 == 30 else [],
         )
         return Tick(t, dict.fromkeys(CHANNELS, inputs))

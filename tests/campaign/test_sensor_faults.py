@@ -8,7 +8,7 @@ from safety_case.faults import KINDS
 from tests.campaign.steady import PULSE_M, sensed
 
 CLEAN = sensed([], 8)[1]
-WORLD_KINDS = [kind for kind in KINDS.values() if kind.group in ("sensor", "gnss", "balise")]
+WORLD_KINDS = [kind for kind in KINDS.values() if kind.group in ("sensor", "gnss", "bus", "balise")]
 
 
 def fault(kind, start=1.0, duration=None, **parameters):
