@@ -37,6 +37,14 @@ def read_manifest(folder: Path) -> dict[str, str] | None:
     raise DamageError("is not a list of files inside its folder")
 
 
+def sealed_files(folder: Path) -> dict[str, str]:
+    """The same, for replacing a folder's files: empty if there is no sound seal."""
+    try:
+        return read_manifest(folder) or {}
+    except (DamageError, OSError):
+        return {}
+
+
 def contents(folder: Path) -> list[Path]:
     """The files that a seal can cover. A board's process id is no part of the record."""
     files = (path for path in folder.rglob("*") if path.is_file() and path.suffix != ".pid")

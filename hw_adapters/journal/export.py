@@ -47,9 +47,9 @@ def as_table(entries: Iterable[Entry]) -> Iterator[str]:
 
 
 def as_csv(entries: Iterable[Entry]) -> Iterator[str]:
-    yield _csv_line(_COLUMNS)
+    yield csv_line(_COLUMNS)
     for record, verified in entries:
-        yield _csv_line((*record, int(verified)))
+        yield csv_line((*record, int(verified)))
 
 
 def as_json(entries: Iterable[Entry]) -> Iterator[str]:
@@ -62,7 +62,7 @@ def as_json(entries: Iterable[Entry]) -> Iterator[str]:
     yield "]"
 
 
-def _csv_line(cells: Iterable[object]) -> str:
+def csv_line(cells: Iterable[object]) -> str:
     """A spreadsheet runs a cell that begins like a formula, unless an apostrophe marks it as text."""
     line = io.StringIO()
     csv.writer(line).writerow(

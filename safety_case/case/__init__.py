@@ -1,0 +1,89 @@
+"""What the safety case states, as against what it measures. The TOML files beside this one hold it all."""
+
+from pathlib import Path
+
+from attrs import frozen
+
+FILES = tuple(sorted(Path(__file__).parent.glob("*.toml")))
+
+
+@frozen
+class Statement:
+    identity: str
+    text: str
+
+
+@frozen
+class Function:
+    name: str
+    text: str
+
+
+@frozen
+class Hazard:
+    identity: str
+    title: str
+    group: str  # hazards of one group share a figure of the argument
+    causes: str
+    consequence: str
+    rests_on: tuple[str, ...]  # assumptions and application conditions
+    checkers: tuple[str, ...] = ()  # those that find it in a campaign
+
+
+@frozen
+class Requirement:
+    identity: str
+    text: str
+    hazards: tuple[str, ...]
+    code: tuple[str, ...]  # each as "path::Name" or "path::Class::method"
+    tests: tuple[str, ...]  # likewise; quick, and needing nothing but a checkout and pytest
+    further: tuple[str, ...] = ()  # slow, or needing more. They can count against a claim, but none rests on them
+
+
+@frozen
+class Threat:
+    name: str
+    kind: str  # the fault that injects it
+    defences: tuple[str, ...]
+    tests: tuple[str, ...]
+
+
+@frozen
+class Part:
+    """A row of the FMEA. Its failure modes are the kinds of fault that match `kinds`."""
+
+    name: str
+    kinds: tuple[str, ...]
+    effect: str  # if nothing were done
+    defence: str
+    hazards: tuple[str, ...]
+
+
+@frozen
+class Case:
+    function: tuple[Function, ...]
+    assumption: tuple[Statement, ...]
+    condition: tuple[Statement, ...]
+    limitation: tuple[Statement, ...]
+    hazard: tuple[Hazard, ...]
+    requirement: tuple[Requirement, ...]
+    defences: tuple[str, ...]
+    threat: tuple[Threat, ...]
+    part: tuple[Part, ...]
+
+    @property
+    def tests(self) -> list[str]:
+        """Those that the argument rests on."""
+        traced = [each.tests for each in self.requirement] + [each.tests for each in self.threat]
+        return sorted({test for tests in traced for test in tests})
+
+    @property
+    def further_tests(self) -> list[str]:
+        return sorted({test for each in self.requirement for test in each.further} - set(self.tests))
+
+    @property
+    def code(self) -> list[str]:
+        return sorted({trace for each in self.requirement for trace in each.code})
+
+    def against(self, hazard: Hazard) -> list[Requirement]:
+        return [each for each in self.requirement if hazard.identity in each.hazards]

@@ -1,0 +1,103 @@
+"""Runs the tests, the explorations and the campaign, and checks what the user gave."""
+
+import shutil
+from pathlib import Path
+
+from attrs import frozen
+
+from hw_adapters.files import toml
+from hw_adapters.files.structure import structure
+from hw_adapters.manifest import MANIFEST
+from models.errors import InputError
+from safety_case import case
+from safety_case.campaign.plan import Plan
+from safety_case.campaign.results import Campaign
+from safety_case.case.traces import dangling
+from safety_case.pack.evidence import Evidence, Result, Status
+from safety_case.reliability.estimate import estimate
+from safety_case.reliability.open_psa import as_open_psa
+from safety_case.reliability.rates import DEFAULT_RATES, Rates
+from tercet.campaign import ledger, load_campaign, run_campaign
+from tercet.campaign.software import ROOT, header_of
+from tercet.console import progress_bar, say
+from tercet.evidence import journals, scram, traced_tests
+from tercet.evidence.machines import explorations
+from tercet.evidence.provenance import find_checkout, provenance
+
+CAMPAIGN, JOURNALS, FAULT_TREE = "campaign", "journals", "fault-tree.xml"
+
+
+@frozen
+class Request:
+    quick: bool = False
+    runs: int | None = None
+    seed: int = 0
+    campaign: Path | None = None  # one that was made before
+    run_folders: tuple[Path, ...] = ()
+    rates: Path | None = None
+    tests: Path | None = None
+
+
+def load_case() -> case.Case:
+    data = {key: value for path in case.FILES for key, value in toml.read(path)[0].items()}
+    return structure(data, case.Case, "safety_case/case")
+
+
+def gather(request: Request, pack: Path) -> Evidence:
+    """Writes the campaign, the journals and the fault tree into `pack`. Bad input is refused before the long work."""
+    stated, checkout = load_case(), find_checkout(request.tests)
+    rates = toml.load(request.rates or DEFAULT_RATES, Rates)
+    about = provenance(checkout, request.quick)
+    given = request.campaign and _copied(request.campaign, pack / CAMPAIGN)
+    folders = tuple(journals.take_in(each, pack, f"{JOURNALS}/{at}") for at, each in enumerate(request.run_folders, 1))
+
+    further = [] if request.quick else stated.further_tests
+    with traced_tests.running(checkout, stated.tests + further) as results:
+        say(f"Exploring the state machines{', and running the traced tests' if checkout else ''}")
+        explored = tuple(explorations(request.quick))
+        if further:
+            results()  # some of those keep real time, which a campaign on every core would upset
+        campaign = given or _new_campaign(request, pack / CAMPAIGN)
+        tests = dict.fromkeys(stated.further_tests, Result(Status.NOT_RUN, "only a full pack runs it")) | results()
+
+    figures = estimate(rates, campaign)
+    (pack / FAULT_TREE).write_bytes(as_open_psa(figures.tree, rates.proof_test_interval))
+    return Evidence(
+        case=stated,
+        provenance=about,
+        tests=tests,
+        missing_code=frozenset(dangling(ROOT, stated.code)),
+        campaign=campaign,
+        campaign_is_current=campaign.header == header_of(campaign.header.plan),
+        estimate=figures,
+        scram=scram.cross_check(pack / FAULT_TREE, figures.probability),
+        explorations=explored,
+        run_folders=folders,
+    )
+
+
+def _copied(source: Path, target: Path) -> Campaign:
+    load_campaign(source)
+    names = ledger.HEADER, ledger.RUNS, ledger.TABLE, ledger.SUMMARY, MANIFEST
+    if not all((source / name).is_file() for name in names):
+        raise InputError(f"{source}: holds a campaign that has not finished; `tercet campaign` resumes it")
+    shutil.rmtree(target, ignore_errors=True)
+    target.mkdir()
+    for name in names:
+        shutil.copyfile(source / name, target / name)
+    return load_campaign(target)
+
+
+def _new_campaign(request: Request, folder: Path) -> Campaign:
+    say("Injecting faults")
+    if not _can_resume(request, folder):
+        shutil.rmtree(folder, ignore_errors=True)
+    with progress_bar("Campaign") as show:
+        return run_campaign(folder, runs=request.runs, seed=request.seed, quick=request.quick, progress=show)
+
+
+def _can_resume(request: Request, folder: Path) -> bool:
+    try:
+        return load_campaign(folder).header == header_of(Plan(request.seed, request.quick))
+    except InputError:
+        return False
