@@ -20,6 +20,7 @@ class Locator:
         self._anchor: Interval | None = None  # the position where `_since` is zero
         self._since = ZERO  # distance from the anchor to the start of the running leg
         self._anchor_balise: int | None = None
+        self._legs = 0  # closed since that balise
         self._rejections = 0
         self._passed: int | None = None  # how many surveyed balises lie below the train
         self._read: set[int] = set()
@@ -32,6 +33,7 @@ class Locator:
 
     def add(self, distance: Interval) -> None:
         self._since = self._since.plus(distance)
+        self._legs += 1
 
     def locate(self, position: Interval | None, orientation: int) -> None:
         """The position at the start of the running leg."""
@@ -62,11 +64,12 @@ class Locator:
             if not window.overlaps(seen):
                 self._reject(window, details)
                 return None
-            if self._anchor_balise is not None:
+            if self._anchor_balise is not None and self._legs == 1:
                 surveyed = seen.plus(self._anchor.times(-1)).times(self.orientation).plus(beyond)
             seen = between(max(seen.low, window.low), seen.value, min(seen.high, window.high))
         self._events.add("balise", window=window and [window.low, window.high], **details)
-        self._anchor, self._since, self._anchor_balise, self._rejections = seen, beyond, balise.identity, 0
+        self._anchor, self._since, self._anchor_balise = seen, beyond, balise.identity
+        self._rejections = self._legs = 0
         if balise.identity in self._surveyed:
             self._read.add(balise.identity)
         return surveyed

@@ -27,7 +27,7 @@ class StandstillDetector:
         self._blind_below = CREEP + BLIND_SIGMAS * wheel_noise
         self.since: float | None = None  # when standstill was declared
         self._time = self._wheel_time = -math.inf
-        self._moved = math.inf
+        self._moved = self._longest_slide_ends = math.inf
         self._wheel = self._acceleration = 0.0
         self._wheel_turns = True
         self._crept = False  # the IMU has seen a departure that the wheel has not
@@ -58,8 +58,11 @@ class StandstillDetector:
         self._acceleration += (acceleration.value - self._acceleration) * min(dt / SMOOTHING_S, 1.0)
         if self._wheel_turns or signal is False:
             moving, self._crept = True, False
+            self._longest_slide_ends = now + speed.magnitude / LEAST_SLIDING_DECELERATION
         elif self.since is None:
-            calm = min(CALM + acceleration.half_width, math.inf if rolled_down else LEAST_SLIDING_DECELERATION)
+            calm = CALM + acceleration.half_width
+            if not rolled_down and now < self._longest_slide_ends:
+                calm = min(calm, LEAST_SLIDING_DECELERATION)
             moving = abs(self._acceleration) > calm or not speed.widened(CREEP).contains(0.0)
             moving |= self._crept and abs(speed.value) > CREEP
         else:

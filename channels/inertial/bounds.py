@@ -60,12 +60,17 @@ class Bounds:
             self._travelled += abs(speed) * dt
         else:
             self.speed, self._offset = around(0.0, rest_margin + unseen), say.lean
-        leg = strapdown.state[at.LEG] + self.speed.value * gap
+        leg = strapdown.state[at.LEG] + self.ahead
         leg_margin = margins.leg + margin * (now - self._tick_time) + MODEL_ERROR_SHARE * self._travelled
         # The least and greatest speed, integrated, may bound the distance more closely than the filter does.
         low = max(leg - leg_margin + self._doubt_down, self.leg.low + min(before.low, self.speed.low) * dt)
         high = min(leg + leg_margin + self._doubt_up, self.leg.high + max(before.high, self.speed.high) * dt)
         self.leg = between(min(low, high), leg, max(low, high))
+
+    @property
+    def ahead(self) -> float:
+        """The distance run since the last IMU sample."""
+        return self.speed.value * max(self._time - self._lanes.strapdown.time, 0.0)
 
     @property
     def wheel(self) -> Interval | None:
@@ -79,7 +84,7 @@ class Bounds:
 
     def restart_leg(self, leg: Interval) -> None:
         self._lanes.restart_leg()
-        self._lanes.strapdown.state[at.LEG] = leg.value - self.speed.value * (self._time - self._lanes.strapdown.time)
+        self._lanes.strapdown.state[at.LEG] = leg.value - self.ahead
         self.leg, self._travelled = leg, 0.0
         self._doubt_down, self._doubt_up = leg.low - leg.value, leg.high - leg.value
 

@@ -9,6 +9,7 @@ from channels.inertial import states as at
 from channels.inertial.aiding import TICK_S, Aiding
 from channels.inertial.alignment import Alignment
 from channels.inertial.bounds import Bounds
+from channels.inertial.global_speed import GATE_SIGMAS
 from channels.inertial.grades import error_model
 from channels.inertial.lanes import Lanes
 from channels.inertial.stagger import Stagger
@@ -107,11 +108,12 @@ class RunningFilter:
     def close_leg(self, surveyed: Interval | None) -> None:
         """A surveyed leg without slip corrects the filter, and through it the wheel's diameter."""
         if surveyed and not self._slipped:
-            strapdown = self.lanes.strapdown
-            ahead = self._bounds.leg.value - strapdown.state[at.LEG]
-            variance = (surveyed.half_width + 0.1) ** 2
-            self.lanes.update(measurements.one_state(strapdown, at.LEG, surveyed.value - ahead, variance))
-            self.references += 1
+            length, variance = surveyed.value - self._bounds.ahead, (surveyed.half_width + 0.1) ** 2
+            leg = measurements.one_state(self.lanes.strapdown, at.LEG, length, variance)
+            residual, sigma = self.lanes.innovation(leg)
+            if abs(residual) <= GATE_SIGMAS * sigma:
+                self.lanes.update(leg)
+                self.references += 1
         self._bounds.restart_leg(ZERO)
         self._slipped = False
 

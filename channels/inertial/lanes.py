@@ -47,7 +47,9 @@ class Lanes:
         self.errors, self.covariances = kalman.predict(self.errors, self.covariances, transition, noise)
         for state in (at.WHEEL_WANDER, at.GNSS_BIAS):
             self.strapdown.state[state] *= 1 - span.duration / at.WANDER_TIME_S
-        for measurement in measurements.rail_constraint(self.strapdown, self.dynamics.model):
+        own = self.covariances[self.selected]
+        vagueness = own.item(at.VELOCITY, at.VELOCITY) * own.item(at.MOUNT_PITCH, at.MOUNT_PITCH)
+        for measurement in measurements.rail_constraint(self.strapdown, self.dynamics.model, vagueness):
             self.update(measurement)
 
     def update(self, measurement: Measurement, lanes: tuple[int, ...] = ALL) -> None:

@@ -11,6 +11,7 @@ from channels.inertial.strapdown import Strapdown
 from models.units import GRAVITY
 
 RESTING_SPEED = 0.01  # m/s
+VAGUENESS_WEIGHT = 400.0  # that error is the same in update after update
 
 
 class Measurement(NamedTuple):
@@ -40,14 +41,18 @@ def speed_row(strapdown: Strapdown, age: float = 0.0) -> Array:
     return row
 
 
-def rail_constraint(strapdown: Strapdown, model: ErrorModel) -> tuple[Measurement, Measurement]:
-    """The bogie moves neither sideways nor up. A ride rougher than the model shows in the residual, and counts less."""
+def rail_constraint(strapdown: Strapdown, model: ErrorModel, vagueness: float) -> tuple[Measurement, Measurement]:
+    """The bogie moves neither sideways nor up. A ride rougher than the model shows in the residual, and counts less.
+
+    `vagueness` is the speed's variance times the mounting's. A linear filter leaves out the product of those two
+    errors, and would take it for news of the speed.
+    """
     (px, py, pz), (yaw, pitch), (_, wy, wz) = strapdown.pivot, strapdown.mount, strapdown.rate
     side, up = np.zeros((2, at.SIZE))
     side[0], side[1], side[at.MOUNT_YAW], side[at.LEVER_ARM] = -yaw, 1.0, -px, -wz
     up[0], up[2], up[at.MOUNT_PITCH], up[at.LEVER_ARM] = -pitch, 1.0, -px, wy
     up[at.SQUAT] = -px * strapdown.settled_effort
-    sway = (model.sway + model.sway_per_speed * abs(px)) ** 2
+    sway = (model.sway + model.sway_per_speed * abs(px)) ** 2 + VAGUENESS_WEIGHT * vagueness
     across, below = yaw * px - py, pitch * px - pz
     return (
         Measurement(side, across, sway + (model.side_slip * wz * px * px) ** 2 + across**2),

@@ -13,6 +13,7 @@ from channels.inertial import measurements
 from channels.inertial import states as at
 from channels.inertial.lanes import Lanes, Margins
 from channels.inertial.measurements import Reading
+from channels.standstill import JOLT
 from models.config import Config
 from models.events import EventLog
 from models.interval import Interval, between
@@ -105,6 +106,10 @@ class WheelCheck:
         rim = speed / (1 + strapdown.state[at.WHEEL_SCALE]) + strapdown.history.gain_since(t)
         creep = strapdown.state[at.CREEP] * abs(speed) * strapdown.history.effort_at(t)
         return between(rim - margin - max(creep, 0.0), rim - creep, rim + margin - min(creep, 0.0))
+
+    @property
+    def turning(self) -> bool:
+        return self.latest is not None and abs(self.latest.speed) > JOLT
 
     @property
     def agrees(self) -> bool:

@@ -14,7 +14,7 @@ from models.interval import Interval
 SMOOTH_SLIP = 1.0  # m/s, and
 SMOOTH_SLIP_SHARE = 0.3  # this share of the speed: the most that a wheel slips without a jerk that the IMU would show
 UNMODELLED_DRIFT = 0.005  # m/s2
-FOLLOW_S = 1.0
+FOLLOW_S = 0.6
 
 
 def smooth_slip(speed: float) -> float:
@@ -70,20 +70,23 @@ class WheelSay:
         self.floor, self.ceiling = -self._below.value, self._above.value
         if not max(self.floor, -margins.speed) < min(self.ceiling, margins.speed):
             self._above, self._below, self.floor, self.ceiling = _Limit(), _Limit(), -math.inf, math.inf
-        weight = margins.speed**4 / (margins.speed**4 + implied.half_width**4) if implied else 1.0
-        self.lean = min(max(weight * self._drift, self.floor), self.ceiling)
+        self.lean = min(max(self._weight * self._drift, self.floor), self.ceiling)
 
     def _follow(self, implied: Interval, dt: float, most: float) -> None:
-        check = self._aiding.wheel
-        if check.anomaly:
+        """`most` is how far the IMU can drift in `dt`."""
+        check, gate = self._aiding.wheel, self._gate
+        if check.anomaly or not implied.widened(most * FOLLOW_S / dt).contains(self._drift):
             self.in_step = False
-        elif implied.contains(self._drift):
-            self._drift += min(max((implied.value - self._drift) * dt / FOLLOW_S, -most), most)
-            self.in_step |= self._gate.is_open(check.earliest)
-        elif self._gate.is_quiet(check.earliest) and check.agrees:
-            self._drift = implied.value
-        else:
-            self.in_step = False
+        if self.in_step:
+            self._drift += min(max((implied.value - self._drift) * min(dt / FOLLOW_S, 1.0), -most), most)
+        elif check.agrees and (gate.is_open if check.turning else gate.is_quiet)(check.earliest):
+            self._drift, self.in_step = self._weight * implied.value, True
+
+    @property
+    def _weight(self) -> float:
+        """Near 1 while the lane is vaguer than the wheel, and near 0 while it is sharper."""
+        vagueness = self._aiding.margins.speed**4
+        return vagueness / (vagueness + self.implied.half_width**4) if self.implied else 1.0
 
     def _limit(self, implied: Interval, speed: float) -> None:
         check, slip = self._aiding.wheel, smooth_slip(speed + implied.value)
