@@ -54,7 +54,7 @@ def replay(
     With `out`, a run folder is written as well. Bad input raises InputError.
     """
     settings, folder = load_config(config), None if out is None else Path(out)
-    run = Replay(_opened(log, settings), settings, _stated(faults), seed)
+    run = Replay(_opened(log, settings), settings, _stated(faults), seed, sources=(config, faults))
     return _carry_out(run.cycles(folder, processes), folder, settings, run.about)
 
 

@@ -22,7 +22,7 @@ def warn(text: str) -> None:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """Gives a function that takes the share done. Only a terminal shows the bar, and it is gone afterwards."""
+    """Gives a function that takes the share done; until then the bar pulses. Only a terminal shows it."""
     if not sys.stderr.isatty():
         yield lambda share: None
         return
@@ -31,12 +31,12 @@ def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
-        task, shown = bar.add_task(printable(title), total=1), 0.0
+        task, shown = bar.add_task(printable(title), total=None), 0.0
 
         def show(share: float) -> None:
             nonlocal shown
             if share - shown >= 0.001:
                 shown = share
-                bar.update(task, completed=share)
+                bar.update(task, total=1, completed=share)
 
         yield show

@@ -15,7 +15,10 @@ from tercet.run_folder import About
 class Replay:
     """Reads the whole log first, so that bad input is refused before anything is written."""
 
-    def __init__(self, log: Log, config: Config, faults: Sequence[Fault] = (), seed: int = 0) -> None:
+    def __init__(
+        self, log: Log, config: Config, faults: Sequence[Fault] = (), seed: int = 0, sources: Sequence[object] = ()
+    ) -> None:
+        """`sources` are where the configuration and the faults came from, if those were files."""
         inspection = Inspection(log, config)
         inspection.refuse_mistakes()
         self._config, self._seed = config, seed
@@ -25,7 +28,7 @@ class Replay:
             facts={"log": log.name, "rows": inspection.census.rows.count} | ({"seed": seed} if faults else {}),
             warnings=inspection.warnings,
             common_causes=inspection.common_causes,
-            inputs=log.paths,
+            inputs=[*log.paths, *(Path(each) for each in sources if isinstance(each, Path | str))],
             results=lambda: {"faults": self.world.summary(), "warnings": self.world.warnings()},
         )
 

@@ -27,7 +27,6 @@ class Page(NamedTuple):
     requests: list[str]  # for anything but files and inline data
     text: str
     value: Any  # of the script
-    settled_s: float  # from the start of navigation
 
 
 def open_page(path, screenshot=None, script=None, width=1280):
@@ -37,7 +36,8 @@ def open_page(path, screenshot=None, script=None, width=1280):
         pytest.skip("Chromium is not installed")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile, closing(_Browser(program, profile)) as tab:
         tab.open(Path(path).resolve().as_uri(), width)
-        settled_s = tab.evaluate(f"{_SETTLED}.then(() => performance.now() / 1000)")
+        tab.evaluate(_SETTLED)
+        tab.evaluate("typeof drawn === 'undefined' || drawn")  # a run's report goes on drawing after it has loaded
         text = tab.evaluate("document.body.innerText")
         value = tab.evaluate(script) if script else None
         if screenshot:
@@ -45,7 +45,7 @@ def open_page(path, screenshot=None, script=None, width=1280):
             clip = {"x": 0, "y": 0, "width": width, "height": height, "scale": 1}
             picture = tab.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
             Path(screenshot).write_bytes(base64.b64decode(picture["data"]))
-        return Page(tab.errors, tab.requests, text, value, settled_s)
+        return Page(tab.errors, tab.requests, text, value)
 
 
 class _Browser:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import groupby
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from models.errors import InputError
 Array = NDArray[np.float64]
 
 MAX_DURATION = 7 * 86400.0
-BLOCK_ROWS = 4096
+BLOCK_ROWS = 1024
 KEPT_INTERVALS = 2000
 KEPT_SECONDS = {True: 3600, False: 300}  # of evidence, in motion and at rest
 ABSURD = 1e30  # beyond this a value is counted as bad, and cannot overflow a sum
@@ -78,18 +78,25 @@ class Census:
         place, pieces, end = self.log.columns.index(column), [], -1.0
         for seconds, means in self._seconds:
             pieces += [np.full(8, np.nan)] if seconds[0] > end + 1 else []
-            pieces.append(means[seconds > end, place])
+            pieces.append(means[:, place])
             end = seconds[-1]
         return np.concatenate(pieces)
 
     def _blocks(self) -> Iterator[list[TimedRow]]:
-        rows = self.log.rows()
-        while block := list(islice(rows, BLOCK_ROWS)):
+        """Of whole seconds."""
+        block: list[TimedRow] = []
+        for _, rows in groupby(self.log.rows(), lambda row: row[0] // MICROSECONDS):
+            block += rows
+            if len(block) >= BLOCK_ROWS:
+                yield block
+                block = []
+        if block:
             yield block
 
     def _add(self, block: list[TimedRow]) -> None:
         self._origin = self._origin if self.rows.count else block[0][0]
-        times = np.array([stamp - self._origin for stamp, _, _ in block], dtype=float) / MICROSECONDS
+        stamps = np.array([row[0] for row in block], dtype=float)
+        times = (stamps - float(self._origin)) / MICROSECONDS
         if times[-1] > MAX_DURATION:
             place = self.log.sheets[0].place(block[int(np.argmax(times > MAX_DURATION))][1])
             cause = (
@@ -104,7 +111,7 @@ class Census:
         for feed in self.log.feeds:
             if feed.sensor.startswith(("balise", "bogie")):
                 self._require_whole_rows(feed, block)
-        self._keep_evidence(times, values)
+        self._keep_evidence(stamps / MICROSECONDS, values)
 
     def _require_whole_rows(self, feed: Feed, block: Sequence[TimedRow]) -> None:
         places = {name: self.log.columns.index(name) for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL}

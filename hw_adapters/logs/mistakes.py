@@ -139,7 +139,7 @@ class _Channel:
             yield self._wheel_unit(abs(to_imu), "the accelerometer", 0.3)
         elif to_gnss is not None and to_gnss > 1.8 and not confirmed:
             yield self._wheel_unit(to_gnss, "the GNSS speed", 0.1)
-        elif to_gnss is not None and to_gnss < 0.55 and confirmed and (unit := _unit_of(1 / to_gnss, 0.06)):
+        elif to_gnss and to_gnss < 0.55 and confirmed and (unit := _unit_of(1 / to_gnss, 0.06)):
             yield _Sign(self._columns["gnss"][0], f'is in {unit}, not m/s; set log.units.speed = "{unit}"')
         elif to_imu is None and to_gnss is None and outruns_vehicle(self._speed, self._config.vehicle):
             yield self._wheel_unit(1 / KMH, "the limits in [vehicle]", 0.1)

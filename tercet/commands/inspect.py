@@ -21,10 +21,11 @@ def command(
     """
     from hw_adapters.files.toml import load_config
     from hw_adapters.logs import Inspection, open_log
-    from tercet.console import say, warn
+    from tercet.console import progress_bar, say, warn
 
     settings = load_config(config)
-    inspection = Inspection(open_log(log, settings), settings)
+    with progress_bar(f"Checking {log.name}"):
+        inspection = Inspection(open_log(log, settings), settings)
     found = inspection.description()
     say(f"{log}: {found['rows']:,} rows over {found['duration_s']:.3f} s, from t = {found['start_s']:.3f}\n")
     say(_table(found["columns"]))

@@ -19,11 +19,13 @@ def command(
     """Run the three boards on a sensor log, as fast as they can."""
     from hw_adapters.files.toml import load_config
     from hw_adapters.logs import open_log
+    from tercet.console import progress_bar
     from tercet.faults import load_faults
     from tercet.replaying import Replay
     from tercet.run_folder.terminal import record_aloud
 
     settings = load_config(config)
     injected = load_faults(faults) if faults else ()
-    replay = Replay(open_log(log, settings), settings, injected, seed)
+    with progress_bar(f"Checking {log.name}"):
+        replay = Replay(open_log(log, settings), settings, injected, seed, sources=(config, faults))
     record_aloud(replay.cycles(out, processes), replay.world, out, settings, replay.about)

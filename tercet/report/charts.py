@@ -21,6 +21,11 @@ _LIMITS = {
     "permitted": ("permitted", draw.GREEN),
     "release_speed": ("release speed", draw.MUTED),
 }
+_SPEEDS = {
+    "voted": ("v", (draw.BLUE, 2.0, "solid")),
+    "truth": ("true_v", (draw.INK, 1.2, "dot")),
+    "advised": ("advised_speed", (draw.PURPLE, 1.2, "dash")),
+}
 _SHADINGS = (
     ("slide or spin", "motion", MOTIONS.index("slip"), "rgba(132, 85, 184, 0.1)"),
     ("safe state", "state", STATES.index("safe"), "rgba(208, 52, 44, 0.1)"),
@@ -54,12 +59,14 @@ class Charts:
         data += [draw.line(label, *self._samples(signal), colour, 1) for signal, (label, colour) in wheels.items()]
         if trace.has("gnss"):
             data.append(draw.line("GNSS", *self._samples("gnss"), draw.MUTED, 0.8))
-        data += [self._voted(t), *self._truth(t), *self._advice(t)]
+        data += self._train(t)
         readings = np.concatenate([extreme(signal) for signal in wheels for extreme in (trace.low, trace.high)])
         reach = 1.5 * np.nanmax(np.abs([0, *low, *high])) + 5 if trace.has("v") else 200  # a wild wheel runs off
-        speeds = draw.padded(low, high, trace.first("true_v"), readings[np.abs(readings) < reach])
+        speeds = draw.padded(
+            low, high, trace.first("true_v"), trace.first("advised_speed"), readings[np.abs(readings) < reach]
+        )
         data = [*self._shadings(speeds), *data]
-        figure = self._figure(data, 400, "speed, m/s", speeds, shapes=self._axis.marks(self._interventions))
+        figure = self._figure(data, 400, "speed, m/s", speeds)
         caption = "The voted speed inside its bounds, and what each channel's wheel read."
         return Chart("speed", "Speed", caption, figure)
 
@@ -70,16 +77,14 @@ class Charts:
                 yield draw.shading(label, self._t[first], self._axis.ends[end - 1], extent, colour)
 
     def _limits_over_time(self) -> Chart:
-        times = [each["t_s"] - self._axis.origin for each in self._interventions]
-        figure = self._figure(self._limits(self._t, times), 340, "speed, m/s", self._limit_range())
+        figure = self._figure(self._limits(self._t), 340, "speed, m/s", self._limit_range())
         caption = "The limits that supervision held the train to, at the time and place where it was."
         return Chart("limits", "Braking curves over time", caption, figure)
 
     def _limits_over_distance(self) -> Chart:
         trace = self._trace
         places = trace.first("true_position" if trace.has("true_position") else "position")
-        times = [each["t_s"] - self._axis.origin for each in self._interventions]
-        data = self._limits(places, np.interp(times, self._t, places).tolist())
+        data = self._limits(places)
         speeds, points = self._limit_range(), trace.first("danger_point")
         for last in points[~np.isnan(points)][-1:]:
             data.append(draw.line("danger point", np.array([last, last]), np.array(speeds), draw.DARK_RED, 2))
@@ -88,18 +93,14 @@ class Charts:
         caption = "The same along the line. The danger point is that of the last authority."
         return Chart("limits-distance", "Braking curves over distance", caption, figure, on_time=False)
 
-    def _limits(self, x: Array, interventions_x: Sequence[float]) -> list[Json]:
+    def _limits(self, x: Array) -> list[Json]:
         trace = self._trace
         data = [
             draw.line(label, x, trace.first(signal), colour, dash="dash" if signal == "release_speed" else "solid")
             for signal, (label, colour) in _LIMITS.items()
             if trace.has(signal)
         ]
-        data += [self._voted(x), *self._truth(x), *self._advice(x)]
-        if self._interventions:
-            speeds = [each["speed_mps"] or 0.0 for each in self._interventions]
-            data.append(draw.markers("intervention", interventions_x, speeds, draw.RED, "x", 11))
-        return data
+        return data + self._train(x)
 
     def _limit_range(self) -> list[float]:
         speeds = np.concatenate([self._trace.first("v"), self._trace.first("true_v")])
@@ -127,20 +128,23 @@ class Charts:
         caption = "The bounds on the distance since the start, less the voted distance."
         return Chart("distance-bounds", "How sure the distance is", caption, figure)
 
-    def _figure(self, data: list[Json], height: int, unit: str, extent: list[float], **more: object) -> Json:
-        return draw.figure(data, height, self._axis.layout, {"title": {"text": unit}, "range": extent}, **more)
+    def _figure(self, data: list[Json], height: int, unit: str, extent: list[float]) -> Json:
+        return draw.figure(data, height, self._axis.layout, {"title": {"text": unit}, "range": extent})
 
-    def _voted(self, x: Array) -> Json:
-        return draw.line("voted", x, self._trace.first("v"), draw.BLUE, 2)
+    def _train(self, x: Array) -> list[Json]:
+        """How it ran, over time or over distance."""
+        trace = self._trace
+        data = [draw.line(name, x, trace.first(of), *style) for name, (of, style) in _SPEEDS.items() if trace.has(of)]
+        if self._interventions:
+            times = [each["t_s"] - self._axis.origin for each in self._interventions]
+            data.append(draw.crosses("intervention", np.interp(times, self._t, x), self._last_speeds(times), draw.RED))
+        return data
 
-    def _truth(self, x: Array) -> list[Json]:
-        return self._optional("truth", x, "true_v", draw.INK, "dot")
-
-    def _advice(self, x: Array) -> list[Json]:
-        return self._optional("advised", x, "advised_speed", draw.PURPLE, "dash")
-
-    def _optional(self, label: str, x: Array, signal: str, colour: str, dash: str) -> list[Json]:
-        return [draw.line(label, x, self._trace.first(signal), colour, dash=dash)] if self._trace.has(signal) else []
+    def _last_speeds(self, times: Sequence[float]) -> Array:
+        """The brakes also apply because the speed was lost."""
+        speeds = self._trace.first("v")
+        known = ~np.isnan(speeds)
+        return np.append(0.0, speeds[known])[np.searchsorted(self._t[known], times, side="right")]
 
     def _error(self, signal: str) -> list[Json]:
         return [draw.line("truth", *self._extremes(signal), draw.INK)] if self._trace.has(signal) else []

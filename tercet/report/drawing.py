@@ -54,9 +54,9 @@ def band(name: str, x: Array, low: Array, high: Array) -> Json:
     return line(name, xs, ys, BAND, 0.6, fill="toself", fillcolor=BAND, hoverinfo="skip")
 
 
-def markers(name: str, x: Sequence[float], y: Sequence[float], colour: str, symbol: str, size: float) -> Json:
-    style = {"color": colour, "symbol": symbol, "size": size}
-    return {"name": name, "x": packed(np.array(x)), "y": packed(np.array(y)), "mode": "markers", "marker": style}
+def crosses(name: str, x: Array, y: Array, colour: str) -> Json:
+    style = {"color": colour, "symbol": "x", "size": 11}
+    return {"name": name, "x": packed(x), "y": packed(y), "mode": "markers", "marker": style, "hoverinfo": "skip"}
 
 
 def padded(*values: Array | float) -> list[float]:

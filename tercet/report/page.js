@@ -2,6 +2,7 @@
 const charts = JSON.parse(document.getElementById("charts").textContent);
 const onTime = Object.keys(charts).filter((name) => charts[name].onTime);
 const ZOOM_S = 15;
+const FIRST_SCREEN = 2; // charts; the page is shown before the others are drawn
 // The buttons are named one by one, since plotly's own choice can include one that uploads the chart.
 const options = { responsive: true, displaylogo: false, doubleClick: "reset", showTips: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
 
@@ -15,14 +16,10 @@ function showTimes(range) {
 }
 
 async function draw() {
-  for (const [name, { data, layout }] of Object.entries(charts)) {
+  for (const [number, [name, { data, layout }]] of Object.entries(charts).entries()) {
+    if (number >= FIRST_SCREEN) await new Promise((painted) => setTimeout(painted));
     const chart = await Plotly.newPlot(name, data, layout, { ...options, displayModeBar: layout.showlegend && "hover" });
-    if (onTime.includes(name)) {
-      // Only a user's zoom names the two ends apart, so that of `showTimes` does not echo.
-      chart.on("plotly_relayout", (change) => {
-        if ("xaxis.range[0]" in change || "xaxis.autorange" in change) showTimes(chart.layout.xaxis.range);
-      });
-    }
+    if (onTime.includes(name)) chart.on("plotly_relayout", () => showTimes(chart.layout.xaxis.range));
   }
 }
 
@@ -39,4 +36,4 @@ document.getElementById("kind").addEventListener("change", ({ target }) => {
   }
 });
 
-draw();
+const drawn = draw();

@@ -36,7 +36,7 @@ class Report:
         templates = Environment(loader=PackageLoader(__package__, "."), autoescape=True, undefined=StrictUndefined)
         templates.filters |= {"span": wording.span, "reason": wording.reason, "label": wording.label}
         templates.filters["spelt"] = spell_value
-        page = templates.get_template("page.html").render(
+        page = templates.get_template("page.html").generate(
             summary=summary,
             headlines=list(wording.headlines(summary)),
             results={key: summary[key] for key in results},
@@ -48,7 +48,8 @@ class Report:
             settings=dict(_changes(effective_settings(self._config), effective_settings(Config()))),
             plotly=get_plotlyjs(),
         )
-        path.write_text(page, encoding="utf-8", errors="replace")
+        with path.open("w", encoding="utf-8", errors="replace") as file:
+            file.writelines(page)
 
 
 def _changes(settings: Mapping[str, Any], defaults: Any, prefix: str = "") -> Iterator[tuple[str, object]]:

@@ -75,7 +75,7 @@ class Probe:
 
     def _latest_advice(self, cycle: Cycle) -> tuple[float, float]:
         if cycle.tick.notices and (advice := advice_in(cycle.tick.notices)):
-            has_speed = advice.action not in (Action.NONE, Action.WAIT)
+            has_speed = advice.action in (Action.POWER, Action.HOLD, Action.BRAKE)  # in coasting it is only a ceiling
             self._advice = ACTIONS.index(advice.action), advice.speed if has_speed else nan
         return self._advice
 

@@ -13,6 +13,7 @@ from tercet.report.time_axis import TimeAxis
 from tercet.report.trace import Array, Trace
 
 _ROW_PX, _LANE_PX, _FRAME_PX = 27, 15, 48
+_LABELS = 12  # for the longest bars of each kind: placing one is slow
 _PALE_BLUE, _PALE_GREEN = "#b5d3ee", "#a9d8bd"
 _LANE_KEY = (("aided by the wheel", FAINT), ("free of it", _PALE_BLUE), ("free, and published", BLUE))
 
@@ -78,7 +79,8 @@ def _bars(strip: _Strip, codes: Array, axis: TimeAxis) -> Iterator[Json]:
         if not len(first):
             continue
         starts, ends, label = axis.starts[first], axis.ends[end - 1], kind.replace("_", " ")
-        is_routine = kind in ("voting", "selected") or code == 0
+        in_key = kind in ("voting", "selected")
+        is_labelled = (np.argsort(np.argsort(starts - ends)) < _LABELS) & (not in_key)
         yield {
             "type": "bar",
             "orientation": "h",
@@ -86,11 +88,11 @@ def _bars(strip: _Strip, codes: Array, axis: TimeAxis) -> Iterator[Json]:
             "y": [strip.label] * len(starts),
             "base": starts.round(3).tolist(),
             "x": (ends - starts).round(3).tolist(),
-            "text": "" if kind in ("voting", "selected") else label,
+            "text": np.where(is_labelled, label, "").tolist(),
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
-            "marker": {"color": colour, "line": {"color": colour, "width": 0 if is_routine else 1}},
+            "marker": {"color": colour, "line": {"color": colour, "width": 0 if in_key or code == 0 else 1}},
             "hovertemplate": f"{label}: %{{base:.2f}} to %{{x:.2f}} s<extra></extra>",
         }
 

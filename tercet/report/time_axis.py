@@ -1,11 +1,8 @@
 """The time axis that the report's charts share."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 import numpy as np
 
-from tercet.report.drawing import RED, Json
+from tercet.report.drawing import Json
 from tercet.report.trace import Trace
 
 _FAR_S = 10_000  # beyond this, the run's own times would make long labels and lose digits
@@ -19,7 +16,3 @@ class TimeAxis:
         self.ends = np.append(self.starts[1:], trace.high("t")[-1] - self.origin + cycle)
         title = f"seconds after t = {self.origin:.0f}" if self.origin else "t, s"
         self.layout: Json = {"title": {"text": title, "standoff": 6}, "range": [self.starts[0], self.ends[-1]]}
-
-    def marks(self, interventions: Sequence[Mapping[str, Any]]) -> list[Json]:
-        style = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": RED, "width": 1, "dash": "dot"}}
-        return [style | dict.fromkeys(("x0", "x1"), each["t_s"] - self.origin) for each in interventions]

@@ -43,7 +43,7 @@ def headlines(summary: Summary) -> Iterator[Headline]:
             "Distance", f"{distance['value']:z,.1f} m", f"{floor(distance['low']):,} to {ceil(distance['high']):,} m"
         )
         top, widest = summary["top_speed_mps"], summary["max_half_width_mps"]
-        yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; bounds up to ±{widest:.2f} m/s")
+        yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; ±{widest:.2f} m/s at worst")
         yield Headline("Slide or spin", span(summary["slip_s"]) if summary["slip_s"] else "none seen")
     yield _exclusions(summary)
     if summary["truth"] or summary["intervention_count"]:
@@ -51,7 +51,7 @@ def headlines(summary: Summary) -> Iterator[Headline]:
     if summary["truth"]:
         yield _truth(summary["truth"])
     if summary["passed_danger_point"]:
-        yield Headline("Danger point", "passed", tone="bad")
+        yield Headline("Danger point", "passed", f"by {-summary['truth']['danger_point_margin_m']:z,.1f} m", "bad")
 
 
 def span(seconds: float) -> str:
@@ -95,6 +95,8 @@ def _brakes(summary: Summary) -> Headline:
     count, switches = summary["intervention_count"], summary["brake_level_switches"]
     details = [first["cause"] for first in summary["interventions"][:1] if first["cause"]]
     details += [f"{switches} switch{'es' * (switches > 1)} of brake level"] if switches else []
+    margin = summary["truth"] and summary["truth"]["danger_point_margin_m"]
+    details += [f"kept {floor(margin):,} m from the danger point"] if count and margin and margin > 0 else []
     return Headline("Interventions", str(count or "none"), "; ".join(details), "caution" if count or switches else "")
 
 

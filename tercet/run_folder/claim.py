@@ -70,7 +70,9 @@ def _earlier_run(folder: Path, about: About) -> list[Path]:
             raise InputError(f"{path}: is an input, and the run would overwrite it; choose another folder")
     if files and not (folder / VOTED).is_file() and VOTED not in _sealed(folder):
         raise InputError(f"{folder}: holds {files[0].name}, but no earlier run; choose another folder")
-    return files + [path for path in _attached(folder) if path not in files and path.resolve() not in inputs]
+    attached = [path for path in _attached(folder) if path not in files]
+    in_use = any(path.resolve() in inputs for path in attached)  # an exported log keeps its truth and configuration
+    return files if in_use else files + attached
 
 
 def _attached(folder: Path) -> Iterator[Path]:

@@ -1,5 +1,6 @@
 """summary.json: a run in figures. It depends on the cycles alone, so the same run gives the same file."""
 
+import math
 from collections import Counter
 from typing import Any, cast
 
@@ -61,7 +62,7 @@ class Tally:
             **self._odometry(),
             **self._exclusions.summary(),
             **self._interventions.summary(),
-            "passed_danger_point": self._truth and self._truth.passed_danger_point,
+            "passed_danger_point": self._truth and self._truth.margin < 0,
             "truth": self._truth and self._truth.summary(),
             "common_causes": list(about.common_causes),
             "warnings": [*about.warnings, *cast(list[str], results.pop("warnings", []))],
@@ -89,13 +90,13 @@ class Tally:
 
 class _AgainstTruth:
     def __init__(self) -> None:
-        self.passed_danger_point = False
+        self.margin = math.inf  # the least room left to a danger point
         self._compared = self._speed_misses = self._distance_misses = 0
         self._worst_error = 0.0
 
     def add(self, vote: Vote, truth: Truth) -> None:
-        if truth.danger_point is not None and truth.position > truth.danger_point:
-            self.passed_danger_point = True
+        if truth.danger_point is not None:
+            self.margin = min(self.margin, truth.danger_point - truth.position)
         if vote.speed and vote.distance:
             self._compared += 1
             self._speed_misses += not vote.speed.widened(_SLACK).contains(truth.speed)
@@ -108,4 +109,5 @@ class _AgainstTruth:
             "speed_misses": self._speed_misses,
             "distance_misses": self._distance_misses,
             "max_speed_error_mps": round(self._worst_error, 4),
+            "danger_point_margin_m": round(self.margin, 3) if self.margin < math.inf else None,
         }

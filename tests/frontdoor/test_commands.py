@@ -46,6 +46,15 @@ def test_processes_into_the_same_folder_write_the_same_bytes(replayed):
     assert tercet("verify", out).status == 0
 
 
+def test_a_replay_into_an_exported_folder_keeps_the_export(replayed, tmp_path):
+    (tmp_path / "short.toml").write_text("duration = 1\n" + tercet("run", "roll-away", "--show").out)
+    assert tercet("run", tmp_path / "short.toml", "--single", "--export", "--out", tmp_path).status == 0
+    exported = {name: data for name, data in contents(tmp_path).items() if name in ("config.toml", "truth.csv")}
+    assert tercet("replay", replayed[0], "--config", tmp_path / "config.toml", "--out", tmp_path).status == 0
+    assert len(exported) == 2
+    assert exported.items() <= contents(tmp_path).items()
+
+
 def test_faults_from_a_file(replayed, tmp_path):
     (tmp_path / "faults.toml").write_text(FAULTS + FAULTS.replace("3", "300"))
     outcome = tercet("replay", replayed[0], "--out", tmp_path, "--faults", tmp_path / "faults.toml")

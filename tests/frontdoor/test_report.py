@@ -20,17 +20,23 @@ from tests.frontdoor.cycles import cycle, run_of
 MARKUP = '</script><img src="x" onerror="alert(1)"><b>{{ 7 * 7 }} &amp; ñ'
 EPOCH = 1_700_000_000
 
-# Zooms by a click on a table's time, filters the events, and gives what is then on the page.
+# Uses the page as a reader does, and gives what it showed.
 USE = """(async () => {
+  const charts = [...document.querySelectorAll(".js-plotly-plot")];
+  const ranges = async () => {
+    await new Promise((done) => setTimeout(done, 0));
+    return Object.fromEntries(charts.map((chart) => [chart.id, [...chart.layout.xaxis.range]]));
+  };
+  const whole = await ranges();
   document.querySelector("#interventions .moment").click();
+  const zoomed = await ranges();
+  document.querySelector('#speed-bounds [data-title="Reset axes"]').click();
   const kind = document.getElementById("kind");
   kind.value = "advice";
   kind.dispatchEvent(new Event("change"));
-  await new Promise((done) => setTimeout(done, 0));
-  const charts = [...document.querySelectorAll(".js-plotly-plot")];
   return {
+    whole, zoomed, reset: await ranges(),
     traces: Object.fromEntries(charts.map((chart) => [chart.id, chart.data.map((trace) => trace.name)])),
-    ranges: Object.fromEntries(charts.map((chart) => [chart.id, chart.layout.xaxis.range])),
     voted: document.getElementById("speed")._fullData.find((trace) => trace.name === "voted").y[20],
     events: document.querySelectorAll("[data-kind]:not([hidden])").length,
     injected: document.querySelectorAll("body img, body b").length,
@@ -44,7 +50,7 @@ def eventful(number):
     keys = {"truth": Truth(12.5, 0, number, number, danger_point=900), "wheel": 1e308 if number == 9 else 12}
     keys["supervision"] = Supervision(Status.TRIP if braked else Status.NORMAL, 13, 14, 15, np.inf, 2, cause=MARKUP)
     if number == 100:
-        keys["notices"] = (Event(t, "advice", Advice(Action.COAST, 11, stop=MARKUP)._asdict()),)
+        keys["notices"] = (Event(t, "advice", Advice(Action.HOLD, 11, stop=MARKUP)._asdict()),)
         keys["events"] = (*keys["notices"], Event(t, MARKUP, {MARKUP: MARKUP, "nan": np.nan}))
     if 200 <= number < 300:
         keys |= {"state": "degraded", "excluded": {"b": Reason.WHEEL}}
@@ -77,7 +83,7 @@ def test_users_text_stays_text(page):
 def test_it_plots_all_that_the_run_had(page):
     traces = {name: set(names) for name, names in page.value["traces"].items()}
     assert traces["speed"] >= {"bounds", "voted", "truth", "wheel a", "wheel b", "wheel c", "advised", "safe state"}
-    assert traces["states"] >= {"degraded", "safe", "selected", "excluded", "emergency", "after switch 1", "coast"}
+    assert traces["states"] >= {"degraded", "safe", "selected", "excluded", "emergency", "after switch 1", "hold"}
     assert traces["limits"] >= {"permitted", "warning", "service brake", "release speed", "intervention"}
     assert traces["limits-distance"] >= {"permitted", "danger point", "intervention"}
     assert traces.keys() >= {"speed-bounds", "distance-bounds", "lanes"}
@@ -87,9 +93,13 @@ def test_it_plots_all_that_the_run_had(page):
 
 
 def test_a_time_in_a_table_zooms_every_chart_over_time(page):
-    ranges = dict(page.value["ranges"])
+    ranges = dict(page.value["zoomed"])
     assert ranges.pop("limits-distance") != [5, 35]
     assert all(shown == [5, 35] for shown in ranges.values())
+
+
+def test_resetting_one_chart_resets_all(page):
+    assert page.value["reset"] == page.value["whole"]
 
 
 def test_events_can_be_filtered(page):

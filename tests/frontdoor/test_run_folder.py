@@ -109,7 +109,13 @@ def test_the_summary_compares_with_the_truth_where_there_is_one():
     assert summary_of(cycle(1, truth=held))["passed_danger_point"] is False
     summary = summary_of(cycle(1, truth=held), cycle(2, truth=passed), cycle(3, truth=held))
     assert summary["passed_danger_point"] is True
-    assert summary["truth"] == {"compared_cycles": 3, "speed_misses": 1, "distance_misses": 1, "max_speed_error_mps": 1}
+    assert summary["truth"] == {
+        "compared_cycles": 3,
+        "speed_misses": 1,
+        "distance_misses": 1,
+        "max_speed_error_mps": 1,
+        "danger_point_margin_m": -5,
+    }
 
 
 def test_a_second_run_replaces_the_first_and_spares_the_users_files(tmp_path):
