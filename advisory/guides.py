@@ -10,6 +10,8 @@ from models.coasting import SectionTable
 
 _ACCURACY = 0.02  # s, of a plan made before departure
 _TIME_PER_RANK = 0.03  # the share of the time to go that one rank gains, roughly
+_SLIGHT_HURRY = 2.0  # ranks
+_NEW_TIME = 2.0  # s by which the time to go jumps when the work in hand is out of date
 _HELD_UP = 5.0  # s of forecast delay at which coasting by a table ends
 
 _State = tuple[float, float, float]  # location, speed and time to go
@@ -88,9 +90,12 @@ class LeastEnergy(Guide):
         delay_at, middle = partial(self._delay_from, self._state), sum(RANKS) / 2
         self._rank, self.delay = finish(on_time(delay_at, middle, finish(delay_at(middle)), RANKS, _ACCURACY))
         self.target = curves.at_rank(self._rank)
+        self._planned_rank = self._rank
         self._watch = self._keep_on_time()
 
     def update(self, location: float, speed: float, time_to_go: float) -> None:
+        if abs(time_to_go - self._state[2]) > _NEW_TIME:
+            self._watch = self._keep_on_time()
         self._state = (location, speed, time_to_go)
         next(self._watch)
 
@@ -104,14 +109,14 @@ class LeastEnergy(Guide):
             tolerance = self.section.settings.punctuality + 1e-3 * max(time_to_go, 0.0)
             self.delay = yield from self._delay_from(state, self._rank)
             if abs(self.delay) > tolerance:
-                yield from self._replan(state, self.delay, tolerance / 5)
+                yield from self._replan(state, self.delay, tolerance)
             yield
             while abs(self._state[2] - time_to_go) < min(max(time_to_go / 50, 0.5), 10.0):
                 yield
 
-    def _replan(self, state: _State, forecast: float, within: float) -> Work[None]:
+    def _replan(self, state: _State, forecast: float, tolerance: float) -> Work[None]:
         """The search takes some seconds of cycles, so each better curve is followed as soon as it is found."""
-        old_rank, best = self._rank, forecast
+        old_rank, best, within = self._rank, forecast, tolerance / 5
 
         def attempt(rank: float) -> Work[float]:
             nonlocal best
@@ -122,7 +127,11 @@ class LeastEnergy(Guide):
             return delay
 
         stride = min(max(abs(forecast) / max(state[2], 1.0) / _TIME_PER_RANK, 0.3), 8.0)
-        yield from on_time(attempt, old_rank, forecast, RANKS, within, stride)
+        slight = abs(forecast) < 2 * tolerance  # not worth a sprint just before the stop
+        highest = min(max(self._planned_rank + _SLIGHT_HURRY, old_rank), RANKS[1]) if slight else RANKS[1]
+        yield from on_time(attempt, old_rank, forecast, (RANKS[0], highest), within, stride)
+        if not slight:
+            self._planned_rank = self._rank
         self.replans += self._rank != old_rank
 
 

@@ -49,7 +49,7 @@ def speed() -> Iterator[str]:
     yield f"| Online step, median of {len(steps):,} | {statistics.median(steps):.0f} µs | 100 µs |"
     yield f"| Online step, 99th percentile | {statistics.quantiles(steps, n=100)[-1]:.0f} µs | 100 µs |"
     yield f"| Online step, longest | {max(steps):.0f} µs | |"
-    yield f"\nEach step counts with its least time in {REPEATS} identical runs, in which the arrival time changes three times."
+    yield f"\nEach step counts with its least time in {REPEATS} identical runs, with three new arrival times."
 
 
 def step_times(section: Section) -> list[float]:

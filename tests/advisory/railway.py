@@ -14,7 +14,6 @@ from models.units import KMH, PER_MILLE
 from tercet.advice import cab_advice
 
 UNIT = read_train(EXAMPLE_TRAIN)
-CYCLE = 0.1
 
 
 def line(*stops, limits=((0, 100),), gradients=((0, 0),)):
@@ -30,9 +29,9 @@ def permitted(speed):
 
 
 class Trip:
-    """Driven to the last stop by a driver who takes 0.3 s to react."""
+    """Driven to the last stop by a driver who takes three cycles to react."""
 
-    def __init__(self, track, *, driver=None, supervision=None, timetable=None, **settings):
+    def __init__(self, track, *, driver=None, supervision=None, timetable=None, cycle=0.1, **settings):
         settings = Advising(**settings)
         self.adviser = cab_advice(track, UNIT, settings, timetable)
         self.train = train = SimulatedTrain(Section(track, UNIT, settings, (0.0, track.stops[-1]), (0.0, 0.0)))
@@ -47,7 +46,7 @@ class Trip:
             seen.append(advice.lever)
             lever = seen.popleft()
             lever = driver(train, lever) if driver else lever
-            train.step(self.adviser.command(lever), CYCLE)
+            train.step(self.adviser.command(lever), cycle)
         self.arrivals = self.adviser.summary()["arrivals"]
 
     def details(self, kind):

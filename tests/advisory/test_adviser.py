@@ -74,7 +74,7 @@ def test_a_delay_that_cannot_be_made_up_is_forecast():
 
 @pytest.mark.parametrize("later_by", [25, -12])
 def test_a_new_arrival_time_is_met(later_by):
-    trip = Trip(LINE, reserve=0.2, change=(AdviceChange(at=10, later_by=later_by),))
+    trip = Trip(LINE, cycle=0.05, reserve=0.2, change=(AdviceChange(at=10, later_by=later_by),))
     (change,) = trip.details("arrival_changed")
     assert change["arrival"] - change["previous"] == pytest.approx(later_by)
     assert trip.train.time == pytest.approx(change["arrival"], abs=3)

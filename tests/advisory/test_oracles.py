@@ -8,6 +8,7 @@ import pytest
 
 from advisory.comparison import Comparison
 from hw_adapters.railway_files import read_track, read_train
+from tests.advisory.railway import UNIT
 from tests.frontdoor.command import tercet
 
 
@@ -19,7 +20,7 @@ def optimum(folder, track, reserve):
 
 @pytest.mark.parametrize(
     ("name", "reserve"),
-    [("CH_Fribourg_Bern", 5), ("CN_Songjiazhuang_Yizhuang", 15)],
+    [("CH_Fribourg_Bern", 5), ("00_var_speed_limit_wind", 15)],
 )
 def test_on_time_and_near_the_least_energy(shared, name, reserve):
     folder = shared / "oracles/energy"
@@ -29,6 +30,13 @@ def test_on_time_and_near_the_least_energy(shared, name, reserve):
     assert run.time_s == pytest.approx(best["t_allowed_s"], abs=1)
     assert run.runs[0].overspeed <= 0
     assert 0.99 < run.traction_kwh / best["wheel_traction_kwh"] < 1.03
+
+
+def test_a_slight_delay_is_not_made_up_by_a_sprint(shared):
+    """51.90 kWh is the optimum that IPOPT finds for the example train. Catching up 0.4 s at the end cost 3 % more."""
+    track = read_track(shared / "oracles/energy/tracks/CN_Songjiazhuang_Yizhuang.json")
+    comparison = Comparison(track, UNIT, (track.stops[0], track.stops[-1]), 1.0)
+    assert comparison.least_energy([1.15 * comparison.flat_out.time_s]).traction_kwh < 1.01 * 51.90
 
 
 def test_the_command_meets_the_optimum(shared):
