@@ -30,7 +30,8 @@ class Simulation:
         self._stage, self._seed, self._exported = read.stage, seed, exported
         stated = read.stage.scenario
         check_faults(stated.fault, read.source)
-        self._adviser = _adviser(read)
+        warnings: list[str] = []
+        self._adviser = _adviser(read, warnings)
         self._train = SimulatedWorld(stated, seed, self._adviser)
         self.config = self._train.config
         self.world = Injection(self._train, (*stated.fault, *faults), self.config, seed)
@@ -38,6 +39,7 @@ class Simulation:
             title=f"Scenario {read.paths[0].stem}",
             description=stated.description,
             facts={"scenario": str(scenario), "seed": seed, "simulated": True},
+            warnings=warnings,
             inputs=read.paths,
             attachments=export.FILES if exported else (),
             results=self._results,
@@ -71,11 +73,12 @@ class Simulation:
         }
 
 
-def _adviser(read: ScenarioFile) -> CabAdvice | None:
+def _adviser(read: ScenarioFile, warnings: list[str]) -> CabAdvice | None:
     stage, scenario = read.stage, read.stage.scenario
     if scenario.advice is None:
         return None
-    timetable = read_timetable(Path(scenario.line.timetable), stage.track) if scenario.line.timetable else None
+    named = scenario.line.timetable
+    timetable = read_timetable(Path(named), stage.track, warnings) if named else None
     stops = [stage.start, *(stop for stop in stage.track.stops if stop > stage.start)]
     return cab_advice(
         stage.track, stage.train, scenario.advice, timetable, departure=_DEPARTURE, stops=stops, source=read.source.name

@@ -83,5 +83,5 @@ def _cautious(gradients: Profile, reach: float) -> Profile:
 
 
 def _cut(profile: Profile, first: float, last: float) -> Steps:
-    inside = [step for step in zip(profile.starts, profile.values, strict=True) if first < step[0] < last]
+    inside = [step for step in zip(profile.starts[1:], profile.values[1:], strict=True) if first < step[0] < last]
     return ((first, profile.at(first)), *inside)

@@ -17,6 +17,7 @@ PREPARATION = 5.0  # s at rest after the power comes on
 
 _PATIENCE = 10.0  # s for which the driver tries to move a train that will not
 _LONGEST_WAIT = 30.0  # s for boards that do not get ready, or do not shut down
+_LONGEST_STOP = 180.0  # s for a train whose brakes do not stop it
 _LAST_WAIT = 4.0  # s
 _ARRIVED = 5.0  # m
 
@@ -86,9 +87,10 @@ class Driver:
         if direction != self._direction:
             yield from self._wait(0.0)
         self._direction = direction
-        while (vehicle.speed or direction * (stop - vehicle.position) > _ARRIVED) and not self._gives_up():
+        while direction * (stop - vehicle.position) > (0 if vehicle.speed else _ARRIVED) and not self._gives_up():
             self._part = abs(vehicle.position - start) / max(abs(stop - start), 1.0)
             yield self._controls(self._hand.lever(step, stop, direction))
+        yield from self._wait(0.0)
 
     def _hold_lever(self, step: Step) -> Script:
         self._direction = step.direction or self._direction
@@ -96,7 +98,8 @@ class Driver:
             yield Controls(Cab(step.direction, step.lever, step.acknowledge and self._presses(), step.standby))
 
     def _wait(self, seconds: float) -> Script:
-        while self._vehicle.speed:
+        deadline = self._t + _LONGEST_STOP
+        while self._vehicle.speed and self._t < deadline:
             yield self._controls(-1.0)
         for _ in self._cycles(seconds):
             yield self._controls(HOLD)

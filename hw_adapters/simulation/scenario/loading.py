@@ -37,6 +37,8 @@ def load_scenario(name: str | Path = DEFAULT) -> Scenario:
 def read_scenario(name: str | Path) -> ScenarioFile:
     path = _find(name)
     data, source = read(path)
+    if not data:
+        raise source.error((), "is empty; `tercet run healthy --show` prints a scenario to start from")
     scenario = _beside(structure(data, Scenario, source), path.parent)
     try:
         staged = stage(scenario)

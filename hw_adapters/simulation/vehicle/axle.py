@@ -8,6 +8,7 @@ _TOLERANCE = 0.01
 _LEAST_SLIP = 1e-6  # m/s
 _RELEASE_RATE, _REAPPLY_RATE = 3.0, 0.8  # share of the force per second
 _ALLOWED_SLIP, _ALLOWED_SLIP_SHARE = 0.6, 0.09  # m/s, and share of the speed, at which the protection acts
+_RECOVERED = 0.5  # share of that slip under which the force is applied again
 
 
 class Axle:
@@ -35,7 +36,7 @@ class Axle:
             self.valve = 1.0
         elif self.runs_away(speed):
             self.valve = max(self.valve - _RELEASE_RATE * dt, 0.0)
-        elif self.valve < 1 and abs(self.slip) < self._allowed_slip(speed):
+        elif self.valve < 1 and (self._slip_grows or abs(self.slip) < _RECOVERED * self._allowed_slip(speed)):
             self.valve = min(self.valve + _REAPPLY_RATE * dt, 1.0)
 
     def transmit(self, dt: float, demand: float, speed: float, acceleration: float, rail: Rail, braking: int) -> float:

@@ -1,0 +1,87 @@
+"""Random journeys under supervision: reckless drivers with a fault in one board, and careful drivers with none."""
+
+import math
+import sys
+import time
+from contextlib import closing
+from random import Random
+from typing import Literal, NamedTuple
+
+from hw_adapters.simulation import Scenario, SimulatedWorld, random_journey
+from hw_adapters.simulation.driver.script import PREPARATION
+from models.fault import Fault
+from models.results import CHANNELS
+from safety_case.faults import KINDS, Injection
+from safety_case.faults.kind import Scope
+from tercet import rigs
+
+WAYS: tuple[Literal["distance", "time"], ...] = ("distance", "time")
+CHANNEL_FAULTS = [
+    name for name, kind in KINDS.items() if kind.group in ("sensor", "computation") and kind.scope is Scope.BOARDS
+]
+
+
+class Outcome(NamedTuple):
+    room: float  # the least that was left to the danger point, m
+    braked: bool  # by the service or the emergency brake
+    excess: float  # the most by which the shown speed was over the permitted one, m/s
+    slid: bool
+    struck: bool  # every fault took effect
+
+
+def channel_fault(kind: str, seed: int, seconds: float) -> Fault:
+    rng = Random(f"fault {seed}")
+    parameters = {name: parameter.draw(rng) for name, parameter in KINDS[kind].parameters.items()}
+    return Fault(kind, rng.choice(CHANNELS), round(rng.uniform(3, seconds / 2), 1), None, parameters)
+
+
+def drive(scenario: Scenario, seed: int, *faults: Fault) -> Outcome:
+    train = SimulatedWorld(scenario, seed)
+    world = Injection(train, faults, train.config, seed)
+    room, excess, braked, slid = math.inf, -math.inf, False, False
+    with closing(rigs.run(world, train.config, seed=seed, tamper=world.tamper)) as cycles:
+        for tick, boards, vote, brakes, truth, _ in cycles:
+            if truth is None or truth.danger_point is None or tick.t < PREPARATION:
+                continue
+            room, slid = min(room, truth.danger_point - truth.position), slid or truth.slip
+            braked = braked or brakes.emergency or brakes.service
+            if vote.speed and truth.speed and (shown := [each.supervision for each in boards.values()]):
+                excess = max(excess, vote.speed.value - min((each.permitted for each in shown if each), default=0.0))
+    return Outcome(room, braked, excess, slid, not world.warnings())
+
+
+def main(runs: int = 40) -> None:
+    start = time.process_time()
+    print("| Over | Driver | Runs | With slip | Over the permitted speed | Braked | Braked though under it", end="")
+    print(" | Past the danger point | Least room |\n|---|---|---|---|---|---|---|---|---|")
+    for way, over in enumerate(WAYS):
+        seeds = range(way * runs, (way + 1) * runs)
+        kinds = Random(over).choices(CHANNEL_FAULTS, k=runs)
+        reckless = [
+            drive(random_journey(seed, _seconds(seed), over=over, reckless=True), seed, channel_fault(kind, seed, 50))
+            for seed, kind in zip(seeds, kinds, strict=True)
+        ]
+        careful = [drive(random_journey(seed, _seconds(seed), over=over), seed) for seed in seeds[: runs // 2]]
+        print(_row(over, "reckless, one board faulty", reckless))
+        print(_row(over, "careful", careful), flush=True)
+    print(f"\n{time.process_time() - start:.0f} s of processor time.")
+
+
+def _seconds(seed: int) -> float:
+    return (45, 70, 110)[seed % 3]
+
+
+def _row(over: str, driver: str, outcomes: list[Outcome]) -> str:
+    counts = [
+        len(outcomes),
+        sum(each.slid for each in outcomes),
+        sum(each.excess > 0 for each in outcomes),
+        sum(each.braked for each in outcomes),
+        sum(each.braked and each.excess <= 0 for each in outcomes),
+        sum(each.room < 0 for each in outcomes),
+    ]
+    return f"| {over} | {driver} | {' | '.join(map(str, counts))} | {min(each.room for each in outcomes):.1f} m |"
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
