@@ -49,7 +49,7 @@ def biaxial_journey(seed: int, surveyed: bool) -> Scenario:
         biaxial=Biaxial((up, down, left, right), offset=rng.uniform(-8, 8)),
     )
     line, drive = evolve(journey.line, surveyed=surveyed), journey.step[0]
-    return evolve(journey, config=config, line=line, step=(drive,), duration=3 * SECONDS)
+    return evolve(journey, config=config, line=line, step=(drive,), duration=2 * SECONDS)
 
 
 def ride(scenario: Scenario, seed: int, rail: Impairment = RAILS["good"]) -> Iterator[Moment]:
@@ -61,7 +61,9 @@ def ride(scenario: Scenario, seed: int, rail: Impairment = RAILS["good"]) -> Ite
         yield Moment(world.truth, channel.step(tick.t, tick.inputs["a"]), events.drain(tick.t))
         if tick.t >= slippery_from:
             world.impair(rail)
-        world.act(Cycle(tick, {}, Vote(State.NOMINAL, {}, around(world.truth.speed, 0.0)), RELEASED))
+        speed, cab = world.truth.speed, tick.inputs["a"].cab
+        holding = cab is not None and cab.lever < 0 and abs(speed) < world.config.brakes.spring_speed
+        world.act(Cycle(tick, {}, Vote(State.NOMINAL, {}, around(speed, 0.0)), RELEASED._replace(spring=holding)))
 
 
 def main(journeys: int = JOURNEYS) -> None:

@@ -12,7 +12,7 @@ from channels.biaxial.slope import Slope
 from channels.biaxial.step import Step, total
 from channels.effort_gate import SMOOTHING_S as EFFORT_SMOOTHING_S
 from channels.estimate import Estimate
-from channels.standstill import JOLT, StandstillDetector
+from channels.standstill import StandstillDetector
 from channels.surveyed_line import SurveyedLine
 from channels.wear import starting_calibration
 from models.calibration import Calibration
@@ -36,12 +36,11 @@ class BiaxialEstimator:
         self.position: Interval | None = None
         self.orientation = self.direction = 0  # `direction` is of travel; it lets an unsigned wheel start on the move
         self._events, self._lag = events, LOOK_AHEAD_S + config.wheel.latency
-        self._wheel_noise = config.wheel.noise
         wheel = starting_calibration(config.wheel, calibration.wheel)
         self._line, self._forces, self._rim = SurveyedLine(config), Forces(config), Rim(config, wheel)
         self._slope = Slope(config, self._forces.gain, self._line.slope(None, 0))
         self._adhesion = Adhesion(config.wheel, self._slope.offset_doubt, events)
-        self._reckoning, self._standstill = Reckoning(config, wheel), StandstillDetector()
+        self._reckoning, self._standstill = Reckoning(config, wheel), StandstillDetector(config.wheel.noise)
         self._pending: deque[Step] = deque()
         self._time = self._reported = -math.inf
         self._speed = around(0.0, config.vehicle.max_speed)
@@ -66,7 +65,7 @@ class BiaxialEstimator:
             return Health.STARTING
         since = self._adhesion.conflict_since
         # A new estimator would take a still wheel for standstill, so that conflict is never given up.
-        if since is not None and now - since > CONFLICT_TIMEOUT_S and abs(self._rim.speed) > JOLT:
+        if since is not None and now - since > CONFLICT_TIMEOUT_S and self._rim.turning:
             return Health.SENSOR_CONFLICT
         if self._running:
             mean = self._rim.creep if resting else self._speed.plus(before).times(0.5)
@@ -112,14 +111,15 @@ class BiaxialEstimator:
     def _reckon(self, step: Step, inputs: Inputs) -> bool:
         """Returns whether the train stands."""
         adhesion, reckoning, pending = self._adhesion, self._reckoning, self._pending
-        adhesion.gate.update(step.t, step.force.value - self._slope.offset.value, self._speed)
+        effort = step.force.value - self._slope.offset.value
+        adhesion.feel(step.t, effort, self._forces.noise(EFFORT_SMOOTHING_S), self._speed)
         speed = reckoning.speed(*total((*pending, step))).widened(SPEED_ERROR)
         self._wheel = reckoning.rolling(step.wheel) if step.wheel else self._wheel and self._wheel.plus(step.gain)
         missteps = self._rim.missteps(step)
         if step.wheel and self._wheel:
-            adhesion.compare(step.t, self._wheel, speed, missteps)
+            adhesion.compare(step.t, self._wheel, speed, missteps, self._rim.turning)
         resting = self._stands(step, inputs, speed)
-        rest_margin = self._standstill.speed_margin + self._wheel_noise  # a coarse wheel reads zero in a slow crawl
+        rest_margin = self._standstill.speed_margin
         pending.append(step._replace(resting=resting))
         while pending[0].t <= step.t - self._lag:
             due = pending.popleft()
@@ -140,9 +140,9 @@ class BiaxialEstimator:
         """A wheel that came to rest without a slip is believed under any force that a parked train could feel."""
         slope = self._slope.reading(step.line, speed.magnitude * self._lag).widened(step.force.half_width)
         unexplained = around(self._forces.smooth_along, self._forces.noise(SMOOTHING_S)).plus(slope.times(-1))
-        acceleration = between(unexplained.low, 0.0, unexplained.high)
+        least = around(between(unexplained.low, 0.0, unexplained.high).value, 0.0)
         signal = False if self._adhesion.anomaly else inputs.standstill_signal
-        return self._standstill.step(step.t, inputs.wheel, step.force.value, speed, acceleration, signal)
+        return self._standstill.step(step.t, inputs.wheel, step.force.value, speed, least, signal)
 
     def _estimate(self, now: float, step: Step, resting: bool) -> Estimate:
         adhesion, offset = self._adhesion, self._slope.offset
@@ -155,7 +155,7 @@ class BiaxialEstimator:
 
     def _report(self, now: float, step: Step) -> None:
         """The source's four unknowns, with its signs."""
-        if now - self._reported < REPORT_EVERY_S or (step.wheel is None or abs(step.wheel.value) <= JOLT):
+        if now - self._reported < REPORT_EVERY_S or not self._rim.turning:
             return
         self._reported, forces = now, self._forces
         slope = self._slope.reading(step.line, 0.0).value - self._slope.offset.value

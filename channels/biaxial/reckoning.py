@@ -49,7 +49,7 @@ class _Bound:
         self._peak = max(self._peak, abs(wheel))
         if steady:
             wheel += unseen_slip(self._peak)
-        elif not adhesion.gate.rules_out(-self._sign, t) or adhesion.conflict_since is not None:
+        elif not adhesion.cannot_err(-self._sign, t):
             return
         if wheel < self.at():
             self.reset(wheel)

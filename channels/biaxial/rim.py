@@ -8,6 +8,7 @@ from typing import NamedTuple
 from channels.biaxial.forces import JERK
 from channels.biaxial.reckoning import unseen_slip
 from channels.biaxial.step import Step
+from channels.standstill import JOLT
 from models.calibration import WheelCalibration
 from models.config import Config
 from models.interval import ZERO, Interval, around
@@ -15,7 +16,7 @@ from models.samples import SpeedSample
 
 WINDOW_S = 1.0
 LEAST_NOISE = 0.01  # m/s
-TURNING = 0.5  # m/s; a steady wheel faster than this cannot have changed direction
+BRISK = 0.5  # m/s; a steady wheel faster than this cannot have changed direction
 CREEP_SHARE = 0.01  # of the speed: how much creep can change with the effort, with no loss of adhesion
 
 
@@ -46,6 +47,10 @@ class Rim:
         return self._latest.speed
 
     @property
+    def turning(self) -> bool:
+        return abs(self.speed) > JOLT
+
+    @property
     def creep(self) -> Interval:
         """The speed under a declared standstill, which only the wheel can show."""
         return self._signed().widened(self._calibration.tolerance * abs(self.speed))
@@ -55,7 +60,7 @@ class Rim:
         if self._settings.signed:
             return
         least = max(self.speed - self._latest.margin - unseen_slip(self.speed), 0.0) if steady else 0.0
-        held = self._direction if steady and self.speed > TURNING else 0
+        held = self._direction if steady and self.speed > BRISK else 0
         self._direction = (speed.low > -least) - (speed.high < least) or held or told
         self._leaning = math.copysign(1.0, self._direction or speed.value)
 
@@ -85,7 +90,7 @@ class Rim:
         first = self._window[0]
         if first.t > last.t - WINDOW_S:
             return []
-        if self._direction or speed < TURNING:
+        if self._direction or speed < BRISK:
             change = self._leaning * (speed - first.speed)
             self.slope_reading = (impulse - first.impulse - change) / (last.t - first.t)
         signs = [self._misstep(first, last, way) for way in ((self._direction,) if self._direction else (1, -1))]

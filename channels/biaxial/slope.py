@@ -70,6 +70,8 @@ class Slope:
         self.allow_for(self._walk * step.duration)
         low, value, high = self.reading(step.line, speed.magnitude * step.duration)
         surveyed = step.line != self._anywhere
+        if correction is not None:
+            self._learn_offset(step.line, abs(speed.value) * step.duration / HILL_LENGTH_M)
         if correction is None or (surveyed and not gripping):
             memory_s = SURVEYED_MEMORY_S if surveyed else GUESSED_MEMORY_S
             correction = (step.line.value + self.offset.value - value) * min(step.duration / memory_s, 1.0)
@@ -77,7 +79,6 @@ class Slope:
             most = (self._bending * abs(speed.value) / 2 + SLOWEST_FOLLOWING) * step.duration
             correction = min(max(correction, -most), most)
         self._reading, self._line = between(low, value + correction, high), step.line.value
-        self._learn_offset(step.line, abs(speed.value) * step.duration / HILL_LENGTH_M)
         self._measure(step, speed)
 
     def allow_for(self, drift: float) -> None:

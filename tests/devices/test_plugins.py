@@ -8,10 +8,13 @@ from types import SimpleNamespace
 
 import pytest
 
+from channels.channel import Channel
 from hw_adapters.devices import Hardware
 from models.config import Config
 from models.config.devices import Nmea, Plugin
+from models.config.sensors import Imu, Wheel
 from models.errors import InputError
+from models.results import Health
 from models.samples import Inputs, SpeedSample
 from tests.devices.bench import PATIENCE_S, config_with, output, poll_until, states
 
@@ -78,6 +81,22 @@ def test_a_plugin_that_misbehaves_is_closed_reported_and_made_anew(events, poll)
         script.poll = measure
         poll_until(hardware, lambda inputs: inputs.wheel)
         assert (states(events), script.closed) == (["lost", "ready"], 1)
+
+
+def test_an_unplugged_device_makes_its_channel_unhealthy_until_it_is_back(events):
+    def unplugged(now, speed):
+        raise OSError(19, "No such device")
+
+    def health_becomes(wanted):
+        return poll_until(hardware, lambda inputs: channel.step(time.monotonic(), inputs).health is wanted)
+
+    channel = Channel("a", Config(imu=Imu(grade="none"), wheel=Wheel(timeout=0.1)), events)
+    with Hardware(radars("0"), events) as hardware:
+        assert health_becomes(Health.OK)
+        script.poll = unplugged
+        assert health_becomes(Health.WHEEL_SILENT)
+        script.poll = measure
+        assert health_becomes(Health.OK)
 
 
 def test_a_device_that_stays_away_is_reported_once_and_one_that_hangs_in_opening_holds_nothing_up(events):
