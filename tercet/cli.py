@@ -48,7 +48,8 @@ def build_app(wanted: str = "") -> typer.Typer:
         if isinstance(command, typer.Typer):
             app.add_typer(command, name=name)
         else:
-            app.command(name)(command)
+            summary = (command.__doc__ or "").strip().partition("\n")[0]  # or the list of commands would cut it short
+            app.command(name, short_help=summary)(command)
     return app
 
 

@@ -29,7 +29,7 @@ class Page(NamedTuple):
     value: Any  # of the script
 
 
-def open_page(path, screenshot=None, script=None, width=1280):
+def open_page(path, screenshot=None, script=None, width=1280, pdf=None):
     """`script` is a JavaScript expression, which may give a promise. It runs before the screenshot is taken."""
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if program is None:
@@ -45,6 +45,8 @@ def open_page(path, screenshot=None, script=None, width=1280):
             clip = {"x": 0, "y": 0, "width": width, "height": height, "scale": 1}
             picture = tab.call("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
             Path(screenshot).write_bytes(base64.b64decode(picture["data"]))
+        if pdf:
+            Path(pdf).write_bytes(base64.b64decode(tab.call("Page.printToPDF", preferCSSPageSize=True)["data"]))
         return Page(tab.errors, tab.requests, text, value)
 
 

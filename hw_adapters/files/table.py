@@ -15,6 +15,7 @@ from models.errors import InputError
 MAX_LINE_CHARACTERS = 65_536
 HEAD_LINES = 200  # the header is looked for in these, and the decimal mark below it
 
+_RECENT_ROWS = 30  # show what a whole last line looks like
 _DELIMITERS = ",;\t|"
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
@@ -81,9 +82,12 @@ class Table:
         except ValueError:
             raise self.error(line, f"column {column} holds {cell[:40]!r}, which is not a number") from None
 
-    def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Each row's line number and cells. Blank rows, comments and repeats of the header are passed over."""
-        recent: deque[tuple[int, list[str]]] = deque(maxlen=20)
+    def rows(self, spare: int = 0) -> Iterator[tuple[int, list[str]]]:
+        """Each row's line number and cells. Blank rows, comments and repeats of the header are passed over.
+
+        The last row may leave out `spare` empty cells at its end, if a line break shows that it is whole.
+        """
+        recent: deque[tuple[int, list[str]]] = deque(maxlen=_RECENT_ROWS)
         width = len(self.names)
         for row in self._records():
             if recent:  # one row behind, since only the last may be cut off
@@ -94,6 +98,8 @@ class Table:
             recent.append(row)
         if recent:
             line, cells = recent.pop()
+            if self._ends_whole and width - spare <= len(cells) < width:
+                cells += [""] * (width - len(cells))
             if "".join(cells[width:]).strip(_PADDING):
                 raise self._ragged(line, cells)
             if len(cells) < width or (not self._ends_whole and _is_clipped(cells, [row for _, row in recent])):
@@ -177,8 +183,18 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_clipped(cells: list[str], earlier: list[list[str]]) -> bool:
-    """Whether an unterminated line ends in the stump of a number: "1" where the column always has "12.5"."""
+    """Whether an unterminated line ends in the stump of a number: "1" or "12.5" where the column always has "12.50"."""
     last = cells[-1].strip(" ")
+    if last in ("-", "+") or "\0" in last:
+        return True
     above = [cell for row in earlier if len(row) == len(cells) and (cell := row[-1].strip())]
-    always_decimal = bool(above) and all(map(_DECIMAL.fullmatch, above))
-    return last in ("-", "+") or "\0" in last or (always_decimal and bool(last) and not _DECIMAL.fullmatch(last))
+    places = {_decimals(cell) for cell in above}
+    is_fixed = len(above) == _RECENT_ROWS - 1 and len(places) == 1
+    if is_fixed and _decimals(last) < min(places):
+        return True
+    return bool(last) and min(places, default=0) > 0 and not _decimals(last)
+
+
+def _decimals(cell: str) -> int:
+    found = _DECIMAL.fullmatch(cell)
+    return len(cell) - found.end(1) if found else 0

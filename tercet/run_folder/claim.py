@@ -7,8 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hw_adapters.checked_file import DamageError
-from hw_adapters.manifest import MANIFEST, file_hash, read_manifest
+from hw_adapters.manifest import MANIFEST, file_hash, sealed_files
 from models.errors import InputError
 from tercet.run_folder.about import About
 
@@ -68,7 +67,7 @@ def _earlier_run(folder: Path, about: About) -> list[Path]:
     for path in files:
         if path.resolve() in inputs:
             raise InputError(f"{path}: is an input, and the run would overwrite it; choose another folder")
-    if files and not (folder / VOTED).is_file() and VOTED not in _sealed(folder):
+    if files and not (folder / VOTED).is_file() and VOTED not in sealed_files(folder):
         raise InputError(f"{folder}: holds {files[0].name}, but no earlier run; choose another folder")
     attached = [path for path in _attached(folder) if path not in files]
     in_use = any(path.resolve() in inputs for path in attached)  # an exported log keeps its truth and configuration
@@ -77,17 +76,10 @@ def _earlier_run(folder: Path, about: About) -> list[Path]:
 
 def _attached(folder: Path) -> Iterator[Path]:
     """What else the earlier run wrote, unless the user has changed it since."""
-    for name, digest in _sealed(folder).items():
+    for name, digest in sealed_files(folder).items():
         path = folder / name
         if not any(map(path.match, _OURS)) and path.parent == folder and path.is_file() and file_hash(path) == digest:
             yield path
-
-
-def _sealed(folder: Path) -> dict[str, str]:
-    try:
-        return read_manifest(folder) or {}
-    except (DamageError, OSError):
-        return {}
 
 
 def _shelve(folder: Path, files: Sequence[Path]) -> Path:

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from hw_adapters.files.table import Table
 from models.errors import InputError
 from models.samples import BaliseSample, BogieSample, PulseSample, SpeedSample
 from tercet import load_config
@@ -139,6 +140,17 @@ def test_a_cut_off_last_line_is_dropped_and_reported(tmp_path, stump):
     path = saved(tmp_path, CLEAN + stump)
     assert ticks(path) == ticks(LOG)
     assert inspected(path).warnings == [f"{path}, line 122: the last line is cut off, and was dropped"]
+
+
+@pytest.mark.parametrize(("last", "rows"), [("12.50", 41), ("12.5", 40), ("1", 40), ("", 40)])
+def test_a_last_number_that_is_shorter_than_all_above_it_was_cut_off(tmp_path, last, rows):
+    text = "t,wheel\n" + "".join(f"{t},12.50\n" for t in range(40)) + f"40,{last}"
+    assert inspected(saved(tmp_path, text), WHEEL_ONLY).census.rows.count == rows
+
+
+@pytest.mark.parametrize(("ending", "rows"), [("\n", [["1", "2"], ["3", ""]]), ("", [["1", "2"]])])
+def test_a_whole_last_line_may_leave_out_spare_cells(tmp_path, ending, rows):
+    assert [cells for _, cells in Table(saved(tmp_path, "a,b\n1,2\n3" + ending), "ab").rows(spare=1)] == rows
 
 
 def test_a_cut_off_gzip_file_is_read_as_far_as_it_goes(tmp_path):
