@@ -14,7 +14,7 @@ from models.supervision import Status
 # Kinds are numbered by rising severity, since a bucket of cycles shows its highest number.
 STATES = ("nominal", "starting", "off", "degraded", "safe")
 ROLES = ("voting", "selected", "excluded")
-MOTIONS = ("moving", "standstill", "slip")
+MOTIONS = ("moving", "may be at rest", "standstill", "slip")
 BRAKES = ("released", "traction cut", "service", "emergency")
 STATUSES = tuple(Status)
 ACTIONS = tuple(Action)
@@ -83,7 +83,7 @@ class Probe:
 def _kinds(cycle: Cycle) -> tuple[float, ...]:
     vote, brakes = cycle.vote, cycle.brakes
     state = _STATE_CODES[vote.state] if cycle.tick.powered else STATES.index("off")
-    motion = nan if vote.speed is None else 2 if vote.slip else vote.standstill
+    motion = nan if vote.speed is None else 3 if vote.slip else 2 if vote.standstill else vote.speed.contains(0)
     brake = 3 if brakes.emergency else 2 if brakes.service else brakes.traction_cut
     return state, motion, brake, brakes.spring, nan if vote.state is State.STARTING else brakes.level
 

@@ -14,7 +14,7 @@ from tercet.report.trace import Array, Trace
 
 _ROW_PX, _LANE_PX, _FRAME_PX = 27, 15, 48
 _LABELS = 12  # for the longest bars of each kind: placing one is slow
-_PALE_BLUE, _PALE_GREEN = "#b5d3ee", "#a9d8bd"
+_PALE_BLUE, _PALE_GREEN, _GREY = "#b5d3ee", "#a9d8bd", "#bcc5ce"
 _LANE_KEY = (("aided by the wheel", FAINT), ("free of it", _PALE_BLUE), ("free, and published", BLUE))
 
 
@@ -61,7 +61,7 @@ def _strips(trace: Trace) -> Iterator[_Strip]:
     yield _Strip("state", "state", probe.STATES, (GREEN, MUTED, INK, YELLOW, RED))
     for name in CHANNELS:
         yield _Strip(f"channel {name}", f"role_{name}", probe.ROLES, (_PALE_BLUE, BLUE, RED))
-    yield _Strip("motion", "motion", probe.MOTIONS, (FAINT, MUTED, PURPLE))
+    yield _Strip("motion", "motion", probe.MOTIONS, (FAINT, _GREY, MUTED, PURPLE))
     yield _Strip("supervision", "status", probe.STATUSES, (FAINT, _PALE_GREEN, YELLOW, YELLOW, ORANGE, RED, DARK_RED))
     yield _Strip("brake order", "brake", probe.BRAKES, (FAINT, YELLOW, ORANGE, RED))
     levels = int(np.nanmax([0, *trace.high("level")])) + 1
