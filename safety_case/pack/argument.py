@@ -80,14 +80,16 @@ def _hazards(evidence: Evidence) -> Claim:
     groups = []
     for number, (group, members) in enumerate(groupby(evidence.case.hazard, lambda hazard: hazard.group), 1):
         claims = tuple(
-            Claim(
-                f"G1.{number}.{at}", f"{each.identity} is defended: {each.title}", solutions=of_hazard(evidence, each)
-            )
+            Claim(f"G1.{number}.{at}", _defended(each), solutions=of_hazard(evidence, each))
             for at, each in enumerate(members, 1)
         )
         strategy = "Argue over each hazard's requirements"
-        groups.append(Claim(f"G1.{number}", f"The hazards of {group} are defended", strategy, claims))
-    return Claim("G1", "Every logged hazard has defences that work", "Argue over the hazard log", tuple(groups))
+        groups.append(Claim(f"G1.{number}", f"The hazards of {group} have defences that hold", strategy, claims))
+    return Claim("G1", "Every logged hazard has defences that hold", "Argue over the hazard log", tuple(groups))
+
+
+def _defended(hazard: Hazard) -> str:
+    return f"The defences hold against {hazard.identity}, that {hazard.title[0].lower()}{hazard.title[1:]}"
 
 
 def _faults(evidence: Evidence) -> Claim:
@@ -127,7 +129,9 @@ def _machines(evidence: Evidence) -> Claim:
         f"The {each.name.lower()} keeps its invariants, and always recovers": _explored(each)
         for each in evidence.explorations
     }
-    return _over("G3", "The state machines are sound", "Explore every reachable state of the real code", solutions)
+    return _over(
+        "G3", "The state machines do what is stated", "Explore every reachable state of the real code", solutions
+    )
 
 
 def _explored(exploration: Exploration) -> Solution:
@@ -142,7 +146,7 @@ def _records(evidence: Evidence) -> Claim:
         damaged = sum(bool(each.damage) for each in folders)
         result = Result(status_of(not damaged), f"{damaged} of {len(folders)} folders are damaged")
         solutions["The given runs' journals are undamaged"] = Solution("Hash chains", "journals", result)
-    return _over("G4", "The figures and records can be relied on", "Check each against its source", solutions)
+    return _over("G4", "Figures and records match their sources", "Argue over each", solutions)
 
 
 def _failure_rate(evidence: Evidence) -> Solution:

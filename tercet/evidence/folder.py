@@ -1,6 +1,7 @@
 """A pack's folder. The new pack is made in a draft within it, so an earlier one stays until the new one is whole."""
 
 import json
+import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -38,7 +39,7 @@ def draft_in(folder: Path) -> Iterator[Path]:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, and a pack needs a folder")
     taken = [name for name in _OURS if (folder / name).exists()]
-    if taken and SUMMARY not in taken and SUMMARY not in manifest.sealed_files(folder):
+    if taken and not _holds_a_pack(folder):
         raise InputError(f"{folder}: holds {taken[0]}, but no earlier pack; give another folder")
     is_new, draft = not folder.exists(), folder / _DRAFT
     draft.mkdir(parents=True, exist_ok=True)
@@ -69,6 +70,11 @@ def write_pack(evidence: Evidence, argument: Claim, draft: Path) -> str:
     return _publish(draft, draft.parent)
 
 
+def _holds_a_pack(folder: Path) -> bool:
+    summary = folder / SUMMARY
+    return SUMMARY in manifest.sealed_files(folder) or (summary.is_file() and FORMAT.encode() in summary.read_bytes())
+
+
 def _summary(evidence: Evidence, argument: Claim) -> dict[str, object]:
     campaign, rates = evidence.campaign, asdict(evidence.estimate.rates)
     return {
@@ -94,7 +100,7 @@ def _publish(draft: Path, folder: Path) -> str:
     for name in manifest.sealed_files(folder).keys() - {SUMMARY}:
         (folder / name).unlink(missing_ok=True)
         with suppress(OSError):
-            (folder / name).parent.rmdir()
+            os.removedirs((folder / name).parent)  # as far as they are empty
     manifest.begin(folder)
     files = [folder / SUMMARY]
     for path in manifest.contents(draft):

@@ -18,6 +18,7 @@ from safety_case.reliability.estimate import estimate
 from safety_case.reliability.open_psa import as_open_psa
 from safety_case.reliability.rates import DEFAULT_RATES, Rates
 from tercet.campaign import ledger, load_campaign, run_campaign
+from tercet.campaign.runner import make_plan
 from tercet.campaign.software import ROOT, header_of
 from tercet.console import progress_bar, say
 from tercet.evidence import journals, scram, traced_tests
@@ -46,10 +47,11 @@ def load_case() -> case.Case:
 def gather(request: Request, pack: Path) -> Evidence:
     """Writes the campaign, the journals and the fault tree into `pack`. Bad input is refused before the long work."""
     stated, checkout = load_case(), find_checkout(request.tests)
+    plan = make_plan(request.seed, request.quick, kinds=(), checkers=())
     rates = toml.load(request.rates or DEFAULT_RATES, Rates)
     about = provenance(checkout, request.quick)
-    given = request.campaign and _copied(request.campaign, pack / CAMPAIGN)
     folders = tuple(journals.take_in(each, pack, f"{JOURNALS}/{at}") for at, each in enumerate(request.run_folders, 1))
+    given = request.campaign and _copied(request.campaign, pack / CAMPAIGN)
 
     further = [] if request.quick else stated.further_tests
     with traced_tests.running(checkout, stated.tests + further) as results:
@@ -57,7 +59,7 @@ def gather(request: Request, pack: Path) -> Evidence:
         explored = tuple(explorations(request.quick))
         if further:
             results()  # some of those keep real time, which a campaign on every core would upset
-        campaign = given or _new_campaign(request, pack / CAMPAIGN)
+        campaign = given or _new_campaign(plan, request.runs, pack / CAMPAIGN)
         tests = dict.fromkeys(stated.further_tests, Result(Status.NOT_RUN, "only a full pack runs it")) | results()
 
     figures = estimate(rates, campaign)
@@ -77,27 +79,27 @@ def gather(request: Request, pack: Path) -> Evidence:
 
 
 def _copied(source: Path, target: Path) -> Campaign:
-    load_campaign(source)
+    campaign = load_campaign(source)
     names = ledger.HEADER, ledger.RUNS, ledger.TABLE, ledger.SUMMARY, MANIFEST
     if not all((source / name).is_file() for name in names):
         raise InputError(f"{source}: holds a campaign that has not finished; `tercet campaign` resumes it")
-    shutil.rmtree(target, ignore_errors=True)
-    target.mkdir()
-    for name in names:
-        shutil.copyfile(source / name, target / name)
-    return load_campaign(target)
+    contents = {name: (source / name).read_bytes() for name in names}
+    target.mkdir(exist_ok=True)
+    for name, data in contents.items():
+        (target / name).write_bytes(data)
+    return campaign
 
 
-def _new_campaign(request: Request, folder: Path) -> Campaign:
+def _new_campaign(plan: Plan, runs: int | None, folder: Path) -> Campaign:
     say("Injecting faults")
-    if not _can_resume(request, folder):
+    if not _can_resume(plan, folder):
         shutil.rmtree(folder, ignore_errors=True)
     with progress_bar("Campaign") as show:
-        return run_campaign(folder, runs=request.runs, seed=request.seed, quick=request.quick, progress=show)
+        return run_campaign(folder, runs=runs, seed=plan.seed, quick=plan.quick, progress=show)
 
 
-def _can_resume(request: Request, folder: Path) -> bool:
+def _can_resume(plan: Plan, folder: Path) -> bool:
     try:
-        return load_campaign(folder).header == header_of(Plan(request.seed, request.quick))
+        return load_campaign(folder).header == header_of(plan)
     except InputError:
         return False

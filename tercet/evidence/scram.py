@@ -9,6 +9,7 @@ from xml.etree.ElementTree import ParseError, fromstring
 from safety_case.pack.evidence import Result, Status, status_of
 
 _TOLERANCE = 1e-5  # it prints six digits
+_ROUNDING = 1e-13  # it takes 1 - exp(-x) as written, which loses the digits of a tiny x
 _PATIENCE_S = 120
 
 
@@ -23,4 +24,4 @@ def cross_check(model: Path, probability: float) -> Result:
     except (OSError, subprocess.SubprocessError, ParseError, StopIteration, KeyError, ValueError) as error:
         return Result(Status.FAILED, f"SCRAM gave no probability ({type(error).__name__})")
     note = f"SCRAM {version} finds P = {theirs:.5e}, and Tercet {probability:.5e}"
-    return Result(status_of(math.isclose(theirs, probability, rel_tol=_TOLERANCE)), note)
+    return Result(status_of(math.isclose(theirs, probability, rel_tol=_TOLERANCE, abs_tol=_ROUNDING)), note)

@@ -23,17 +23,17 @@ _SPEED, _DISTANCE = 10.0, 100.0  # the truth
 _LEAP_S = max(LATE_START_S, PERSISTENCE_S) / 2  # a step, so that each of the voter's timers runs out within two
 _ABSENT = ("silent", "starting", "unhealthy", "not a number")
 _LYING = ("slightly fast", "at standstill", "too far")
-FEW_CLASSES = ("sound", "silent", "not a number", *_LYING)
+FEW_CLASSES = ("sound", "silent", "unhealthy", "not a number", *_LYING)
 ALL_CLASSES = ("sound", *_ABSENT, *_LYING, "right with an odd IMU")
 
 TRUTH = "With at most one liar, the voted bounds hold the true speed and distance, and there is no false standstill."
 VALUE = "There is a value exactly when two channels count, and the state is nominal exactly when three do."
-SCREENED = "A silent, starting, unhealthy or malformed channel never counts."
+SCREENED = "A channel that is silent, malformed or not healthy never counts."
 SELECTED = "The voted speed is that of a channel which counts, and lies within the voted bounds."
 SERVICE = "Two sound channels that counted go on counting, whatever the third sends."
 PROBATION = "A channel that was excluded for a fault does not count again before a whole term has passed."
-STARTED = "Once there has been a value, its loss is `safe` and never `starting`."
-RECOVERS = "From every state, three sound channels give `nominal` within a term and a cycle."
+STARTED = "Once there has been a value, its loss gives the safe state and never the starting one."
+RECOVERS = "From every state, three sound channels give the nominal state within a term and a cycle."
 
 
 class Sent(NamedTuple):
@@ -71,7 +71,7 @@ def voter_machine(term: int, classes: Sequence[str] = ALL_CLASSES) -> Machine[_S
             f"voter/voter.py and all that it calls, with a probation of {term} cycle{'s' * (term > 1)}. In every step "
             f"each channel is one of: {', '.join(classes)}. Steps are {_LEAP_S:g} s apart, so that every timer runs "
             "out. Repeat offences are left to the probation machine. Not covered: positions, wheel diagnosis, and "
-            "numbers other than these."
+            "other numbers than one for each class."
         ),
         starts=[_State(_memory(voter, 0.0), frozenset(), (0,) * len(CHANNELS), False, voter, 0.0)],
         inputs=inputs,
