@@ -103,6 +103,8 @@ class Channel:
             self._astray_since = self._now
         elif self._now - self._astray_since > RESTART_AFTER_S:
             self._events.add("estimator_restarted", reason=reason)
+            if self._voted_direction:
+                self._monitor.note_movement()
             self._restart()
 
     def _self_tested(self, now: float, inputs: Inputs) -> Inputs:
@@ -154,6 +156,8 @@ class Channel:
         )
 
     def _without_estimate(self, health: Health) -> ChannelResult:
+        if health is Health.SENSOR_CONFLICT:
+            self._monitor.note_movement()
         if health is Health.STARTING:
             self._odometer.go_blind(self._now)
         else:

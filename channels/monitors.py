@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from channels.standstill import JOLT
 from models.config import Config
 from models.interval import Interval
 from models.results import Health
@@ -29,6 +30,7 @@ class SensorMonitor:
         self._vertical = GRAVITY
         self._wheel = self._stuck_wheel = math.nan
         self._gained = 0.0
+        self._dead_wheel = False
 
     def check(self, now: float, inputs: Inputs, acceleration: Interval | None) -> Health:
         """`acceleration` is the channel's own from the last cycle, if it had one."""
@@ -55,7 +57,12 @@ class SensorMonitor:
                 return Health.IMU_STUCK
         if now > self._wheel_due:
             return Health.WHEEL_SILENT
-        return Health.WHEEL_STUCK if self._wheel == self._stuck_wheel else Health.OK
+        self._dead_wheel = self._dead_wheel and abs(self._wheel) <= JOLT
+        return Health.WHEEL_STUCK if self._dead_wheel or self._wheel == self._stuck_wheel else Health.OK
+
+    def note_movement(self) -> None:
+        """The train is known to move. A wheel that is still now is dead until it turns: it must not start a filter."""
+        self._dead_wheel = True
 
     @property
     def evidence(self) -> dict[str, object]:

@@ -16,6 +16,7 @@ from models.samples import BogieSample, Inputs
 
 TICK_S = 0.2
 SETTLE_S = 4.0  # how long a filter without a known attitude follows the wheel on every lane
+UNPROVEN_TILT_WALK = 0.005  # rad per root second: a filter that follows a slipping wheel takes the slip for tilt
 MOST_BOGIE_SAMPLES = 256
 
 
@@ -61,7 +62,10 @@ class Aiding:
     def tick(self, resting_since: float | None) -> None:
         lanes, wheel = self._lanes, self.wheel
         lanes.predict(resting=resting_since is not None)
-        if fix := self.gnss.measurement(self.margins.speed):
+        if not self.proven and not self._gate.is_open(wheel.earliest):
+            lanes.doubt_tilt(UNPROVEN_TILT_WALK**2 * TICK_S)
+        witness = wheel.implied_speed(self.margins, 1.0) if wheel.agrees and self.gnss.on_trial else None
+        if fix := self.gnss.measurement(self.margins.speed, witness):
             lanes.update(fix)
         wheel.compare(self.margins.speed, resting=resting_since is not None)
 

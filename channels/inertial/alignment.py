@@ -24,7 +24,8 @@ from models.units import GRAVITY, PER_MILLE
 AVERAGING_S = 1.0
 LONGEST_WATCH_S = 20.0
 POINT_SPACING_S = 0.09
-DIRECTION_SIGMAS = 6.0
+DIRECTION_SIGMAS = 5.0
+STEADY = 0.02  # m/s2
 LARGEST_GYRO_BIAS = 0.05  # rad/s; up to this, a reading at rest is believed over the grade
 EARTH_RATE = 7.3e-5  # rad/s
 LOCAL_GRAVITY = 0.02  # m/s2, 1 sigma
@@ -114,21 +115,48 @@ class Alignment:
             return Motion(0.0, 0.0, resting=True) if self._could_be_parked() else None
         noise = self._config.wheel.noise + 0.02 + self._config.wheel.latency * 0.2
         if not self._config.wheel.signed:
-            wheel *= direction or _direction(times, wheel, inertial, noise)
+            wheel *= direction or self._direction(times, wheel, inertial, noise)
             if not wheel.any():
                 return None
-        if _misfit(times[recent], (wheel - inertial)[recent], 1) > recent.sum() * (2 * noise) ** 2:
+        if self._misfit(times[recent], (wheel - inertial)[recent], noise, math.inf) > 4 * recent.sum():
             return None
         acceleration, speed = np.polyfit(times[recent], wheel[recent], 1)
         if abs(acceleration) > self._config.vehicle.max_rate + 4 * noise:
             return None
         return Motion(float(speed), float(acceleration), resting=False)
 
+    def _direction(self, times: Array, wheel: Array, inertial: Array, noise: float) -> int:
+        """The sign that makes an unsigned wheel follow the IMU, or 0 while both do."""
+        # Samples close together share their errors.
+        noise *= math.sqrt(max(len(times) / (times[-1] - times[0]) / 2, 1.0))
+        tilt = math.hypot(GRAVITY * self._config.vehicle.max_gradient * PER_MILLE / 2, self._offset_sigma)
+        forward, reverse = (self._misfit(times, sign * wheel - inertial, noise, tilt) for sign in (1, -1))
+        if abs(forward - reverse) < DIRECTION_SIGMAS**2 or max(forward, reverse) < 4 * min(forward, reverse):
+            return 0
+        return 1 if forward < reverse else -1
+
+    def _misfit(self, times: Array, differences: Array, noise: float, tilt: float) -> float:
+        """The sum of squared sigmas that is left once an unknown speed, tilt and gyro bias have explained their part."""
+        times = times - times.mean()
+        terms = np.c_[np.ones(len(times)), times, GRAVITY * times**2 / 2] / noise
+        priors = np.diag([0.0, 1 / tilt, 1 / self._model.gyro_bias])
+        matrix, target = np.r_[terms, priors], np.r_[differences / noise, np.zeros(3)]
+        return float(((matrix @ np.linalg.lstsq(matrix, target, rcond=None)[0] - target) ** 2).sum())
+
+    @property
+    def _offset_sigma(self) -> float:
+        """Of the force along x on level track, m/s2."""
+        return math.hypot(GRAVITY * self._model.mounting, self._model.accelerometer_bias)
+
     def _could_be_parked(self) -> bool:
-        """A still wheel under more effort than any gradient explains is locked."""
-        tilt = 3 * math.hypot(GRAVITY * self._model.mounting, self._model.accelerometer_bias)
-        effort = sum(sample.ax for sample in self._imu) / len(self._imu)
-        return abs(effort) <= GRAVITY * self._config.vehicle.max_gradient * PER_MILLE + tilt
+        """A still wheel is locked if the effort is more than any gradient explains, or is changing."""
+        forces = np.array([sample.ax for sample in self._imu])
+        noise = max(self._model.accelerometer_noise, np.diff(forces).std() * math.sqrt(AVERAGING_S / len(forces) / 2))
+        change = forces[: len(forces) // 2].mean() - forces[len(forces) // 2 :].mean()
+        if abs(change) > STEADY + 8 * noise:
+            return False
+        steepest = GRAVITY * self._config.vehicle.max_gradient * PER_MILLE
+        return abs(float(forces.mean())) <= steepest + 3 * self._offset_sigma
 
     def _covariance(self, motion: Motion, up: Array, rate: Array) -> Array:
         config, model = self._config, self._model
@@ -161,18 +189,3 @@ class Alignment:
         mixing[at.VELOCITY, at.WHEEL_SCALE] = -motion.speed
         mixing[at.VELOCITY + 1, at.MOUNT_YAW] = mixing[at.VELOCITY + 2, at.MOUNT_PITCH] = motion.speed
         return mixing * sigmas**2 @ mixing.T
-
-
-def _direction(times: Array, wheel: Array, inertial: Array, noise: float) -> int:
-    """The sign that makes an unsigned wheel follow the IMU, or 0 while both do."""
-    forward, reverse = (_misfit(times, sign * wheel - inertial, 2) for sign in (1, -1))
-    if abs(forward - reverse) < (DIRECTION_SIGMAS * noise) ** 2 or max(forward, reverse) < 4 * min(forward, reverse):
-        return 0
-    return 1 if forward < reverse else -1
-
-
-def _misfit(times: Array, differences: Array, degree: int) -> float:
-    """The sum of squares that a polynomial leaves. Its terms stand for the unknown speed, tilt and gyro bias."""
-    if len(times) <= degree + 1:
-        return 0.0
-    return float(((differences - np.polyval(np.polyfit(times, differences, degree), times)) ** 2).sum())

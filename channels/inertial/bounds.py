@@ -28,6 +28,7 @@ class Bounds:
         self._offset = self._fast = self._slow = self._travelled = 0.0
         self._doubt_down = self._doubt_up = 0.0  # distance that the lane's own bounds do not cover
         self.speed = around(lanes.strapdown.speed, aiding.margins.speed)
+        self.undisputed = self.speed  # before a wheel that contradicts the IMU has widened it
         self.acceleration = around(0.0, config.vehicle.max_rate)
         self.leg = ZERO
 
@@ -42,26 +43,30 @@ class Bounds:
         dt, self._time = now - self._time, now
         strapdown, margins, say = self._lanes.strapdown, self._aiding.margins, self.say
         self._update_acceleration(dt)
-        gap = max(now - strapdown.time, 0.0)
+        gap = abs(now - strapdown.time)
         unseen = min(JERK * gap / 2, 2 * self._vehicle.max_rate) * gap + abs(self._fast) * gap / 2
-        speed = strapdown.speed + self._fast * gap
-        drift = margins.acceleration * (now - self._tick_time) + unseen
+        speed = strapdown.speed + self._fast * (now - strapdown.time)
+        since_tick = max(now - self._tick_time, 0.0)
+        drift = margins.acceleration * since_tick + unseen
         margin = margins.speed + MODEL_ERROR + MODEL_ERROR_SHARE * abs(speed)
         slew = (SLEW + margins.acceleration) * dt
-        self._offset += min(max(say.lean - self._offset, -slew), slew)
-        below = min(max(-margin, say.floor), say.reach_down or math.inf, self._offset) - drift
-        above = max(min(margin, say.ceiling), say.reach_up or -math.inf, self._offset) + drift
+        offset = self._offset = self._offset + min(max(say.lean - self._offset, -slew), slew)
+        below, above = min(max(-margin, say.floor), offset), max(min(margin, say.ceiling), offset)
 
         before = self.speed
         if rest_margin is None:
-            self.speed = Interval(speed + below, speed + self._offset, speed + above)
-            self._doubt_down += min(say.reach_down + margin, 0.0) * dt
-            self._doubt_up += max(say.reach_up - margin, 0.0) * dt
+            self.speed = self.undisputed = between(speed + below - drift, speed + offset, speed + above + drift)
+            if say.reach_down or say.reach_up:
+                below, above = min(below, say.reach_down), max(above, say.reach_up)
+                self.speed = between(speed + below - drift, speed + offset, speed + above + drift)
+                self._doubt_down += min(below + margin, 0.0) * dt
+                self._doubt_up += max(above - margin, 0.0) * dt
             self._travelled += abs(speed) * dt
         else:
-            self.speed, self._offset = around(0.0, rest_margin + unseen), say.lean
+            self.speed = self.undisputed = around(0.0, rest_margin + unseen)
+            self._offset = say.lean
         leg = strapdown.state[at.LEG] + self.ahead
-        leg_margin = margins.leg + margin * (now - self._tick_time) + MODEL_ERROR_SHARE * self._travelled
+        leg_margin = margins.leg + margin * since_tick + MODEL_ERROR_SHARE * self._travelled
         # The least and greatest speed, integrated, may bound the distance more closely than the filter does.
         low = max(leg - leg_margin + self._doubt_down, self.leg.low + min(before.low, self.speed.low) * dt)
         high = min(leg + leg_margin + self._doubt_up, self.leg.high + max(before.high, self.speed.high) * dt)
@@ -70,7 +75,7 @@ class Bounds:
     @property
     def ahead(self) -> float:
         """The distance run since the last IMU sample."""
-        return self.speed.value * max(self._time - self._lanes.strapdown.time, 0.0)
+        return self.speed.value * (self._time - self._lanes.strapdown.time)
 
     @property
     def wheel(self) -> Interval | None:
@@ -87,6 +92,10 @@ class Bounds:
         self._lanes.strapdown.state[at.LEG] = leg.value - self.ahead
         self.leg, self._travelled = leg, 0.0
         self._doubt_down, self._doubt_up = leg.low - leg.value, leg.high - leg.value
+
+    def doubt_leg(self, margin: float) -> None:
+        self.leg = self.leg.widened(margin)
+        self._doubt_down, self._doubt_up = self._doubt_down - margin, self._doubt_up + margin
 
     def _update_acceleration(self, dt: float) -> None:
         """The gap between a fast and a slow average shows how far the fast one may lag."""

@@ -6,7 +6,7 @@ from channels.effort_gate import EffortGate
 from channels.estimate import Estimate
 from channels.inertial import measurements
 from channels.inertial import states as at
-from channels.inertial.aiding import TICK_S, Aiding
+from channels.inertial.aiding import SETTLE_S, TICK_S, Aiding
 from channels.inertial.alignment import Alignment
 from channels.inertial.bounds import Bounds
 from channels.inertial.global_speed import GATE_SIGMAS
@@ -14,7 +14,7 @@ from channels.inertial.grades import error_model
 from channels.inertial.lanes import Lanes
 from channels.inertial.stagger import Stagger
 from channels.inertial.wheel_check import LOOK_AHEAD_S
-from channels.inertial.wheel_say import SMOOTH_SLIP, SMOOTH_SLIP_SHARE, smooth_slip
+from channels.inertial.wheel_say import smooth_slip
 from channels.standstill import CREEP, StandstillDetector
 from models.calibration import WheelCalibration
 from models.config import Config
@@ -25,7 +25,7 @@ from models.samples import Inputs
 from models.units import GRAVITY
 
 CONFLICT_TIMEOUT_S = 20.0
-UNPROVEN_CONFLICT_TIMEOUT_S = 2.0
+LEAD_IN_ERROR = 0.05  # share of the distance that the alignment watched, from its few samples
 
 
 class InertialEstimator:
@@ -33,7 +33,7 @@ class InertialEstimator:
 
     def __init__(self, config: Config, events: EventLog, wheel: WheelCalibration, offset: float) -> None:
         """`offset` shifts the rotation of the lanes, as a share of one turn."""
-        self._config, self._events, self._offset = config, events, offset
+        self._config, self._events, self._wheel, self._offset = config, events, wheel, offset
         self._model = error_model(config.imu)
         self._alignment = Alignment(config, self._model, wheel)
         self.filter: RunningFilter | None = None
@@ -41,7 +41,10 @@ class InertialEstimator:
 
     def step(self, now: float, inputs: Inputs) -> Estimate | Health:
         if self.filter:
-            return self.filter.step(now, inputs)
+            outcome = self.filter.step(now, inputs)
+            if self.filter.false_start:
+                self.filter, self._alignment = None, Alignment(self._config, self._model, self._wheel)
+            return outcome
         if motion := self._alignment.step(inputs.imu, inputs.wheel, self.direction):
             config, turn = self._config, round(self._model.hold_s / TICK_S)
             latency = max(config.wheel.latency, config.gnss.latency)
@@ -69,16 +72,18 @@ class RunningFilter:
         self._bounds = Bounds(config, lanes, self._aiding, self._gate)
         self._tick_time = lanes.strapdown.time
         self._leg_start: float | None = None  # until the first estimate
-        self._resting_wheel = 0.0
+        self._resting_wheel = self._lead_in_slip = 0.0
         self._slipped = False
         self.references = 0  # ticks with GNSS, and surveyed legs: what the wheel's diameter can be learned from
 
     def begin(self, resting: bool, watched_s: float, wheel_travel: float) -> None:
         """The leg includes what the wheel showed while the alignment watched it."""
-        margin = CREEP * watched_s if resting and not wheel_travel else SMOOTH_SLIP * watched_s
-        self._bounds.restart_leg(around(wheel_travel, margin + SMOOTH_SLIP_SHARE * abs(wheel_travel)))
+        wheel = self._config.wheel
+        margin = (CREEP + wheel.noise) * watched_s + (wheel.tolerance + LEAD_IN_ERROR) * abs(wheel_travel)
+        self._bounds.restart_leg(around(wheel_travel, margin + wheel.latency * abs(wheel_travel) / watched_s))
         self._leg_start = self.lanes.strapdown.time - watched_s
         if not resting:
+            self._lead_in_slip = smooth_slip(wheel_travel / watched_s) * watched_s
             self._aiding.start_moving()
 
     def step(self, now: float, inputs: Inputs) -> Estimate | Health:
@@ -91,7 +96,7 @@ class RunningFilter:
             self._gate.update(strapdown.time, strapdown.effort, bounds.speed)
             if strapdown.time - self._tick_time >= TICK_S - 0.01 and (fault := self._tick()):
                 return fault
-        motion = strapdown.force_x, bounds.speed, bounds.acceleration
+        motion = strapdown.force_x, bounds.undisputed, bounds.acceleration
         resting = self._standstill.step(now, inputs.wheel, *motion, inputs.standstill_signal, bounds.say.in_step)
         bounds.update(now, self._rest_margin)
 
@@ -100,6 +105,8 @@ class RunningFilter:
             if aiding.settling:
                 return Health.STARTING
             lead_in_s, self._leg_start = now - self._leg_start, None
+            if not self._gate.is_open(now - lead_in_s) or lead_in_s > 2 * SETTLE_S:
+                bounds.doubt_leg(self._lead_in_slip)
         return Estimate(
             *(bounds.speed, bounds.acceleration, bounds.leg, resting, aiding.wheel.slipping),
             *(aiding.letters, bounds.effort, bounds.wheel, aiding.wheel.grip, lead_in_s),
@@ -139,6 +146,11 @@ class RunningFilter:
         return 1 / (1 + state[at.WHEEL_SCALE] + state[at.WHEEL_WANDER])
 
     @property
+    def false_start(self) -> bool:
+        """The filter started on the move, from a wheel that has turned out to slip."""
+        return self._aiding.wheel.anomaly and not self._aiding.proven
+
+    @property
     def _rest_margin(self) -> float | None:
         return None if self._standstill.since is None else self._standstill.speed_margin
 
@@ -153,11 +165,9 @@ class RunningFilter:
         self._bounds.after_tick(strapdown.speed - before, self._rest_margin)
         self._slipped |= wheel.anomaly
         self.references += aiding.gnss.in_use
-        if wheel.anomaly and self._leg_start is not None and aiding.settling:
-            return Health.SENSOR_CONFLICT
-
-        timeout = CONFLICT_TIMEOUT_S if aiding.proven else UNPROVEN_CONFLICT_TIMEOUT_S
-        if wheel.conflict_since is not None and strapdown.time - wheel.conflict_since > timeout:
+        if self.false_start:
+            return Health.STARTING
+        if wheel.conflict_since is not None and strapdown.time - wheel.conflict_since > CONFLICT_TIMEOUT_S:
             # A modest gap is put down to drift. A wide one, or one where GNSS sides with the IMU, is a fault.
             if aiding.gnss.in_use or abs(wheel.residual) > smooth_slip(strapdown.speed):
                 return Health.SENSOR_CONFLICT

@@ -10,6 +10,7 @@ from channels.inertial.lanes import Lanes
 from channels.inertial.measurements import Measurement, Reading
 from models.config import Config
 from models.events import EventLog
+from models.interval import Interval
 from models.samples import BogieSample, SpeedSample
 
 GATE_SIGMAS = 3.0
@@ -41,12 +42,17 @@ class GnssCheck:
                 self._samples.append(sample)
             self._heard_time, self._last_speed = sample
 
-    def measurement(self, speed_margin: float) -> Measurement | None:
+    @property
+    def on_trial(self) -> bool:
+        return bool(self._samples) and self._run < FIXES_TO_TRUST
+
+    def measurement(self, speed_margin: float, wheel: Interval | None) -> Measurement | None:
+        """`wheel` is the speed by the wheel, given while the receiver is on trial and the wheel is not."""
         strapdown, sample = self._lanes.strapdown, None
         while self._samples and self._samples[0].t <= strapdown.time - self._latency:
             sample = self._samples.popleft()
         direction_known = abs(strapdown.speed) > speed_margin
-        measurement = self._checked(sample) if sample and direction_known else None
+        measurement = self._checked(sample, wheel) if sample and direction_known else None
         if measurement:
             self._used_time = strapdown.time
         if self.in_use != (strapdown.time - self._used_time < OUTAGE_S):
@@ -61,19 +67,19 @@ class GnssCheck:
             return "too slow"
         return "fixes rejected" if self._heard_time > strapdown.time - OUTAGE_S / 2 else "no fixes"
 
-    def _checked(self, sample: SpeedSample) -> Measurement | None:
-        """After an outage or an outlier, a few fixes in a row must agree with the filter and with each other."""
+    def _checked(self, sample: SpeedSample, wheel: Interval | None) -> Measurement | None:
+        """After an outage or an outlier, a few fixes in a row must agree with the filter, the wheel and each other."""
         strapdown, interval = self._lanes.strapdown, sample.t - self._last_time
         variance = self._variance + self._lanes.drift_variance(strapdown.time - sample.t)
         measurement = measurements.gnss_speed(strapdown, Reading(sample.t, sample.speed, variance), self._latency)
         residual, sigma = self._lanes.innovation(measurement)
         jump = abs(residual - self._last_residual)
-        if abs(residual) > GATE_SIGMAS * sigma:
+        if interval > OUTAGE_S or jump > GATE_SIGMAS * math.sqrt(2 * measurement.variance) + 0.1 * interval:
             self._run = 0
-        elif interval > OUTAGE_S or jump > GATE_SIGMAS * math.sqrt(2 * measurement.variance) + 0.1 * interval:
-            self._run = 1
-        else:
-            self._run += 1
+        agrees = abs(residual) <= GATE_SIGMAS * sigma
+        if wheel:  # a filter left to itself grows vague enough to take any fix
+            agrees &= wheel.widened(math.sqrt(measurement.variance)).contains(strapdown.speed + residual)
+        self._run = self._run + 1 if agrees else 0
         self._last_time, self._last_residual = sample.t, residual
         if self._run < FIXES_TO_TRUST:
             return None

@@ -98,6 +98,9 @@ class Lanes:
         self.strapdown.state[at.LEG] = 0.0
         self.errors[:, at.LEG] = self.covariances[:, at.LEG, :] = self.covariances[:, :, at.LEG] = 0.0
 
+    def doubt_tilt(self, variance: float) -> None:
+        self.covariances[:, at.UP, at.UP] += variance
+
     def loosen(self, speed_error: float) -> None:
         """Make every lane doubt its motion, so that it takes the wheel's word again."""
         for first, sigma in LOST.items():

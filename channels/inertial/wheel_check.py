@@ -31,11 +31,31 @@ SLIP_SHOWN_S = 1.0
 FASTEST_LOCK = 200.0  # m/s2 at the rim; a speed that falls to zero faster has lost its sensor
 
 
+class _Direction:
+    """Of an unsigned wheel. Once the IMU has proved it, it holds until the wheel may have passed through zero."""
+
+    def __init__(self, max_rate: float) -> None:
+        self._max_rate = max_rate
+        self._last = Reading(0.0, 0.0, 0.0)
+        self._proven = 0
+
+    def of(self, reading: Reading, speed: float, margin: float) -> int:
+        """1 or -1, or 0 while the inertial `speed` is too near zero to tell."""
+        last, self._last = self._last, reading
+        sign = 1 if speed > 0 else -1
+        if abs(speed) > margin:
+            self._proven = sign
+        elif min(last.speed, reading.speed) < JOLT + self._max_rate * (reading.t - last.t):
+            self._proven = 0
+        return self._proven or (sign if abs(speed) > margin / 2 else 0)
+
+
 class WheelCheck:
     def __init__(self, config: Config, lanes: Lanes, gate: EffortGate, events: EventLog) -> None:
         self._wheel, self._sigmas = config.wheel, config.odometry.sigmas
         self._lanes, self._gate, self._events = lanes, gate, events
         self._samples: deque[SpeedSample] = deque()
+        self._direction = _Direction(config.vehicle.max_rate)
         self._passed: deque[Reading] = deque()
         self._turning = SpeedSample(-math.inf, 0.0)  # the last sample that was not zero
         self._vanished = False
@@ -64,8 +84,9 @@ class WheelCheck:
         ambiguous = False
         if not self._wheel.signed:
             speed = strapdown.speed - strapdown.history.gain_since(reading.t)
-            reading = reading._replace(speed=math.copysign(reading.speed, speed))
-            ambiguous = reading.speed != 0 and abs(speed) < speed_margin / 2
+            sign = self._direction.of(reading, speed, speed_margin)
+            ambiguous = not sign and reading.speed != 0
+            reading = reading._replace(speed=math.copysign(reading.speed, sign or speed))
         self.latest = None if ambiguous else reading
         if resting:
             self.forgive()
@@ -95,13 +116,13 @@ class WheelCheck:
             self._events.add("anomaly_ended", worst=self._worst)
         self.anomaly, self.conflict_since, self._strikes, self.residual = False, None, 0, 0.0
 
-    def implied_speed(self, margins: Margins) -> Interval | None:
+    def implied_speed(self, margins: Margins, sigmas: float) -> Interval | None:
         """The speed now, if the wheel was rolling at its latest reading."""
         if self.latest is None:
             return None
         strapdown, (t, speed, variance) = self._lanes.strapdown, self.latest
         _, stray = strapdown.history.around(t, self._wheel.latency)
-        margin = self._sigmas * math.sqrt(variance) + stray + margins.acceleration * (strapdown.time - t)
+        margin = sigmas * math.sqrt(variance) + stray + margins.acceleration * (strapdown.time - t)
         margin += (margins.wheel_scale + ROLLING_ERROR) * abs(speed)
         rim = speed / (1 + strapdown.state[at.WHEEL_SCALE]) + strapdown.history.gain_since(t)
         creep = strapdown.state[at.CREEP] * abs(speed) * strapdown.history.effort_at(t)

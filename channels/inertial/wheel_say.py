@@ -14,6 +14,7 @@ from models.interval import Interval
 SMOOTH_SLIP = 1.0  # m/s, and
 SMOOTH_SLIP_SHARE = 0.3  # this share of the speed: the most that a wheel slips without a jerk that the IMU would show
 UNMODELLED_DRIFT = 0.005  # m/s2
+UNSEEN_GNSS_STEP = 1.5  # m/s; a receiver that steps by less may have led the filter away from a sound wheel
 FOLLOW_S = 0.6
 
 
@@ -55,7 +56,7 @@ class WheelSay:
         self._above.carry(creep - jump, self._sigmas**2 * variance)
         self._below.carry(creep + jump, self._sigmas**2 * variance)
         self._drift = min(max(self._drift - jump, -margins.speed), margins.speed)
-        wheel = self._aiding.wheel.implied_speed(margins)
+        wheel = self._aiding.wheel.implied_speed(margins, self._sigmas)
         self.implied = implied = wheel and Interval(wheel.low - speed, wheel.value - speed, wheel.high - speed)
         if rest_margin is not None:
             self._above.offer(rest_margin - speed)
@@ -101,8 +102,10 @@ class WheelSay:
         down = up = 0.0
         if implied and check.conflict_since is not None:
             down, up = min(implied.low, 0.0), max(implied.high, 0.0)
+        elif implied and aiding.gnss.in_use and not check.agrees and self._gate.is_open(check.earliest):
+            down, up = max(min(implied.low, 0.0), -UNSEEN_GNSS_STEP), min(max(implied.high, 0.0), UNSEEN_GNSS_STEP)
         if not aiding.proven:
             slip = smooth_slip(speed) + aiding.margins.speed
-            down = min(down, -slip) if check.anomaly or self._gate.may_read_high(check.earliest) else down
-            up = max(up, slip) if check.anomaly or self._gate.may_read_low(check.earliest) else up
+            down = min(down, -slip) if self._gate.may_read_high(check.earliest) else down
+            up = max(up, slip) if self._gate.may_read_low(check.earliest) else up
         self.reach_down, self.reach_up = down, up
