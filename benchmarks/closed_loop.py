@@ -7,15 +7,19 @@ from contextlib import closing
 from random import Random
 from typing import Literal, NamedTuple
 
+from attrs import evolve
+
 from hw_adapters.simulation import Scenario, SimulatedWorld, random_journey
 from hw_adapters.simulation.driver.script import PREPARATION
 from models.fault import Fault
 from models.results import CHANNELS
 from safety_case.faults import KINDS, Injection
-from safety_case.faults.kind import Scope
+from safety_case.faults.kind import Need, Scope
 from tercet import rigs
 
-WAYS: tuple[Literal["distance", "time"], ...] = ("distance", "time")
+Way = Literal["distance", "time"]
+
+WAYS: tuple[Way, ...] = ("distance", "time")
 CHANNEL_FAULTS = [
     name for name, kind in KINDS.items() if kind.group in ("sensor", "computation") and kind.scope is Scope.BOARDS
 ]
@@ -29,10 +33,14 @@ class Outcome(NamedTuple):
     struck: bool  # every fault took effect
 
 
-def channel_fault(kind: str, seed: int, seconds: float) -> Fault:
-    rng = Random(f"fault {seed}")
+def drive_recklessly(seed: int, seconds: float, over: Way, kind: str) -> Outcome:
+    """With a fault of this kind in one board. Half of the trains have no service brake for the boards to use."""
+    rng, needs = Random(f"fault {seed}"), KINDS[kind].needs
+    journey = random_journey(seed, seconds, over=over, six_axis=needs is Need.GYROS or None, reckless=True)
+    brakes = evolve(journey.config.brakes, service_interface=rng.random() < 0.5)
     parameters = {name: parameter.draw(rng) for name, parameter in KINDS[kind].parameters.items()}
-    return Fault(kind, rng.choice(CHANNELS), round(rng.uniform(3, seconds / 2), 1), None, parameters)
+    fault = Fault(kind, rng.choice(CHANNELS), round(rng.uniform(3, seconds / 2), 1), None, parameters)
+    return drive(evolve(journey, config=evolve(journey.config, brakes=brakes)), seed, fault)
 
 
 def drive(scenario: Scenario, seed: int, *faults: Fault) -> Outcome:
@@ -57,10 +65,7 @@ def main(runs: int = 40) -> None:
     for way, over in enumerate(WAYS):
         seeds = range(way * runs, (way + 1) * runs)
         kinds = Random(over).choices(CHANNEL_FAULTS, k=runs)
-        reckless = [
-            drive(random_journey(seed, _seconds(seed), over=over, reckless=True), seed, channel_fault(kind, seed, 50))
-            for seed, kind in zip(seeds, kinds, strict=True)
-        ]
+        reckless = [drive_recklessly(seed, _seconds(seed), over, kind) for seed, kind in zip(seeds, kinds, strict=True)]
         careful = [drive(random_journey(seed, _seconds(seed), over=over), seed) for seed in seeds[: runs // 2]]
         print(_row(over, "reckless, one board faulty", reckless))
         print(_row(over, "careful", careful), flush=True)

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
-from benchmarks.closed_loop import CHANNEL_FAULTS, WAYS, channel_fault, drive
+from benchmarks.closed_loop import CHANNEL_FAULTS, WAYS, drive, drive_recklessly
 from hw_adapters.simulation import random_journey
 from models.fault import Fault
 
@@ -18,7 +18,7 @@ UNSHRUNK = [Phase.generate]  # a smaller seed is no simpler journey
 @settings(max_examples=4, phases=UNSHRUNK)
 @given(seed=seeds, kind=st.sampled_from(CHANNEL_FAULTS))
 def test_a_reckless_driver_and_a_faulty_board_never_pass_the_danger_point(over, seed, kind):
-    outcome = drive(random_journey(seed, SECONDS, over=over, reckless=True), seed, channel_fault(kind, seed, SECONDS))
+    outcome = drive_recklessly(seed, SECONDS, over, kind)
     assert outcome.room >= 0
     assume(outcome.struck)
 

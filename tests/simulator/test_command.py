@@ -135,6 +135,7 @@ def test_ttobench_and_railtoolkit_files_serve_as_line_and_train(shared, tmp_path
         ("[[step]]\nto = 5\n[[step]]\nto = 9e5", "line 4: step[2].to names 900000 m, far off the line"),
         ("[[step]]\ndo = 'wait'\nto = 5", 'line 3: step[1].to means nothing to a "wait" step'),
         ("[[step]]\ndo = 'advice'", "needs an [advice] table"),
+        ("[line]\nstart = 1000\n[advice]", "line 2: line.start leaves no stop ahead"),
         ("[[step]]\ndo = 'fly'", "line 2: step[1].do must be one of"),
         ("[[authority]]\noverlap = 5", "authority[1].end is missing"),
         ("[[authority]]\nend = 5\noverlap = -1", "line 3: authority[1].overlap must be a finite number from 0"),
@@ -170,9 +171,11 @@ def test_bad_usage_exits_2(tmp_path, monkeypatch, arguments, message):
     assert (outcome.status, message in outcome.err) == (2, True)
 
 
-def test_a_driver_who_is_held_at_a_signal_gives_up_and_says_so(tmp_path):
-    scenario = written(tmp_path, "authority = [{end = 10}]\nstep = [{to = 500}]")
-    outcome = tercet("run", scenario, "--out", tmp_path / "run", "--single")
+@pytest.mark.parametrize(
+    "obstacle", ["authority = [{end = 10}]", "line.gradients = [[0, 30]]\ntrain.acceleration = 0.1"]
+)
+def test_a_driver_who_cannot_get_on_gives_up_and_says_so(tmp_path, obstacle):
+    outcome = tercet("run", written(tmp_path, obstacle), "--out", tmp_path / "run", "--single")
     assert outcome.status == 0
     assert "gave up step 1" in outcome.err
 

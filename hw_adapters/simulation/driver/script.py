@@ -162,7 +162,7 @@ class Driver:
         return next((stop for stop in stops if stop > self._vehicle.position + _ARRIVED), stops[-1])
 
     def _gives_up(self) -> bool:
-        if self._vehicle.speed or self._signaller.is_about_to_grant(self._vehicle.position):
+        if self._direction * self._vehicle.speed > 0 or self._signaller.is_about_to_grant(self._vehicle.position):
             self._moved = self._t
         if self._t - self._moved <= _PATIENCE:
             return False

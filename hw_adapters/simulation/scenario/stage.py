@@ -154,5 +154,7 @@ def _check(scenario: Scenario, track: Track, train: Train, start: float) -> None
             raise SettingError(key, f"names {location:g} m, far off the line, which runs from {first:g} to {last:g}")
     if not scenario.advice and any(step.do == "advice" for step in scenario.step):
         raise SettingError("step", "drives by the advice, which needs an [advice] table")
+    if scenario.advice and start >= last:
+        raise SettingError("line.start", "leaves no stop ahead for the advice to lead to")
     if scenario.line.timetable and not scenario.advice:
         raise SettingError("line.timetable", "is for the advice, which needs an [advice] table")
