@@ -39,7 +39,7 @@ class BiaxialEstimator:
         wheel = starting_calibration(config.wheel, calibration.wheel)
         self._line, self._forces, self._rim = SurveyedLine(config), Forces(config), Rim(config, wheel)
         self._slope = Slope(config, self._forces.gain, self._line.slope(None, 0))
-        self._adhesion = Adhesion(config.wheel, self._slope.offset_doubt, events)
+        self._adhesion = Adhesion(config.wheel, events)
         self._reckoning, self._standstill = Reckoning(config, wheel), StandstillDetector(config.wheel.noise)
         self._pending: deque[Step] = deque()
         self._time = self._reported = -math.inf
@@ -103,7 +103,7 @@ class BiaxialEstimator:
         """A first look at the wheel gives the slope a value, which the effort cannot be had without."""
         self._rim.missteps(step)
         if (reading := self._rim.slope_reading) is not None:
-            self._slope.allow_for(self._forces.accept_drift())
+            self._slope.allow_for(self._forces.accept_drift() + self._forces.accept_lean())
             self._slope.start(reading, step.line)
             self._aligned = True
         return Health.STARTING
@@ -112,7 +112,7 @@ class BiaxialEstimator:
         """Returns whether the train stands."""
         adhesion, reckoning, pending = self._adhesion, self._reckoning, self._pending
         effort = step.force.value - self._slope.offset.value
-        adhesion.feel(step.t, effort, self._forces.noise(EFFORT_SMOOTHING_S), self._speed)
+        adhesion.feel(step.t, effort, self._slope.offset_doubt, self._forces.noise(EFFORT_SMOOTHING_S), self._speed)
         speed = reckoning.speed(*total((*pending, step))).widened(SPEED_ERROR)
         self._wheel = reckoning.rolling(step.wheel) if step.wheel else self._wheel and self._wheel.plus(step.gain)
         missteps = self._rim.missteps(step)
@@ -124,7 +124,8 @@ class BiaxialEstimator:
         while pending[0].t <= step.t - self._lag:
             due = pending.popleft()
             correction = reckoning.follow(due, adhesion, rest_margin)
-            self._slope.follow(due, reckoning.speed(ZERO), correction, adhesion.gate.is_open(due.t))
+            gripping = adhesion.gate.is_open(due.t) or not self._rim.turning
+            self._slope.follow(due, reckoning.speed(ZERO), correction, gripping)
 
         speed = reckoning.speed(*total(pending))
         if resting:
@@ -141,7 +142,7 @@ class BiaxialEstimator:
         slope = self._slope.reading(step.line, speed.magnitude * self._lag).widened(step.force.half_width)
         unexplained = around(self._forces.smooth_along, self._forces.noise(SMOOTHING_S)).plus(slope.times(-1))
         least = around(between(unexplained.low, 0.0, unexplained.high).value, 0.0)
-        signal = False if self._adhesion.anomaly else inputs.standstill_signal
+        signal = False if self._adhesion.may_be_locked(step.t) else inputs.standstill_signal
         return self._standstill.step(step.t, inputs.wheel, step.force.value, speed, least, signal)
 
     def _estimate(self, now: float, step: Step, resting: bool) -> Estimate:

@@ -37,13 +37,13 @@ class _Bound:
         self._speed, self._variance = self._speed + gain, self._variance + variance
 
     def reset(self, speed: float) -> None:
-        self._speed, self._variance = speed, 0.0
+        """To a speed with no slip in it."""
+        self._speed, self._variance, self._peak = speed, 0.0, 0.0
 
     def hear(self, wheel: float, t: float, adhesion: Adhesion) -> None:
         """The train can be beyond the wheel on this side only if the wheel errs to the other."""
         steady = adhesion.steady(t)
         if steady and not adhesion.may_err(-self._sign, t):
-            self._peak = 0.0
             self.reset(wheel)
             return
         self._peak = max(self._peak, abs(wheel))
@@ -52,7 +52,7 @@ class _Bound:
         elif not adhesion.cannot_err(-self._sign, t):
             return
         if wheel < self.at():
-            self.reset(wheel)
+            self._speed, self._variance = wheel, 0.0
 
 
 class Reckoning:

@@ -16,8 +16,9 @@ from models.units import GRAVITY
 SHORTEST_SPAN_S, LONGEST_SPAN_S = 0.5, 20.0
 MODEL_ERROR = 0.01  # m/s2
 WALK_TIME_S = 25.0  # a steady drift at this rate outgrows the offset's random walk from then on
+CLOSEST_READING = 0.04  # m/s2, 1 sigma of the slope that the wheel shows
 HILL_LENGTH_M = 1000.0  # slopes this far apart say nothing about each other
-SURVEYED_MEMORY_S, GUESSED_MEMORY_S = 2.0, 20.0  # for the last slope that the wheel showed
+SURVEYED_MEMORY_S, GUESSED_MEMORY_S = 2.0, 60.0  # for the last slope that the wheel showed
 SLOWEST_FOLLOWING = 0.01  # m/s3
 
 
@@ -49,11 +50,15 @@ class Slope:
         self._walk = self._sigmas * gain * error_model(config.imu).accelerometer_walk / math.sqrt(WALK_TIME_S)
         self.offset = around(0.0, healthy_error(config, tilted=True, gain=gain))
         self._weight = (self._sigmas / self.offset.high) ** 2  # of the offset's value: 1 / variance
-        self.offset_doubt = (self._weight + _weight_of(anywhere)) ** -0.5  # its sigma at a start off the survey
         self._reading = anywhere.plus(self.offset)
         self._anywhere, self._line = anywhere, 0.0
         self._span: _Span | None = None
         self._resting = False
+
+    @property
+    def offset_doubt(self) -> float:
+        """The sigma of the offset's value."""
+        return 1 / math.sqrt(self._weight)
 
     def reading(self, line: Interval, ahead_m: float) -> Interval:
         """The slope with the offset, up to `ahead_m` beyond the last step that was followed."""
@@ -110,7 +115,7 @@ class Slope:
 
 
 def _weight_of(line: Interval) -> float:
-    return max(line.half_width / 2, 3 * MODEL_ERROR) ** -2
+    return max(line.half_width / 2, CLOSEST_READING) ** -2
 
 
 def _narrowed(known: Interval, news: Interval) -> Interval:

@@ -139,6 +139,13 @@ def test_a_locked_wheel_is_no_standstill_and_the_real_stop_is_found_within_3_s(g
     assert train.run(3)[-1].standstill
 
 
+def test_a_wheel_that_locks_unseen_at_walking_pace_is_no_standstill():
+    train = Train(speed=10)
+    train.run(18, -0.5)
+    assert not any(result.standstill for result in train.run(2, -0.5, locked))
+    assert train.run(3)[-1].standstill
+
+
 def test_a_gentle_stop_after_a_slide_is_found_though_the_effort_shows_no_step():
     train = Train(speed=10)
     train.run(8, -1.0, lambda speed, age: speed * 0.5)
@@ -148,9 +155,11 @@ def test_a_gentle_stop_after_a_slide_is_found_though_the_effort_shows_no_step():
 
 
 def test_a_locked_wheel_on_a_rail_that_gives_less_than_the_gate_is_no_standstill():
-    train = Train(speed=15)
+    train = Train(speed=15, gradient=-2)
     train.run(2, -0.45, lambda speed, age: max(speed - 8 * age, 0.0))
-    assert not any(result.standstill for result in train.run(50, -0.25, locked))
+    sliding = train.run(50, -0.25, locked) + train.run(4, -0.4, locked)  # friction rises as the speed falls
+    assert not any(result.standstill for result in sliding)
+    assert train.run(3)[-1].standstill
 
 
 @pytest.mark.parametrize("gradient", [-40, 0, 40])
