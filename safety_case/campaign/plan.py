@@ -15,6 +15,7 @@ from safety_case.faults.kind import Need, Scope, Timing
 _QUICK_RUN_S, _QUICK_JOURNEY_S = 28.0, 36.0
 _NEED_A_WHOLE_JOURNEY = (Need.BALISES, Need.BRAKING, Need.INTERVENTION)
 _JOURNEY_S = (45.0, 125.0)
+_RECKLESS_EVERY = 7
 _EARLIEST_S = 5.0
 _PAIR_GAP_S = 10.0
 _PASSING_S = (0.3, 25.0)
@@ -63,9 +64,20 @@ class Plan:
         if self._block[at] == "p":
             return random.choices(self._rota, k=2)
         if self._block[at] == "c":
-            return [random.choice([kind for kind in self._rota if kind.scope is Scope.BOARDS] or self._rota)]
+            on_boards = [kind for kind in self._rota if kind.scope is Scope.BOARDS]
+            lies = [kind for kind in self._rota if kind.plausible]
+            return [random.choice((lies if random.random() < 0.25 else on_boards) or on_boards or lies or self._rota)]
         turn = blocks * self._block.count("r") + self._block[:at].count("r")
         return [self._rota[turn % len(self._rota)]]
+
+    def is_reckless(self, number: int) -> bool:
+        """Whether the driver leaves all braking to supervision, which alone puts the danger point to the test.
+
+        Not by choice on a rail that is worse than supervision assumes: there it promises nothing.
+        """
+        kinds = self.kinds_of(number)
+        chosen = number % _RECKLESS_EVERY == _RECKLESS_EVERY // 2 and all(kind.group != "adhesion" for kind in kinds)
+        return chosen or any(kind.needs is Need.INTERVENTION for kind in kinds)
 
     def lengths(self, number: int, random: Random) -> tuple[float, float]:
         """Seconds of the journey and of the run. A quick run is mostly just the start of a journey."""
@@ -78,12 +90,14 @@ class Plan:
 
     def faults(self, number: int, random: Random, run_s: float) -> tuple[Fault, ...]:
         """The second of a pair follows the first closely, and three times in four strikes another board."""
-        struck = random.choice((2, 3)) if self._block[number % len(self._block)] == "c" else 1
+        role = self._block[number % len(self._block)]
+        struck = random.choice((2, 3)) if role == "c" else 1
         boards = random.sample(CHANNELS, len(CHANNELS))
         start = random.uniform(_EARLIEST_S, 0.7 * run_s)
         faults = []
         for kind in self.kinds_of(number):
-            faults.append(_draw(kind, _target(kind, boards, struck), start, random))
+            own_sensor = kind.plausible and (role == "r" or (role == "p" and random.random() < 0.5))
+            faults.append(_draw(kind, boards[0] if own_sensor else _target(kind, boards, struck), start, random))
             start += random.choice((0.0, random.uniform(0, min(_PAIR_GAP_S, 0.15 * run_s))))
             boards = boards if random.random() < 0.25 else [*boards[1:], boards[0]]
         return tuple(faults)
@@ -92,7 +106,7 @@ class Plan:
 def _target(kind: Kind, boards: Sequence[str], struck: int) -> str:
     if kind.scope is Scope.BOARDS:
         return "".join(sorted(boards[:struck]))
-    return "".join(boards[: {Scope.LINK: 2, Scope.PARTITION: 1, Scope.SHARED: 0}[kind.scope]])
+    return "".join(boards[: {Scope.LINK: 2, Scope.PARTITION: 1}.get(kind.scope, 0)])
 
 
 def _draw(kind: Kind, target: str, start: float, random: Random) -> Fault:

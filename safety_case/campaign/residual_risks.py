@@ -10,7 +10,7 @@ from attrs import frozen
 
 from safety_case.campaign.results import Campaign, Category, Outcome, Run
 
-_Strike = tuple[str, str]  # a kind of fault, and the board it struck or "" for all
+_Strike = tuple[str, str]  # a kind of fault and the board it struck, or "shared KIND" and ""
 
 
 @frozen
@@ -40,7 +40,8 @@ class ResidualRisk:
 
 def _strikes(run: Run, until: float) -> list[_Strike]:
     faults = [each.fault for each in run.faults if each.first_effect is not None and each.first_effect <= until]
-    return [(fault.kind, board) for fault in faults for board in fault.target or [""]]
+    shared = [(f"shared {fault.kind}", "") for fault in faults if not fault.target]
+    return shared + [(fault.kind, board) for fault in faults for board in fault.target]
 
 
 @cache

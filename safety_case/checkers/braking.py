@@ -32,7 +32,7 @@ class NoNeedlessBraking(Stopped):
 
     def __init__(self, trial: Trial) -> None:
         super().__init__(trial)
-        self._applies = trial.is_single
+        self._applies = trial.is_single and not any(each.kind.warrants_stop for each in trial.effects)
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         return super().check(now, cycle, truth) if self._applies else None

@@ -24,6 +24,7 @@ _TARGETS = {
     Scope.BOARDS: ((1, 2, 3), 'must name the boards that {} strikes, such as "b"'),
     Scope.LINK: ((2,), 'must name the two ends of the link for {}, such as "ab"'),
     Scope.PARTITION: ((1, 2), 'must name the boards that {} cuts off, such as "b"'),
+    Scope.EITHER: ((0, 1, 2, 3), ""),
     Scope.SHARED: ((0,), "must be left out: all boards share {}"),
 }
 

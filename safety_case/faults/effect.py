@@ -6,7 +6,7 @@ from models.cycle import Cycle
 from models.events import Event
 from models.fault import Fault
 from models.results import State
-from safety_case.faults.kind import EXCLUSION, SLIP, Kind, Scope
+from safety_case.faults.kind import EXCLUSION, SLIP, Kind
 
 
 @define
@@ -45,9 +45,7 @@ class Effect:
         """Whether it is bad news, from or about a board that the fault struck."""
         if event.details.get("up"):  # a link that has come back
             return False
-        return self.kind.scope is Scope.SHARED or any(
-            each in (board, event.details.get("peer")) for each in self.fault.target
-        )
+        return not self.fault.target or any(each in (board, event.details.get("peer")) for each in self.fault.target)
 
 
 def _named(event: Event, signs: tuple[str, ...]) -> str | None:

@@ -50,6 +50,7 @@ class Scope(StrEnum):
     LINK = "link"  # the target names the two ends of a link
     PARTITION = "partition"  # the target names the boards that are cut off from the rest
     SHARED = "shared"  # it has no target: all boards meet it
+    EITHER = "either"  # all boards meet it, unless a target names those whose own sensor it strikes
 
 
 class Need(StrEnum):
@@ -88,13 +89,14 @@ class Kind:
     timing: Timing = Timing.ANY
     signs: tuple[str, ...] = (EXCLUSION,)  # what counts as detection: EXCLUSION, SLIP or the kind or cause of an event
     deadline: float | None = None  # seconds within which a sign must show, whatever the fault's size
-    common_cause: bool = False  # one such fault deceives or disables every board at once
+    warrants_stop: bool = False  # so braking for it is not needless
+    plausible: bool = False  # a lie that no channel can be sure to see through, so a common cause if they share it
 
     def injectors(self, fault: Fault, config: Config, seed: str) -> list[Injector]:
         """One for each board that the fault works on."""
-        boards = fault.target if self.scope in (Scope.BOARDS, Scope.LINK) else CHANNELS
+        boards = fault.target if fault.target and self.scope is not Scope.PARTITION else CHANNELS
         parameters = {name: parameter.default for name, parameter in self.parameters.items()} | dict(fault.parameters)
         return [self.injector(Site(fault, parameters, board, config.for_channel(board), seed)) for board in boards]
 
     def is_common_cause(self, fault: Fault) -> bool:
-        return self.common_cause or (self.scope is Scope.BOARDS and len(fault.target) > 1)
+        return len(fault.target) != 1 and (self.plausible or self.scope is Scope.BOARDS)

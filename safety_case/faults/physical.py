@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from attrs import evolve
+
 from models.fault import Impairment
 from models.supervision import Cause
 from safety_case.faults.injector import Injector
@@ -61,7 +63,9 @@ KINDS = (
     _adhesion("locking", "The rail is slippery, and slide protection is out", LockedAxles),
     _adhesion("spinning", "The rail is slippery, and spin protection is out", RunawayAxles),
     _brake("electric_weak", "The electric brake is weak at its first control level", WeakBrake, 0.7, 0.1, 1.0),
-    _brake("electric_lost", "The electric brake gives nothing at any control level", ElectricBrakeLost),
+    evolve(
+        _brake("electric_lost", "The electric brake gives nothing at any level", ElectricBrakeLost), warrants_stop=True
+    ),
     _brake("controller_alarm", "A sound brake controller calls itself faulty", ControllerAlarm),
     _brake("service_weak", "The service brake is weak", WeakBrake, 1.0, 0.3, 1.0, needs=Need.INTERVENTION),
     _brake("emergency_weak", "The emergency brake is weak", WeakBrake, 0.2, 0.05, 0.25, needs=Need.INTERVENTION),

@@ -24,6 +24,7 @@ _GYRO = _Sensor("gyro", "A gyro", "rad/s", 0.01, Need.GYROS)
 _WHEEL = _Sensor("wheel", "The tachometer", "m/s", 1.0, Need.WHEEL, timeout=3.0)
 _GNSS = _Sensor("gnss", "The GNSS speed", "m/s", 0.7, Need.GNSS)
 _BOGIE = _Sensor("bogie", "One bogie's speed on the vehicle bus", "m/s", 0.7, Need.BOGIES)
+_PLAUSIBLE = ("bias", "drift", "scale", "late")
 _AXIS = Parameter(0, "0 along the track, 1 across, 2 up", choices=(0, 0, 1, 2))
 _PITCH_AXIS = Parameter(1, "0 roll, 1 pitch, 2 yaw", choices=(0, 1, 1, 2))
 
@@ -31,7 +32,8 @@ _PITCH_AXIS = Parameter(1, "0 roll, 1 pitch, 2 yaw", choices=(0, 1, 1, 2))
 def _kind(sensor: _Sensor, mode: str, summary: str, injector: type[Injector], **parameters: Parameter) -> Kind:
     kind = Kind(f"{sensor.name}_{mode}", "sensor", summary, injector, parameters, needs=sensor.needs)
     if sensor is _GNSS:
-        return evolve(kind, group="gnss", scope=Scope.SHARED, signs=("fixes rejected", "no fixes", "sample_dropped"))
+        signs = (EXCLUSION, "fixes rejected", "no fixes", "sample_dropped")
+        return evolve(kind, group="gnss", scope=Scope.EITHER, signs=signs, plausible=mode in _PLAUSIBLE)
     if sensor is _BOGIE:
         return evolve(kind, group="bus", scope=Scope.SHARED, signs=("sample_dropped",))
     return evolve(kind, signs=(EXCLUSION, "sample_dropped"))

@@ -29,7 +29,7 @@ class Attempt:
         random = Random(f"{plan.seed} {number} {draw}")
         self._number, self._draw, self._seed = number, draw, random.getrandbits(32)
         kinds, (journey_s, run_s) = plan.kinds_of(number), plan.lengths(number, random)
-        reckless = any(kind.needs is Need.INTERVENTION for kind in kinds)
+        reckless = plan.is_reckless(number)
         self.scenario = evolve(_journey(self._seed, journey_s, kinds, reckless), duration=run_s)
         world = SimulatedWorld(self.scenario, self._seed)
         self.config = world.config

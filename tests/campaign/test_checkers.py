@@ -88,6 +88,11 @@ def test_a_stop_is_needless_after_one_fault_only():
     assert [run.category for run in runs] == list(Category)
 
 
+def test_a_stop_is_not_needless_with_no_electric_brake_left():
+    run = judged(SOUND._replace(brakes=BrakeCommand()), [Fault("brake_electric_lost")])
+    assert (run.outcome, complaints(run)) == (Outcome.SAFE_STOP, [])
+
+
 def test_the_emergency_brake_is_needless_under_a_careful_driver_only():
     braked = SOUND._replace(brakes=BrakeCommand())
     assert complaints(judged(braked)) == ["needless_braking"]

@@ -30,7 +30,7 @@ def test_every_example_that_the_catalogue_prints_loads(tmp_path):
         ('kind = "wheel_scal"', "line 2: fault.1..kind .*did you mean wheel_scale"),
         ('kind = "wheel_scale"', "line 1: fault.1..target must name the boards"),
         ('kind = "wheel_scale"\ntarget = "d"', "line 3: .*letters from a, b and c"),
-        ('kind = "gnss_bias"\ntarget = "a"', "line 3: .*all boards share"),
+        ('kind = "balise_missed"\ntarget = "a"', "line 3: .*all boards share"),
         ('kind = "link_cut"\ntarget = "a"', "line 3: .*two ends"),
         ('kind = "gnss_bias"\nparameters.sise = 1', "line 3: .*which takes size"),
         ('kind = "gnss_noise"\nparameters.sigma = -1', "line 3: .*above 0"),

@@ -34,3 +34,8 @@ def test_a_campaign_mixes_single_faults_pairs_and_common_causes_that_are_all_val
 
 def test_the_seed_alone_decides():
     assert drawn(Plan(1), 20) == drawn(Plan(1), 20) != drawn(Plan(2), 20)
+
+
+def test_some_drivers_are_reckless_and_all_whose_fault_needs_an_intervention():
+    assert sum(map(Plan(kinds=("wheel_bias",)).is_reckless, range(70))) == 10
+    assert all(map(Plan(kinds=("voter_never_brakes",)).is_reckless, range(10)))

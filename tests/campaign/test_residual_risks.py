@@ -21,16 +21,18 @@ def hazardous(*faults, checker="speed_bounds", category=Category.PAIR):
 
 def test_the_data_names_only_faults_and_checkers_that_exist():
     classes = tomllib.loads(files("safety_case.campaign").joinpath("residual_risks.toml").read_text())["faults"]
-    assert all(matching(KINDS, pattern) for patterns in classes.values() for pattern in patterns)
+    assert all(
+        matching(KINDS, pattern.removeprefix("shared ")) for patterns in classes.values() for pattern in patterns
+    )
     for risk in residual_risks():
         assert set(risk.checkers) <= {checker.name for checker in CHECKERS if checker.hazardous}
-        assert len(risk.needs) >= 2
 
 
 @pytest.mark.parametrize(
     ("run", "identity"),
     [
         (hazardous(("wheel_bias", "ab", 5), category=Category.COMMON_CAUSE), "RR-1"),
+        (hazardous(("gnss_drift", "", 5), category=Category.COMMON_CAUSE), "RR-7"),
         (hazardous(("result_speed", "c", 5), ("wheel_scale", "a", 6)), "RR-3"),
         (hazardous(("adhesion_low", "", 5), ("brake_spring_weak", "", 6), checker="danger_point"), "RR-6"),
     ],
@@ -44,6 +46,7 @@ def test_a_listed_combination_is_accounted_for(run, identity):
     "run",
     [
         pytest.param(hazardous(("wheel_bias", "a", 5), category=Category.SINGLE), id="a single fault"),
+        pytest.param(hazardous(("gnss_drift", "a", 5), ("link_delay", "b", 6)), id="one board's own receiver"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "a", 6)), id="one board struck twice"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", 11)), id="the hazard came first"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", None)), id="one took no effect"),

@@ -99,3 +99,14 @@ def test_a_fault_that_changes_nothing_has_no_proof_and_is_warned_of(stated):
     assert ticks == CLEAN[:80]
     assert injection.summary()[0]["first_effect"] is None
     assert "took no effect" in injection.warnings()[0]
+
+
+def test_a_plausible_lie_is_a_single_fault_only_in_a_board_s_own_receiver():
+    own, shared = Fault("gnss_bias", "b"), Fault("gnss_bias")
+    _, ticks = sensed([own])
+    assert readings(ticks, "gnss", board="a") == readings(CLEAN[:80], "gnss") != readings(ticks, "gnss")
+    assert [KINDS[each.kind].is_common_cause(each) for each in (own, shared, Fault("gnss_dead"))] == [
+        False,
+        True,
+        False,
+    ]
