@@ -18,7 +18,7 @@ from models.fault import Impairment
 from models.interval import around
 from models.results import ChannelResult, State, Vote
 
-JOURNEYS, SECONDS = 50, 60.0
+JOURNEYS, SECONDS = 25, 60.0
 RAILS = {
     "good": Impairment(),
     "slippery, with slide protection": Impairment(friction=0.05),

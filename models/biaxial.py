@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from models.units import DEGREE, GRAVITY
+from models.units import DEGREE
 
 Force = tuple[float, float, float]
 Readings = tuple[float, float, float, float]
@@ -19,19 +19,6 @@ Readings = tuple[float, float, float, float]
 def curve_angle(offset: float, curvature: float) -> float:
     """The angle from the track to the car's x axis, `offset` metres ahead of the car's centre. Positive to the left."""
     return -math.atan(offset * curvature)
-
-
-def specific_force(along: float, lateral: float, downhill: float, curve: float) -> Force:
-    """The force in the vehicle frame, from the four unknowns of the source and with its signs.
-
-    `along` is the acceleration along the track, `lateral` the unbalanced one towards axis 4, `downhill` the slope in
-    rad and `curve` the curve angle.
-    """
-    return (
-        along * math.cos(curve) - lateral * math.sin(curve) - GRAVITY * math.sin(downhill),
-        -along * math.sin(curve) - lateral * math.cos(curve),
-        GRAVITY * math.cos(downhill),
-    )
 
 
 def resolve(force: Force, curve: float) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from channels.biaxial.adhesion import Adhesion
-from channels.biaxial.forces import JERK, SMOOTHING_S, Forces
+from channels.biaxial.forces import SMOOTHING_S, Forces
 from channels.biaxial.reckoning import Reckoning
 from channels.biaxial.rim import Rim
 from channels.biaxial.slope import Slope
@@ -78,6 +78,8 @@ class BiaxialEstimator:
         self._leg = ZERO
 
     def recalibrate(self, change: tuple[float, ...]) -> None:
+        if self._time == -math.inf:  # nothing to shift yet; the offsets may even have been another sensor's
+            return
         x = self._forces.recalibrate(change)
         self._slope.recalibrate(x)
         self._standstill.shift_force(-x)
@@ -90,10 +92,7 @@ class BiaxialEstimator:
         slope = self._slope.reading(line, self._speed.magnitude * (self._lag + duration)).times(-1)
         smooth = forces.smooth_along + slope.value
         force = forces.along.widened(forces.proportional_error(smooth))
-        lag = min(abs(forces.along.value - forces.smooth_along), JERK * SMOOTHING_S) + JERK * max(
-            now - forces.time, 0.0
-        )
-        margin = force.half_width + forces.noise(SMOOTHING_S) + lag + ACCELERATION_ERROR
+        margin = force.half_width + forces.noise(SMOOTHING_S) + forces.lag(now) + ACCELERATION_ERROR
         self._acceleration = around(forces.smooth_along, margin).plus(slope)
         self._rim.steer(self._speed, self._adhesion.steady(now - self._lag), 0 if self._running else self.direction)
         rim = self._rim.read(now, wheel, self._acceleration)

@@ -81,6 +81,10 @@ class Forces:
     def proportional_error(self, acceleration: float) -> float:
         return (SQUAT + self._scale_error + self._yaw**2) * abs(acceleration)
 
+    def lag(self, now: float) -> float:
+        """How far the smoothed force may be behind the true one."""
+        return min(abs(self.along.value - self.smooth_along), JERK * SMOOTHING_S) + JERK * max(now - self.time, 0.0)
+
     def noise(self, averaged_s: float) -> float:
         """The bound on the noise in x after smoothing with this time constant."""
         return self._sigmas * math.sqrt(self.noise_density / (2 * averaged_s))

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 
 from benchmarks.biaxial import RAILS, biaxial_journey, ride
 from channels.channel import Channel
-from models.biaxial import BiaxialUnit, curve_angle, resolve, specific_force
+from models.biaxial import BiaxialUnit, curve_angle, resolve
+from models.calibration import Calibration
 from models.config import Config
 from models.config.biaxial import Biaxial
 from models.config.sensors import Imu, Wheel
@@ -24,6 +25,12 @@ from models.units import GRAVITY
 DT = 0.05
 ANGLES = st.tuples(*[st.floats(5, 85)] * 4)
 SIGNED, UNSIGNED = Wheel(tolerance=0.005), Wheel(tolerance=0.005, signed=False)
+
+
+def specific_force(along, lateral, downhill, curve):
+    """In the vehicle frame, from the source's four unknowns."""
+    x = along * math.cos(curve) - lateral * math.sin(curve) - GRAVITY * math.sin(downhill)
+    return x, -along * math.sin(curve) - lateral * math.cos(curve), GRAVITY * math.cos(downhill)
 
 
 @given(ANGLES, st.floats(-2, 2), st.floats(-2, 2), st.floats(-0.04, 0.04), st.floats(-0.05, 0.05))
@@ -210,6 +217,12 @@ def test_a_unit_that_feels_no_gravity_is_taken_out_though_its_parity_holds():
 def test_an_unsigned_wheel_gives_nothing_until_the_direction_is_known():
     train = Train(speed=-10, wheel=UNSIGNED)
     assert train.run(2)[-1].speed is None
+
+
+def test_the_stored_offsets_of_a_six_axis_imu_that_it_replaces_are_dropped():
+    channel = Channel("a", Config(imu=Imu(kind="biaxial")), EventLog(), Calibration(offsets=(0.3,) * 6))
+    assert channel.step(0.0, Inputs()).health is Health.STARTING
+    assert channel.calibration.offsets == ()
 
 
 def test_a_restored_channel_goes_on_exactly_as_the_original():
