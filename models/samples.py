@@ -62,7 +62,7 @@ class BaliseSample(NamedTuple):
 
 
 class Inputs(NamedTuple):
-    """All that reached one board since its last cycle. Samples come oldest first; None means not fitted or not known."""
+    """All that reached one board since its last cycle. Samples come oldest first. None is not fitted or unknown."""
 
     imu: Sequence[ImuSample] = ()
     wheel: Sequence[SpeedSample] = ()  # rim speed at the configured diameter

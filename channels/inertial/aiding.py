@@ -12,6 +12,7 @@ from channels.inertial.stagger import Stagger
 from channels.inertial.wheel_check import LOOK_AHEAD_S, WheelCheck
 from models.config import Config
 from models.events import EventLog
+from models.interval import Interval
 from models.samples import BogieSample, Inputs
 
 TICK_S = 0.2
@@ -64,8 +65,7 @@ class Aiding:
         lanes.predict(resting=resting_since is not None)
         if not self.proven and not self._gate.is_open(wheel.earliest):
             lanes.doubt_tilt(UNPROVEN_TILT_WALK**2 * TICK_S)
-        witness = wheel.implied_speed(self.margins, 1.0) if wheel.agrees and self.gnss.on_trial else None
-        if fix := self.gnss.measurement(self.margins.speed, witness):
+        if fix := self.gnss.measurement(self.margins.speed, self._witness() if self.gnss.waiting else None):
             lanes.update(fix)
         wheel.compare(self.margins.speed, resting=resting_since is not None)
 
@@ -88,6 +88,18 @@ class Aiding:
     @property
     def _follows_wheel(self) -> bool:
         return (self.settling or not self.proven) and not self.wheel.anomaly
+
+    def _witness(self) -> Interval | None:
+        """The speeds that the wheel lets a fix have. This is what bounds a receiver that drifts."""
+        wheel, gate = self.wheel, self._gate
+        if self.gnss.on_trial and wheel.agrees:  # a filter left to itself grows vague enough to take any fix
+            return wheel.implied_speed(self.margins, 1.0)
+        worst_diameter = self._config.wheel.tolerance + abs(self._lanes.strapdown.state[at.WHEEL_SCALE])
+        speed = wheel.implied_speed(self.margins._replace(wheel_scale=worst_diameter), GATE_SIGMAS)
+        if speed is None:
+            return None
+        low = -math.inf if gate.may_read_high(wheel.earliest) else speed.low
+        return Interval(low, speed.value, math.inf if gate.may_read_low(wheel.earliest) else speed.high)
 
     def _feed_wheel(self, aided: tuple[int, ...]) -> bool:
         fed = False

@@ -136,7 +136,7 @@ class Alignment:
         return 1 if forward < reverse else -1
 
     def _misfit(self, times: Array, differences: Array, noise: float, tilt: float) -> float:
-        """The sum of squared sigmas that is left once an unknown speed, tilt and gyro bias have explained their part."""
+        """The sum of squared sigmas that an unknown speed, tilt and gyro bias leave unexplained."""
         times = times - times.mean()
         terms = np.c_[np.ones(len(times)), times, GRAVITY * times**2 / 2] / noise
         priors = np.diag([0.0, 1 / tilt, 1 / self._model.gyro_bias])

@@ -44,10 +44,14 @@ class GnssCheck:
 
     @property
     def on_trial(self) -> bool:
-        return bool(self._samples) and self._run < FIXES_TO_TRUST
+        return self._run < FIXES_TO_TRUST
+
+    @property
+    def waiting(self) -> bool:
+        return bool(self._samples)
 
     def measurement(self, speed_margin: float, wheel: Interval | None) -> Measurement | None:
-        """`wheel` is the speed by the wheel, given while the receiver is on trial and the wheel is not."""
+        """`wheel` holds the speeds that the wheel allows, if it has a say."""
         strapdown, sample = self._lanes.strapdown, None
         while self._samples and self._samples[0].t <= strapdown.time - self._latency:
             sample = self._samples.popleft()
@@ -77,7 +81,7 @@ class GnssCheck:
         if interval > OUTAGE_S or jump > GATE_SIGMAS * math.sqrt(2 * measurement.variance) + 0.1 * interval:
             self._run = 0
         agrees = abs(residual) <= GATE_SIGMAS * sigma
-        if wheel:  # a filter left to itself grows vague enough to take any fix
+        if wheel:
             agrees &= wheel.widened(math.sqrt(measurement.variance)).contains(strapdown.speed + residual)
         self._run = self._run + 1 if agrees else 0
         self._last_time, self._last_residual = sample.t, residual

@@ -1,0 +1,40 @@
+import numpy as np
+import pytest
+
+from models.config import Config
+from models.config.sensors import Imu, Wheel
+from tests.channel.ride import Ride, Trip
+
+
+@pytest.mark.parametrize("grade", ["industrial", "tactical", "consumer"])
+def test_standstill_comes_within_three_seconds_and_goes_at_the_departure(grade):
+    ride = Ride((4, 0), (5, 0.8), (5, -0.8), (8, 0), (2, 0.8), slope=0.015, grade=grade)
+    trip = Trip(ride, Config(imu=Imu(grade=grade)))
+    assert all(moment.vote.standstill for moment in trip.between(17.3, 22))
+    assert not any(moment.vote.standstill for moment in trip if moment.v > 0.15)
+    assert not trip.misses()
+
+
+@pytest.mark.parametrize("phases", [((4, 0), (2, 0.1), (20, 0)), ((4, 0), (2, 1), (2, -0.9), (20, 0))])
+def test_a_train_that_creeps_is_not_at_standstill(phases):
+    trip = Trip(Ride(*phases))
+    assert trip[-1].v == pytest.approx(0.2, abs=0.01)
+    assert not any(moment.vote.standstill for moment in trip.between(6))
+
+
+def test_a_creep_that_a_coarse_tachometer_misses_stays_in_bounds():
+    ride = Ride((6, 0), (2, 0.12), (6, 0), grade="tactical")
+    ride.wheel = {name: np.zeros(len(ride.t)) for name in ride.wheel}
+    trip = Trip(ride, Config(imu=Imu(grade="tactical"), wheel=Wheel(noise=0.15)))
+    assert not any(moment.vote.standstill for moment in trip.between(8, 10))
+    assert all(moment.vote.speed.contains(moment.v) for moment in trip.between(2))
+
+
+@pytest.mark.parametrize(
+    ("grade", "signal", "expected"),
+    [("industrial", None, True), ("industrial", False, False), ("none", None, False), ("none", True, True)],
+)
+def test_the_external_signal_can_veto_and_is_needed_without_an_imu(grade, signal, expected):
+    config = Config(imu=Imu(grade=grade))
+    trip = Trip(Ride((4, 0)), config, edit=lambda name, t, inputs: inputs._replace(standstill_signal=signal))
+    assert trip[-1].vote.standstill is expected
