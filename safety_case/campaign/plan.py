@@ -13,7 +13,7 @@ from safety_case.faults import KINDS, Kind, find_kind
 from safety_case.faults.kind import Need, Scope, Timing
 
 _QUICK_RUN_S, _QUICK_JOURNEY_S = 28.0, 36.0
-_NEED_A_WHOLE_JOURNEY = (Need.BALISES, Need.BRAKING, Need.INTERVENTION)
+_NEED_A_WHOLE_JOURNEY = (Need.BALISES, Need.BRAKING, Need.DISK, Need.INTERVENTION)
 _JOURNEY_S = (45.0, 125.0)
 _RECKLESS_EVERY = 7
 _EARLIEST_S = 5.0
