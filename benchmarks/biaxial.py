@@ -1,22 +1,15 @@
 """One channel on the biaxial unit, through random simulated journeys: do its bounds hold, and how wide are they?"""
 
 import sys
-from collections.abc import Iterator
 from random import Random
 from statistics import median
-from typing import NamedTuple
 
 from attrs import evolve
 
-from channels.channel import Channel
-from hw_adapters.simulation import Scenario, SimulatedWorld, random_journey
-from models.brakes import RELEASED
+from benchmarks.lone_channel import ride
+from hw_adapters.simulation import Scenario, random_journey
 from models.config.biaxial import Biaxial
-from models.cycle import Cycle, Truth
-from models.events import Event, EventLog
 from models.fault import Impairment
-from models.interval import around
-from models.results import ChannelResult, State, Vote
 
 JOURNEYS, SECONDS = 25, 60.0
 RAILS = {
@@ -25,18 +18,6 @@ RAILS = {
     "slippery, wheels lock": Impairment(friction=0.05, slide_protection=False),
     "too slippery for the effort gate": Impairment(friction=0.03, slide_protection=False),
 }
-
-
-class Moment(NamedTuple):
-    truth: Truth
-    result: ChannelResult
-    events: tuple[Event, ...]
-
-    @property
-    def missed(self) -> bool:
-        truth, result = self.truth, self.result
-        pairs = (result.speed, truth.speed), (result.distance, truth.distance), (result.position, truth.position)
-        return any(bounds and not bounds.contains(true) for bounds, true in pairs)
 
 
 def biaxial_journey(seed: int, surveyed: bool) -> Scenario:
@@ -50,20 +31,6 @@ def biaxial_journey(seed: int, surveyed: bool) -> Scenario:
     )
     line, drive = evolve(journey.line, surveyed=surveyed), journey.step[0]
     return evolve(journey, config=config, line=line, step=(drive,), duration=2 * SECONDS)
-
-
-def ride(scenario: Scenario, seed: int, rail: Impairment = RAILS["good"]) -> Iterator[Moment]:
-    """Channel a alone, on a rail that is good at first. The driver is shown the true speed, and nothing intervenes."""
-    world, events = SimulatedWorld(scenario, seed), EventLog()
-    slippery_from = Random(seed).uniform(0, SECONDS / 2)
-    channel = Channel("a", world.config, events)
-    while (tick := world.sense()) and world.truth:
-        yield Moment(world.truth, channel.step(tick.t, tick.inputs["a"]), events.drain(tick.t))
-        if tick.t >= slippery_from:
-            world.impair(rail)
-        speed, cab = world.truth.speed, tick.inputs["a"].cab
-        holding = cab is not None and cab.lever < 0 and abs(speed) < world.config.brakes.spring_speed
-        world.act(Cycle(tick, {}, Vote(State.NOMINAL, {}, around(speed, 0.0)), RELEASED._replace(spring=holding)))
 
 
 def main(journeys: int = JOURNEYS) -> None:

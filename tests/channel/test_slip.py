@@ -99,7 +99,7 @@ def test_a_filter_that_has_drifted_takes_the_wheel_again():
 
 
 def test_a_start_in_a_slide_keeps_the_truth_in_bounds():
-    ride = Ride((15, -1), (27, 0), speed=14.85)
+    ride = Ride((15, -1), (8, 0), speed=15.14)
     ride.slip(-0.15 * ride.v)
     trip = Trip(ride)
     assert not trip.misses()

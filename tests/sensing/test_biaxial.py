@@ -9,7 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.biaxial import RAILS, biaxial_journey, ride
+from benchmarks.biaxial import RAILS, biaxial_journey
+from benchmarks.lone_channel import ride
 from channels.channel import Channel
 from models.biaxial import BiaxialUnit, curve_angle, resolve
 from models.calibration import Calibration

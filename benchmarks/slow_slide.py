@@ -1,0 +1,78 @@
+"""The slowest all-axle slide under the effort gate that the stagger catches."""
+
+import sys
+from collections.abc import Iterable
+
+from hw_adapters.simulation import Scenario, SimulatedWorld
+from hw_adapters.simulation.scenario.line import Line
+from hw_adapters.simulation.scenario.steps import Step
+from models.config import Config
+from models.config.braking import Supervising
+from models.config.sensors import Grade, Imu, Wheel
+from models.samples import Inputs, SpeedSample
+from models.tamper import Tamper
+from tercet import rigs
+
+GRADES: tuple[Grade, ...] = ("industrial", "tactical", "consumer")
+RATES = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0)  # m/s2
+BRAKING_FROM_S, SLIDING_S = 55.0, 15.0
+
+
+class Slide(Tamper):
+    """Every wheel falls behind the train at a steady rate."""
+
+    def __init__(self, start: float, rate: float) -> None:
+        self._start, self._rate = start, rate
+
+    @property
+    def disturbs_link(self) -> bool:
+        return False
+
+    def inputs(self, board: str, t: float, inputs: Inputs) -> Inputs:
+        slipping = [SpeedSample(at, speed - self._rate * max(at - self._start, 0)) for at, speed in inputs.wheel]
+        return inputs._replace(wheel=slipping)
+
+
+def is_caught(grade: Grade, rate: float, seed: int) -> bool:
+    """Caught means flagged as slip, with the truth never outside the voted bounds. The brakes give about 0.3 m/s2."""
+    start = BRAKING_FROM_S + 4 + 0.8 * seed  # at another point of the rotation each time
+    supervision = Supervising(speed_without_authority=60)
+    scenario = Scenario(
+        duration=start + SLIDING_S,
+        line=Line(stops=(0.0, 5000.0), limits=((0.0, 45.0),), balise_spacing=0),
+        step=(
+            Step("lever", seconds=28, lever=1.0),
+            Step("lever", seconds=BRAKING_FROM_S - 28),
+            Step("lever", seconds=60, lever=-0.25),
+        ),
+        authority=(),
+        config=Config(imu=Imu(grade=grade), wheel=Wheel(tolerance=0.005), supervision=supervision),
+    )
+    world, flagged = SimulatedWorld(scenario, seed), False
+    for cycle in rigs.run(world, world.config, seed=seed, tamper=Slide(start, rate)):
+        if cycle.tick.t > start and cycle.truth:
+            if not (cycle.vote.speed and cycle.vote.speed.contains(cycle.truth.speed)):
+                return False
+            flagged |= cycle.vote.slip
+    return flagged
+
+
+def slowest(grade: Grade, seeds: Iterable[int]) -> float | None:
+    """Going down the rates, the last that is caught on every seed."""
+    caught = None
+    for rate in reversed(RATES):
+        if not all(is_caught(grade, rate, seed) for seed in seeds):
+            break
+        caught = rate
+    return caught
+
+
+def main(seeds: int = 5) -> None:
+    print(f"| Grade | Slowest slide caught on all of {seeds} seeds |\n|---|---|")
+    for grade in GRADES:
+        rate = slowest(grade, range(seeds))
+        print(f"| {grade} | {f'{rate:g} m/s2' if rate else f'none up to {RATES[-1]:g} m/s2'} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))
