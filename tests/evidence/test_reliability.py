@@ -124,7 +124,8 @@ def test_a_tree_that_scram_refuses_fails_and_without_scram_nothing_is_run(tmp_pa
 def test_the_default_rates_cover_each_fault_of_a_board_once():
     components = toml.load(DEFAULT_RATES, Rates).component
     for name, kind in KINDS.items():
-        assert sum(matches(name, each.kinds) for each in components) == (kind.scope != "shared"), name
+        of_a_board = kind.scope not in ("shared", "either")  # a board needs no GNSS receiver
+        assert sum(matches(name, each.kinds) for each in components) == of_a_board, name
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
