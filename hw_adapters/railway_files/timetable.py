@@ -61,7 +61,7 @@ def _stops(table: Table, track: Track) -> Iterator[tuple[int, Stop]]:
 
 def _rows(table: Table) -> list[tuple[int, list[str]]]:
     rows: list[tuple[int, list[str]]] = []
-    for line, cells in table.rows():
+    for line, cells in table.rows(spare=1):  # the last stop has no departure
         rows.append((line, cells))
         if len(rows) > MAX_STOPS:
             raise table.error(line, f"is past the limit of {MAX_STOPS} stops")

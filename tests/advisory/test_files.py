@@ -113,6 +113,7 @@ def test_a_file_saved_on_windows_reads_the_same(tmp_path, name, encoding):
     [
         TIMETABLE,
         TIMETABLE.rstrip(),
+        TIMETABLE.removesuffix(",\n") + "\n",
         TIMETABLE.replace(",", ";").replace(".", ","),
         TIMETABLE.replace(",", "\t"),
         TIMETABLE.replace(",", " , "),
