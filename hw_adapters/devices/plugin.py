@@ -6,6 +6,7 @@ from functools import partial
 from importlib import import_module
 
 from hw_adapters.devices.device import Device, DeviceError
+from hw_adapters.link.codec import MalformedError, pack, unpack
 from models.authority import Authority
 from models.brakes import BrakeFeedback, Cab
 from models.cold_movement import DetectorReading
@@ -63,7 +64,7 @@ class CheckedDevice:
         for name, kind in STATE_TYPES.items():
             if (state := getattr(inputs, name)) is not None:
                 _check(name, state, kind)
-        return inputs
+        return inputs._replace(authorities=[_copied(authority) for authority in inputs.authorities])
 
     def write(self, output: BoardOutput) -> None:
         self._device.write(output)
@@ -78,3 +79,11 @@ def _check(name: str, value: object, kind: type) -> None:
     fields = value if isinstance(value, tuple) and kind is not Authority else ()
     if not all(isinstance(field, int | float) for field in fields):
         raise DeviceError(f"{name} holds a field that is no int or float")
+
+
+def _copied(authority: Authority) -> Authority:
+    """Supervision keeps it for long, so it gets a copy in plain tuples. Decoding checks the type of every field."""
+    try:
+        return unpack(Authority, pack(authority), any_number=True)
+    except MalformedError as error:
+        raise DeviceError(f"authorities holds a field of the wrong type ({error})") from None

@@ -6,10 +6,12 @@ import time
 from threading import Event
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from channels.channel import Channel
 from hw_adapters.devices import Hardware
+from models.authority import Authority
 from models.config import Config
 from models.config.devices import Nmea, Plugin
 from models.config.sensors import Imu, Wheel
@@ -19,6 +21,7 @@ from models.samples import Inputs, SpeedSample
 from tests.devices.bench import PATIENCE_S, config_with, output, poll_until, states
 
 script = SimpleNamespace()
+AUTHORITY = Authority(1, 900.0, 1000.0, ((0.0, 20.0),), ((0.0, 0.0),))
 
 
 class Radar:
@@ -71,6 +74,9 @@ def test_a_sample_stamped_just_after_the_cycle_began_waits_for_the_next(events):
         lambda now, speed: Inputs(wheel=[SpeedSample(now, "fast")]),
         lambda now, speed: Inputs(wheel=[SpeedSample(now, speed)] * 2000),
         lambda now, speed: Inputs(relay_closed="no"),
+        lambda now, speed: Inputs(authorities=[AUTHORITY._replace(end="900")]),
+        lambda now, speed: Inputs(authorities=[AUTHORITY._replace(limits=(20.0,))]),
+        lambda now, speed: Inputs(authorities=[AUTHORITY._replace(gradients=None)]),
     ],
 )
 def test_a_plugin_that_misbehaves_is_closed_reported_and_made_anew(events, poll):
@@ -81,6 +87,15 @@ def test_a_plugin_that_misbehaves_is_closed_reported_and_made_anew(events, poll)
         script.poll = measure
         poll_until(hardware, lambda inputs: inputs.wheel)
         assert (states(events), script.closed) == (["lost", "ready"], 1)
+
+
+def test_an_authority_is_handed_on_as_a_plain_copy(events):
+    limits = np.array(AUTHORITY.limits)
+    script.poll = lambda now, speed: Inputs(authorities=[AUTHORITY._replace(limits=limits, gradients=[[0, 0]])])
+    with Hardware(radars("1"), events) as hardware:
+        inputs = hardware.poll(10.0)
+    limits[0, 1] = 99
+    assert list(inputs.authorities) == [AUTHORITY]
 
 
 def test_an_unplugged_device_makes_its_channel_unhealthy_until_it_is_back(events):
