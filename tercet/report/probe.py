@@ -56,7 +56,7 @@ class Probe:
             row += nan, nan, nan, nan, nan
         row += _supervision(cycle)
         row += self._latest_advice(cycle)
-        gnss = tick.inputs.get(CHANNELS[0], _NO_INPUTS).gnss
+        gnss = next((inputs.gnss for inputs in tick.inputs.values() if inputs.gnss), ())
         row.append(gnss[-1].speed if gnss else nan)
         for name in CHANNELS:
             row += self._channel(cycle, name, v)

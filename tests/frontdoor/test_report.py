@@ -6,12 +6,14 @@ from hypothesis import strategies as st
 from models.advice import Action, Advice
 from models.brakes import RELEASED
 from models.config import Config
-from models.cycle import Truth
+from models.cycle import Tick, Truth
 from models.events import Event
 from models.results import Reason
+from models.samples import Inputs, SpeedSample
 from models.supervision import Status, Supervision
 from tercet.report import trace as trace_module
 from tercet.report.events import KEPT_AT_EACH_END, Events
+from tercet.report.probe import SIGNALS, Probe
 from tercet.report.trace import Trace
 from tercet.run_folder import About, record
 from tests.chromium import open_page
@@ -134,3 +136,10 @@ def test_a_flood_of_one_kind_of_event_hides_no_other():
         *range(1000 - KEPT_AT_EACH_END, 1000),
     ]
     assert {entry.boards for entry in events.entries} == {"abc"}
+
+
+@pytest.mark.parametrize("channel", "abc")
+def test_gnss_is_plotted_whichever_channel_has_the_receiver(channel):
+    inputs = dict.fromkeys("abc", Inputs()) | {channel: Inputs(gnss=[SpeedSample(1.0, 9.5)])}
+    row = Probe(Config()).read(cycle(1.0)._replace(tick=Tick(1.0, inputs)))
+    assert row[SIGNALS.index("gnss")] == 9.5
