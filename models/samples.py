@@ -77,3 +77,8 @@ class Inputs(NamedTuple):
     brake: BrakeFeedback | None = None
     detector: DetectorReading | None = None
     relay_closed: bool | None = None  # read back from this board's own brake relay
+
+
+SAMPLE_FIELDS = tuple(name for name, default in Inputs._field_defaults.items() if default == ())
+STATE_FIELDS = tuple(name for name in Inputs._fields if name not in SAMPLE_FIELDS)
+TIMED = tuple(name for name in SAMPLE_FIELDS if name != "authorities")  # the fields whose samples have a `t`

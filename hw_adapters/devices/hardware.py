@@ -16,13 +16,10 @@ from models.config.devices import Devices
 from models.cycle import BoardOutput
 from models.errors import InputError
 from models.events import EventLog
-from models.samples import Inputs
+from models.samples import SAMPLE_FIELDS, STATE_FIELDS, TIMED, Inputs
 
 Opener = tuple[str, Callable[[], Device]]
-SAMPLE_FIELDS = tuple(name for name, default in Inputs._field_defaults.items() if default == ())
-TIMED = ("imu", "wheel", "gnss", "pulses", "biaxial", "bogies", "balises")
 MAX_EARLY_S = 1.0  # a later stamp is wrong, and is left for the channel to drop and report
-STATE_FIELDS = tuple(name for name in Inputs._fields if name not in SAMPLE_FIELDS)
 
 
 class Hardware:

@@ -9,8 +9,8 @@ from serial import Serial
 from models.config.devices import Nmea
 from models.cycle import BoardOutput
 from models.samples import Inputs, SpeedSample
+from models.units import KNOT
 
-KNOT = 1852 / 3600
 MAX_BYTES_PER_POLL = 4096
 MAX_SENTENCE_BYTES = 200
 MAX_PARSED_PER_POLL = 8

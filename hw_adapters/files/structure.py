@@ -1,8 +1,7 @@
 """Turn parsed TOML or JSON into frozen attrs classes, led by their annotations."""
 
 import math
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from enum import Enum
 from functools import cache
 from types import NoneType, UnionType
@@ -14,6 +13,7 @@ from hw_adapters.files.source import Key, Source, spell
 from models.config import Config
 from models.config.setting import SettingError
 from models.errors import InputError
+from models.suggestion import nearest
 
 T = TypeVar("T")
 
@@ -24,13 +24,6 @@ _LARGEST_INTEGER = 2**64
 def structure(data: object, cls: type[T], source: Source | str) -> T:
     """Build `cls`, or raise an InputError that names the file, the line, the key and the cause."""
     return cast(T, _convert(data, cls, (), Source(source) if isinstance(source, str) else source))
-
-
-def nearest(word: str, known: Iterable[str]) -> str:
-    """The end of a message about an unknown word."""
-    names = list(known)
-    close = get_close_matches(word.lower(), names, n=1) or [name for name in names if word and word.lower() in name]
-    return f"; did you mean {close[0]}?" if close else f"; the known ones are {', '.join(names)}"
 
 
 @cache

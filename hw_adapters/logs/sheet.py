@@ -7,13 +7,13 @@ from datetime import UTC, datetime, timedelta
 from itertools import dropwhile
 from pathlib import Path
 
-from hw_adapters.files.structure import nearest
 from hw_adapters.files.table import Table, normalise
 from hw_adapters.logs.columns import QUANTITY_OF, SENSORS
 from hw_adapters.logs.timeline import MICROSECONDS, Row
 from models.config import Config
 from models.config.log import LogUnits
 from models.errors import InputError
+from models.suggestion import nearest
 from models.units import DEGREE, KMH
 
 MAX_FILE_BYTES = 16 * 10**9

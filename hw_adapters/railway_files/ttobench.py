@@ -6,10 +6,10 @@ from hw_adapters.railway_files import ranges
 from hw_adapters.railway_files.document import Node, rising
 from models.track import Profile, Track
 from models.train import ForceCurve, Train
-from models.units import KMH, PER_MILLE
+from models.units import KMH, MPH, PER_MILLE
 
 _LENGTHS = {"m": 1.0, "km": 1e3}
-_SPEEDS = {"km/h": KMH, "m/s": 1.0, "mph": 0.44704}
+_SPEEDS = {"km/h": KMH, "m/s": 1.0, "mph": MPH}
 _FORCES = {"N": 1.0, "kN": 1e3}
 _UNITS: dict[str, dict[str, float]] = {
     "length": _LENGTHS,

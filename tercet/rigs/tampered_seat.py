@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from hw_adapters.devices.hardware import TIMED
 from hw_adapters.link.protocol import peers_of
 from models.events import Event
 from models.results import CHANNELS, ChannelResult
-from models.samples import Inputs
+from models.samples import TIMED, Inputs
 from models.tamper import Condition, Tamper
 from tercet.board.board import Start
 from tercet.rigs.seat import Feed, Report, Seat, Setup

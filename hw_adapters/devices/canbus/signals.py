@@ -1,8 +1,7 @@
 """Ties the quantities named in the configuration to the signals of a DBC file."""
 
 import math
-from collections.abc import Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,12 +9,13 @@ from cantools.database.can import Database, Message, Signal
 
 from hw_adapters.files.text import read_text
 from models.errors import InputError
-from models.units import DEGREE, KMH
+from models.suggestion import nearest
+from models.units import DEGREE, KMH, MPH, STANDARD_GRAVITY
 
 # By kind of quantity: the factor to SI of each unit. A signal without a unit is taken as SI.
 Units = Mapping[str, float]
-SPEED: Units = {"m/s": 1.0, "km/h": KMH, "kph": KMH, "kmh": KMH, "mph": 0.44704, "cm/s": 0.01, "mm/s": 0.001}
-FORCE: Units = {"m/s2": 1.0, "m/s/s": 1.0, "g": 9.80665, "mg": 0.00980665}
+SPEED: Units = {"m/s": 1.0, "km/h": KMH, "kph": KMH, "kmh": KMH, "mph": MPH, "cm/s": 0.01, "mm/s": 0.001}
+FORCE: Units = {"m/s2": 1.0, "m/s/s": 1.0, "g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000}
 TURN_RATE: Units = {"rad/s": 1.0, "mrad/s": 0.001, "deg/s": DEGREE, "°/s": DEGREE, "dps": DEGREE}
 LENGTH: Units = {"m": 1.0, "km": 1000.0, "dm": 0.1, "cm": 0.01, "mm": 0.001}
 SHARE: Units = {"%": 0.01}
@@ -45,9 +45,9 @@ class Dbc:
         bindings = []
         for quantity, name in names.items():
             if quantity not in known:
-                raise self.error(table, quantity, f"is no such quantity{_suggestion(quantity, known)}")
+                raise self.error(table, quantity, f"is no such quantity{nearest(quantity, known)}")
             if (bare := name.removeprefix("-")) not in self._signals:
-                raise self.error(table, quantity, f"names {bare}, which is missing{_suggestion(bare, self._signals)}")
+                raise self.error(table, quantity, f"names {bare}, which is missing{nearest(bare, self._signals)}")
             message, signal = self._signals[bare]
             factor = _factor(signal.unit or "", known[quantity])
             if math.isnan(factor):
@@ -63,7 +63,3 @@ class Dbc:
 def _factor(unit: str, units: Units) -> float:
     spelled = unit.lower().replace(" ", "").replace("^", "").replace("²", "2")
     return 1.0 if spelled in ("", "-") or not units else units.get(spelled, math.nan)
-
-
-def _suggestion(name: str, known: Iterable[str]) -> str:
-    return "".join(f"; did you mean {match}?" for match in get_close_matches(name, list(known), n=1))

@@ -6,13 +6,14 @@ from typing import NamedTuple
 from attrs import evolve
 
 from hw_adapters.files.source import Source
-from hw_adapters.files.structure import nearest, structure
+from hw_adapters.files.structure import structure
 from hw_adapters.files.toml import read
 from hw_adapters.railway_files import EXAMPLE_LINE, EXAMPLE_TIMETABLE, EXAMPLE_TRAIN
 from hw_adapters.simulation.scenario.stage import Stage, stage
 from hw_adapters.simulation.scenario.tables import Scenario
 from models.config.setting import SettingError
 from models.errors import InputError
+from models.suggestion import nearest
 
 BUILT_IN = {path.stem: path for path in sorted(Path(__file__).with_name("built_in").glob("*.toml"))}
 DEFAULT = "demo"
