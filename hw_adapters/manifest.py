@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
 
 from hw_adapters.checked_file import DamageError, digest, pack, unpack, write_atomically
-from hw_adapters.journal.database import settle
+from hw_adapters.journal.database import PATTERN, settle
 
 MANIFEST = "manifest.json"
 _FORMAT, _VERSION = "tercet manifest", 1
@@ -20,7 +20,7 @@ def seal(folder: Path, files: Iterable[Path] | None = None) -> str:
     """Covers the given files, or all under the folder. Returns the digest that stands for them all."""
     paths = sorted(contents(folder) if files is None else files)
     for path in paths:
-        if path.match("journal-?.sqlite"):
+        if path.match(PATTERN):
             settle(path)
     hashes = {path.relative_to(folder).as_posix(): file_hash(path) for path in paths if path.is_file()}
     write_atomically(folder / MANIFEST, pack(_FORMAT, _VERSION, {"files": hashes}))

@@ -1,88 +1,19 @@
 """A board's calibration and parked position, in one small file that is written off the cycle."""
 
 import errno
-import math
 import os
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
-from hw_adapters.checked_file import DamageError, pack, set_aside, unpack, write_atomically
+from hw_adapters.checked_file import DamageError, set_aside, write_atomically
+from hw_adapters.store_format import decode, encode, read_store, store_path
 from hw_adapters.write_health import WriteHealth
-from models.calibration import Calibration, WheelCalibration
-from models.cold_movement import DetectorReading, Parked
 from models.events import Event
-from models.interval import Interval
 from models.stored import StoredState
 
-_FORMAT, _VERSION = "tercet store", 1
-_MAX_BYTES = 65536
 _RETRY_S = 0.5
 _CLOSING_S = 10.0
-
-
-def store_path(folder: Path, board: str) -> Path:
-    return folder / f"store-{board}.json"
-
-
-def read_store(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(_MAX_BYTES)
-
-
-def encode(board: str, state: StoredState) -> bytes:
-    (wheel, offsets), parked = state
-    content = {
-        "board": board,
-        "wheel": wheel and {key: float(value) for key, value in wheel._asdict().items()},
-        "offsets": [float(offset) for offset in offsets],
-        "parked": parked and _encode_parked(parked),
-    }
-    return pack(_FORMAT, _VERSION, content)
-
-
-def _encode_parked(parked: Parked) -> dict[str, object]:
-    position, orientation, switches = parked
-    return {
-        "position": position and [float(value) for value in position],
-        "orientation": int(orientation),
-        "switches": switches and {key: bool(value) for key, value in switches._asdict().items()},
-    }
-
-
-def decode(board: str, data: bytes) -> StoredState:
-    content = unpack(_FORMAT, _VERSION, data)
-    try:
-        if content["board"] != board:
-            raise DamageError(f"belongs to board {content['board']}")
-        wheel = None if content["wheel"] is None else _decode_wheel(content["wheel"])
-        parked = None if content["parked"] is None else _decode_parked(content["parked"])
-        return StoredState(Calibration(wheel, tuple(map(_finite, content["offsets"]))), parked)
-    except (KeyError, TypeError, ValueError, OverflowError):
-        raise DamageError("holds a value that is missing or out of range") from None
-
-
-def _decode_wheel(fields: Any) -> WheelCalibration:
-    wheel = WheelCalibration(*(_finite(fields[key]) for key in WheelCalibration._fields))
-    if wheel.scale <= 0 or wheel.tolerance < 0:
-        raise ValueError(wheel)
-    return wheel
-
-
-def _decode_parked(fields: Any) -> Parked:
-    position = None if fields["position"] is None else Interval(*map(_finite, fields["position"]))
-    switches = None if fields["switches"] is None else DetectorReading(**fields["switches"])
-    orientations = (1, -1) if position else (1, 0, -1)
-    if fields["orientation"] not in orientations or (position and not position.contains(position.value)):
-        raise ValueError(fields)
-    return Parked(position, int(fields["orientation"]), switches)
-
-
-def _finite(value: float) -> float:
-    if not math.isfinite(value):
-        raise ValueError(value)
-    return float(value)
 
 
 class Store:

@@ -4,16 +4,16 @@ from pathlib import Path
 
 from attrs import Factory, define
 
+from hw_adapters import store_format
 from hw_adapters.checked_file import DamageError, digest
-from hw_adapters.journal import journal_path, read_records
+from hw_adapters.journal import database, journal_path, read_records
 from hw_adapters.journal.chain import CLOSED, LOST, OPENED
 from hw_adapters.manifest import MANIFEST, contents, file_hash, read_manifest
-from hw_adapters.store import decode, read_store
 from models.errors import InputError
 from models.results import CHANNELS
 
 _ALWAYS_SEALED = ("voted.csv", "summary.json", "report.html", "index.html")
-_JOURNAL, _STORE = "journal-?.sqlite", "store-?.json"
+_JOURNAL, _STORE = database.PATTERN, store_format.PATTERN
 
 
 @define
@@ -86,7 +86,7 @@ def _check_file(path: Path, name: str, verdict: Verdict) -> None:
         if path.match(_JOURNAL):
             verdict.notes.append(f"{name}: {_check_journal(path)}")
         elif path.match(_STORE):
-            decode(path.stem[-1], read_store(path))
+            store_format.decode(path.stem[-1], store_format.read_store(path))
             verdict.notes.append(f"{name}: matches its checksum")
         elif path.match(f"{_JOURNAL}.damaged-*"):
             raise DamageError("was found damaged by its board, which set it aside and began a new journal")

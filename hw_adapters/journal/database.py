@@ -14,6 +14,7 @@ from hw_adapters.checked_file import DamageError, set_aside
 from hw_adapters.journal.chain import Head, Record
 
 VERSION = 1
+PATTERN = "journal-?.sqlite"  # matches every board's file
 SELECT = f"SELECT {', '.join(Record._fields)} FROM records"
 _APPLICATION_ID = int.from_bytes(b"TRCT")
 _BUSY_S = 2.0

@@ -18,8 +18,12 @@ _GREATEST_NUMBER = 2**63 - 1
 _SQLITE = b"SQLite format 3\0"
 
 
+def journals_in(folder: Path) -> list[Path]:
+    return [path for board in CHANNELS if (path := database.journal_path(folder, board)).is_file()]
+
+
 def journal_paths(source: Path) -> list[Path]:
-    """The journals in a folder, or the one journal named."""
+    """The journals in a folder, or the one journal named. Refuses a source that has none."""
     if source.is_file():
         with source.open("rb") as file:
             if ".sqlite" not in source.name and file.read(len(_SQLITE)) != _SQLITE:
@@ -27,7 +31,7 @@ def journal_paths(source: Path) -> list[Path]:
         return [source]
     if not source.is_dir():
         raise InputError(f"{source}: no such folder or file")
-    if paths := [path for board in CHANNELS if (path := database.journal_path(source, board)).is_file()]:
+    if paths := journals_in(source):
         return paths
     raise InputError(f"{source}: holds no journal-a.sqlite, journal-b.sqlite or journal-c.sqlite")
 

@@ -6,11 +6,9 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
-from hw_adapters.journal import journal_path
+from hw_adapters.journal import journal_paths, journals_in
 from hw_adapters.journal.export import Entry, as_csv, as_json, as_table, timeline
 from hw_adapters.verification import verify
-from models.errors import InputError
-from models.results import CHANNELS
 from safety_case.pack.evidence import RunFolder
 from tercet.console import printable
 from tercet.run_folder.claim import SUMMARY
@@ -21,9 +19,7 @@ _EXCERPT = 60  # records
 def take_in(folder: Path, pack: Path, place: str) -> RunFolder:
     """As text, which holds every hash: a damaged journal copied whole would make the pack itself look damaged."""
     verdict = verify(folder)
-    paths = [path for board in CHANNELS if (path := journal_path(folder, board)).is_file()]
-    if not paths and verdict.intact:
-        raise InputError(f"{folder}: holds no journal-a.sqlite, journal-b.sqlite or journal-c.sqlite")
+    paths = journal_paths(folder) if verdict.intact else journals_in(folder)  # a damaged folder may have lost them
 
     def entries() -> Iterator[Entry]:
         return timeline(paths, on_damage=lambda _: None)  # the verdict has it

@@ -5,7 +5,8 @@ import pytest
 
 from hw_adapters import store as store_module
 from hw_adapters.checked_file import DamageError
-from hw_adapters.store import Store, decode, encode, store_path
+from hw_adapters.store import Store
+from hw_adapters.store_format import decode, encode, store_path
 from models.calibration import Calibration, WheelCalibration
 from models.cold_movement import CENTRED, Parked
 from models.interval import Interval
