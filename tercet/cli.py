@@ -13,8 +13,8 @@ from models.errors import InputError
 from models.version import __version__
 from tercet import commands
 from tercet.console import printable
+from tercet.exit_status import BAD_INPUT
 
-BAD_INPUT = 2
 FIRST = ("run", "replay", "inspect")  # in the help, ahead of the rest
 
 

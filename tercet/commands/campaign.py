@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-FAILED, INTERRUPTED = 1, 130
+from tercet.exit_status import CHECK_FAILED, INTERRUPTED
 
 
 def command(
@@ -56,4 +56,4 @@ def command(
         made = list(campaign.runs)
         say(f"{campaign_in_words(campaign)}\nEvery run is in {out / 'runs.csv'}.")
     if any(map(is_unlisted_hazard, made)):
-        raise typer.Exit(FAILED)
+        raise typer.Exit(CHECK_FAILED)

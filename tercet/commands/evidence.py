@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from models.errors import InputError
-
-OPEN, INTERRUPTED = 1, 130
+from tercet.exit_status import CHECK_FAILED, INTERRUPTED
 
 
 def command(
@@ -52,4 +51,4 @@ def command(
         raise typer.Exit(INTERRUPTED) from None
     say(f"\n{pack_in_words(evidence, argument)}\nOpen {out / INDEX}. Seal: {seal}")
     if argument.is_open:
-        raise typer.Exit(OPEN)
+        raise typer.Exit(CHECK_FAILED)

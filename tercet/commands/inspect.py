@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+from tercet.console import aligned, progress_bar, say, warn
+
 _HEADINGS = ("column", "feeds", "samples", "rate, Hz", "gap, s", "after t", "least", "mean", "greatest")
 _FORMATS = {"channels": "", "samples": ",", "rate_hz": ".4g", "longest_gap_s": ".3f", "gap_after_s": ".2f"}
 _FORMATS |= dict.fromkeys(("least", "mean", "greatest"), "z.5g")
@@ -21,7 +23,6 @@ def command(
     """
     from hw_adapters.files.toml import load_config
     from hw_adapters.logs import Inspection, open_log
-    from tercet.console import progress_bar, say, warn
 
     settings = load_config(config)
     with progress_bar(f"Checking {log.name}"):
@@ -41,10 +42,8 @@ def command(
 
 
 def _table(columns: Mapping[str, Mapping[str, Any]]) -> str:
-    rows: list[tuple[str, ...]] = [_HEADINGS]
-    for name, facts in columns.items():
-        rows.append(
-            (name, *("-" if facts[key] is None else format(facts[key], form) for key, form in _FORMATS.items()))
-        )
-    first, *widths = (max(map(len, cells)) for cells in zip(*rows, strict=True))
-    return "\n".join("   ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows)
+    rows = (
+        (name, *("-" if facts[key] is None else format(facts[key], form) for key, form in _FORMATS.items()))
+        for name, facts in columns.items()
+    )
+    return aligned([_HEADINGS, *rows], left=1)

@@ -11,6 +11,7 @@ import typer
 from models.errors import InputError
 from models.results import CHANNELS
 from tercet.console import say, warn
+from tercet.exit_status import CHECK_FAILED
 
 if TYPE_CHECKING:
     from hw_adapters.journal.export import Entry
@@ -58,4 +59,4 @@ def command(
         warn(f"no record is of kind {' or '.join(absent)}; there are: {', '.join(sorted(kinds)) or 'none'}")
     for cause in damage:
         warn(cause)
-    raise typer.Exit(1 if damage else 0)
+    raise typer.Exit(CHECK_FAILED if damage else 0)

@@ -1,9 +1,11 @@
-"""`tercet monitor`."""
+"""`tercet monitor`"""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from tercet.exit_status import CHECK_FAILED
 
 
 def command(
@@ -18,4 +20,4 @@ def command(
     if not once:
         show_live(addresses)
     elif not show_once(addresses):
-        raise typer.Exit(1)
+        raise typer.Exit(CHECK_FAILED)

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from tercet.exit_status import CHECK_FAILED
+
 
 def command(
     recordings: Annotated[list[Path], typer.Argument(metavar="FILE.mcap...", help="A deployed board's recordings.")],
@@ -35,4 +37,4 @@ def command(
         print(printable(f"{path}: {comparison}{note}"), file=sys.stderr if csv else sys.stdout)
         all_exact = all_exact and comparison.is_exact
     if not all_exact:
-        raise typer.Exit(1)
+        raise typer.Exit(CHECK_FAILED)

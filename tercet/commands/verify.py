@@ -8,6 +8,7 @@ import typer
 
 from models.errors import InputError
 from tercet.console import say
+from tercet.exit_status import CHECK_FAILED
 
 
 def command(
@@ -33,7 +34,7 @@ def command(
         say(f"DAMAGED {damage}")
     if not verdict.intact:
         say(f"\n{folder} is damaged or was tampered with.")
-        raise typer.Exit(1)
+        raise typer.Exit(CHECK_FAILED)
     if verdict.seal:
         say(f"\n{folder} is intact. Seal: {verdict.seal}")
     else:

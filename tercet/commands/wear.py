@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from models.errors import InputError
-from tercet.console import say, warn
+from tercet.console import aligned, say, warn
+from tercet.exit_status import CHECK_FAILED
 
 if TYPE_CHECKING:
     from hw_adapters.journal import Record
@@ -47,7 +48,7 @@ def command(
     say(_json(report) if as_json else _tables(report))
     for cause in damage:
         warn(cause)
-    raise typer.Exit(1 if damage else 0)
+    raise typer.Exit(CHECK_FAILED if damage else 0)
 
 
 def _json(report: "WearReport") -> str:
@@ -64,9 +65,7 @@ def _tables(report: "WearReport") -> str:
 
 
 def _table(columns: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    cells = [columns, *([_cell(value) for value in row] for row in rows)]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)) for row in cells)
+    return aligned([columns, *([_cell(value) for value in row] for row in rows)])
 
 
 def _cell(value: object) -> str:
