@@ -5,7 +5,7 @@ from pathlib import Path
 
 from advisory.comparison import Outcome
 from hw_adapters.checked_file import write_atomically
-from hw_adapters.railway_files.tables import tables_text
+from hw_adapters.railway_files.coasting_tables import tables_text
 from tercet.coasting.study import Study
 
 VERSION = 1

@@ -9,7 +9,7 @@ from advisory.journey import running_times
 from advisory.planning.section import CRAWL, CannotRun
 from hw_adapters import railway_files
 from hw_adapters.railway_files import ranges, read_timetable, read_track, read_train
-from hw_adapters.railway_files.tables import read_tables
+from hw_adapters.railway_files.coasting_tables import read_tables
 from models.coasting import SectionTable
 from models.errors import InputError
 from models.timetable import Timetable

@@ -12,8 +12,8 @@ from models.interval import Interval
 from models.results import Health, State
 from models.supervision import Status
 from models.units import KMH
-from tercet.advice import advice_text
 from tercet.console import printable
+from tercet.monitor.advice import advice_text
 
 GOOD, DOUBTFUL, BAD, FAINT = "green", "yellow", "bold red", "dim"
 STATE_STYLES = {State.NOMINAL: GOOD, State.DEGRADED: DOUBTFUL, State.STARTING: DOUBTFUL, State.SAFE: BAD}

@@ -9,7 +9,8 @@ from models.config.advice import AdviceChange, Advising
 from models.errors import InputError
 from models.results import State, Vote
 from models.timetable import Stop
-from tercet.advice import advice_text, cab_advice
+from tercet.advice import cab_advice
+from tercet.monitor.advice import advice_text
 from tests.advisory.railway import UNIT, Trip, line, permitted, vote
 
 LINE = line(3000)

@@ -8,7 +8,7 @@ from advisory.drive import drive
 from advisory.guides import ByTable
 from advisory.planning.section import Section
 from advisory.planning.tables import section_table
-from hw_adapters.railway_files.tables import read_tables, tables_text
+from hw_adapters.railway_files.coasting_tables import read_tables, tables_text
 from models.coasting import BrakingPoint, CoastingPoint, SectionTable
 from models.config.advice import Advising
 from models.errors import InputError
