@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from models.brakes import BrakeCommand
 from models.cycle import BoardOutput
-from models.interval import Interval, between
+from models.interval import Interval, hull
 from models.results import CHANNELS, Reason, State, Vote
 
 _DEAD_RELAYS = BrakeCommand()
@@ -99,10 +99,9 @@ def _two_agree(claims: Sequence[_Claim]) -> bool:
 
 def _bounds(intervals: Sequence[Interval]) -> Interval:
     """Holds the truth if all but one of the intervals do: the middle bounds of three, or the hull of two."""
-    lows, values, highs = map(sorted, zip(*intervals, strict=True))
-    if len(intervals) == len(CHANNELS):
-        return Interval(lows[1], values[1], highs[1])
-    return between(lows[0], (values[0] + values[1]) / 2, highs[1])
+    if len(intervals) < len(CHANNELS):
+        return hull(intervals)
+    return Interval._make(sorted(ends)[1] for ends in zip(*intervals, strict=True))
 
 
 def _position(votes: Sequence[Vote]) -> Interval | None:

@@ -52,5 +52,5 @@ def advice_in(notices: Sequence[Event]) -> Advice | None:
     for notice in reversed(notices):
         if notice.kind == "advice":
             fields: dict[str, Any] = dict(notice.details)
-            return Advice(**fields | {"action": Action(fields["action"])})
+            return Advice(**fields)._replace(action=Action(fields["action"]))
     return None

@@ -68,10 +68,6 @@ class Train:
         wanted = self.braking * self.inertia + self.mass * GRAVITY * track.steepest_descent
         return min(wanted, self.regeneration.at(speed) + self.friction)
 
-    def resistance_at(self, speed: float) -> float:
-        constant, linear, square = self.resistance
-        return constant + (linear + square * speed) * speed
-
     def resistance_terms(self, track: Track, location: float) -> tuple[float, float, float]:
         """Like `resistance`, with the gradient, curve and tunnel at a location."""
         constant, linear, square = self.resistance

@@ -28,11 +28,10 @@ def load_faults(path: Path | str) -> tuple[Fault, ...]:
     return faults
 
 
-def check_faults(faults: Sequence[Fault], source: Source | str, key: str = "fault") -> None:
+def check_faults(faults: Sequence[Fault], source: Source) -> None:
     """Raises an InputError, with the line, for a fault that the catalogue does not know or allow."""
-    source = Source(source) if isinstance(source, str) else source
     for number, fault in enumerate(faults):
         try:
             check(fault)
         except SettingError as error:
-            raise source.error((key, number, *error.key.split(".")), error.cause) from None
+            raise source.error(("fault", number, *error.key.split(".")), error.cause) from None

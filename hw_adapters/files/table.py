@@ -38,12 +38,13 @@ class Table:
             raise InputError(f"{path}: is a pipe or a device; save it as a file first")
         with closing(self._lines()) as lines:
             head = list(islice(lines, HEAD_LINES))
-        self.header_line, self._delimiter = self._find_header(head, {normalise(name) for name in known})
+        wanted = {normalise(name) for name in known}
+        self.header_line, self._delimiter = self._find_header(head, wanted)
         self.headings = [cell.strip(_PADDING) for cell in _split(head[self.header_line - 1], self._delimiter)]
         while self.headings and not self.headings[-1]:
             self.headings.pop()
         self.names = [normalise(heading) for heading in self.headings]
-        self.decimal_mark = self._find_decimal_mark(head[self.header_line :], {normalise(name) for name in known})
+        self.decimal_mark = self._find_decimal_mark(head[self.header_line :], wanted)
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")

@@ -62,7 +62,7 @@ class Node:
 
     def refuse_misspelt(self, known: Collection[str]) -> None:
         """These formats grow, so a strange key is let be. One that resembles a known key would be a silent loss."""
-        for key in self._members().keys() - known:
+        for key in sorted(self._members().keys() - known):
             for meant in get_close_matches(key.strip().lower(), known, n=1, cutoff=0.85):
                 if meant not in self:
                     raise self[key].error(f"is not known; did you mean '{meant}'?")

@@ -1,1 +1,1 @@
-"""The assessor's pack: from the gathered `evidence` to an `argument`, `tables`, `figures` and the `page`."""
+"""The assessor's pack: from the gathered `evidence` to an `argument`, its tables and `figures`, and the `page`."""

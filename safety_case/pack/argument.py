@@ -5,7 +5,7 @@ from itertools import groupby
 
 from attrs import frozen
 
-from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
+from safety_case.campaign.residual_risks import is_unlisted_hazard, unlisted_hazards
 from safety_case.campaign.results import Category, Outcome, Run
 from safety_case.case import Hazard
 from safety_case.exploration import Exploration
@@ -98,7 +98,7 @@ def _faults(evidence: Evidence) -> Claim:
     combined = [run for run in campaign.runs if run.category is not Category.SINGLE]
     combined = [run for run in combined if run.outcome is not Outcome.NO_EFFECT]
     hazardous = [run for run in singles if run.outcome is Outcome.HAZARDOUS]
-    unlisted = [run for run in combined if run.outcome is Outcome.HAZARDOUS and not risk_of(run)]
+    unlisted = [run for run in combined if is_unlisted_hazard(run)]
     threats = evidence.of_tests([test for threat in evidence.case.threat for test in threat.tests])
     solutions = {
         "No single fault was hazardous": _runs(evidence, singles, hazardous, "were hazardous"),

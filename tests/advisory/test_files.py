@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from numpy.polynomial.polynomial import polyval
 
 from hw_adapters.railway_files import EXAMPLE_LINE, EXAMPLE_TRAIN, read_timetable, read_track, read_train
 from models.errors import InputError
@@ -61,7 +62,7 @@ def test_a_ttobench_train_in_other_units(tmp_path):
     for train in (UNIT, unit_with(tmp_path, other)):
         assert train.inertia == pytest.approx(172_800)
         assert [train.traction.at(5), train.traction.at(25)] == pytest.approx([170e3, 88e3], rel=1e-3)
-        assert train.resistance_at(100 / 3.6) == pytest.approx(2100 + 1400 + 5500)
+        assert polyval(100 / 3.6, train.resistance) == pytest.approx(2100 + 1400 + 5500)
 
 
 def test_current_limits_bound_the_power(tmp_path):
@@ -97,7 +98,7 @@ def test_rolling_stock_is_fully_loaded(tmp_path):
     assert (train.mass, train.length, train.max_speed, train.braking) == pytest.approx((200e3, 35, 25, 0.225))
     assert train.traction.at(10) == pytest.approx(150e3)
     engine, wagons = 2.5 * 60 + 1.5 * 20 + 5 * 80 * 0.65**2, (1.4 + 3 * 0.5**2) * 120
-    assert train.resistance_at(50 / 3.6) == pytest.approx((engine + wagons) * GRAVITY)
+    assert polyval(50 / 3.6, train.resistance) == pytest.approx((engine + wagons) * GRAVITY)
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
