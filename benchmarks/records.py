@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from hw_adapters.journal import Journal, journal_path
-from hw_adapters.pendulum import Pendulum
+from hw_adapters.simulation.sensors.pendulum import Pendulum
 from hw_adapters.verification import verify
 from models.cold_movement import CENTRED, Coil
 from models.config import Config

@@ -81,7 +81,7 @@ class Channel:
     def hear(self, vote: Vote, peers: Mapping[str, ChannelResult]) -> None:
         """Call after each vote, with what the other two channels sent."""
         odometer, reason = self._odometer, vote.excluded.get(self.name)
-        self._voted_direction = (vote.speed.low > 0) - (vote.speed.high < 0) if vote.speed else 0
+        self._voted_direction = vote.speed.sign if vote.speed else 0
         self._voted_standstill = vote.standstill
         if self._result.speed is None:
             return

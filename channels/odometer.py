@@ -40,8 +40,7 @@ class Odometer:
         """The direction of travel, if the last known speed cannot have changed sign by now; else 0."""
         if self._last_speed is None or self._last_time is None:
             return 0
-        speed = self._last_speed.widened(self._vehicle.max_rate * (now - self._last_time))
-        return (speed.low > 0) - (speed.high < 0)
+        return self._last_speed.widened(self._vehicle.max_rate * (now - self._last_time)).sign
 
     def go_blind(self, now: float) -> None:
         """There is no estimate in this cycle."""

@@ -23,7 +23,7 @@ REFERENCE_MEMORY_S = 10.0
 
 
 class StandstillDetector:
-    def __init__(self, wheel_noise: float = 0.0) -> None:
+    def __init__(self, wheel_noise: float) -> None:
         self._blind_below = CREEP + BLIND_SIGMAS * wheel_noise
         self.since: float | None = None  # when standstill was declared
         self._time = self._wheel_time = -math.inf

@@ -18,6 +18,11 @@ class Interval(NamedTuple):
         """The greatest absolute value within the bounds."""
         return max(-self.low, self.high)
 
+    @property
+    def sign(self) -> int:
+        """1 or -1 if all within the bounds has that sign, else 0."""
+        return (self.low > 0) - (self.high < 0)
+
     def contains(self, truth: float) -> bool:
         return self.low <= truth <= self.high
 

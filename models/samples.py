@@ -7,6 +7,8 @@ from models.authority import Authority
 from models.brakes import BrakeFeedback, Cab
 from models.cold_movement import DetectorReading
 
+MAX_BOGIES = 16
+
 
 class ImuSample(NamedTuple):
     """Specific force in m/s2 and turn rate in rad/s."""

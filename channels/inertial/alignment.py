@@ -80,7 +80,7 @@ class Alignment:
 
     @staticmethod
     def _recent(times: Array) -> NDArray[np.bool_]:
-        return times >= min(times[-1] - AVERAGING_S, times[-2])
+        return times >= float(min(times[-1] - AVERAGING_S, times[-2]))
 
     def start(self, motion: Motion, memory_s: float) -> Lanes:
         config, model = self._config, self._model

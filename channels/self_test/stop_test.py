@@ -24,8 +24,8 @@ class StopTest:
         self.failed = False
         self._settings, self._events = config.self_test, events
         self._biaxial = config.imu.kind == "biaxial"
-        self._residuals = None if config.imu.grade == "none" else Residuals(config)
-        if self._residuals is None or len(offsets) not in (0, self._residuals.axes):
+        self._residuals = Residuals(config)
+        if len(offsets) not in (0, self._residuals.axes):
             self.offsets = ()  # they were another kind of sensor's
         self._rest = RestRecorder(config.self_test.duration)
         self._confirmation = Confirmation(config.self_test.stops, together=self._biaxial)
@@ -36,12 +36,12 @@ class StopTest:
 
     def step(self, now: float, inputs: Inputs, standstill: bool, position: Interval | None, orientation: int) -> None:
         """The samples are as the sensor gave them, with no offsets taken off."""
-        if self._residuals is None or self.failed:
+        if self.failed:
             return
         self._watch_age(now)
         blocks = self._collect(now, inputs) if standstill else self._rest.finish()  # a short stop gives what it has
         if blocks is not None:
-            self._test(now, self._residuals, blocks, position, orientation)
+            self._test(now, blocks, position, orientation)
 
     def double_failure_rate(self, now: float) -> float:
         """Per hour: that two sensors fail between two tests, and so hide each other."""
@@ -66,7 +66,8 @@ class StopTest:
                 limit=self._settings.double_failure_limit,
             )
 
-    def _test(self, now: float, model: Residuals, blocks: Array, position: Interval | None, orientation: int) -> None:
+    def _test(self, now: float, blocks: Array, position: Interval | None, orientation: int) -> None:
+        model = self._residuals
         offsets = np.array(self.offsets or [0.0] * model.axes)
         residuals = model.of(blocks - offsets, position, orientation)
         # A sensor that goes on drifting must not be nursed along for ever, so its raw error counts too.

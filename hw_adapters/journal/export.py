@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from hw_adapters.journal.chain import Record
 from hw_adapters.journal.reader import read_records
+from models.spreadsheet import inert
 
 _COLUMNS = (*Record._fields, "verified")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _MAX_SUMMARY = 200  # characters
 
 
@@ -63,11 +63,8 @@ def as_json(entries: Iterable[Entry]) -> Iterator[str]:
 
 
 def csv_line(cells: Iterable[object]) -> str:
-    """A spreadsheet runs a cell that begins like a formula, unless an apostrophe marks it as text."""
     line = io.StringIO()
-    csv.writer(line).writerow(
-        f"'{cell}" if isinstance(cell, str) and cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell for cell in cells
-    )
+    csv.writer(line).writerow(map(inert, cells))
     return line.getvalue().removesuffix("\r\n")
 
 

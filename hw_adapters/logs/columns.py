@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from models.config import Config
 from models.results import CHANNELS
-
-MAX_BOGIES = 16
+from models.samples import MAX_BOGIES
 
 SENSORS = {
     "imu": ("ax", "ay", "az", "gx", "gy", "gz"),

@@ -16,12 +16,12 @@ from hw_adapters.logs.ratios import changes_of_acceleration, launches, outruns_v
 from models.biaxial import BiaxialUnit
 from models.config import Config
 from models.results import CHANNELS
-from models.units import GRAVITY, KMH
+from models.units import GRAVITY, KMH, KNOT, MPH
 
 THROUGHOUT = 0.9
 IMPOSSIBLE_TURN_RATE, IMPOSSIBLE_LATERAL = 1.0, 30.0  # rad/s and m/s2, as means over a second
 
-_SPEED_UNITS = {"km/h": 1 / KMH, "mph": 2.237, "knots": 1.944}
+_SPEED_UNITS = {"km/h": 1 / KMH, "mph": 1 / MPH, "knots": 1 / KNOT}
 
 
 class Finding(NamedTuple):

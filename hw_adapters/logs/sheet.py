@@ -14,14 +14,13 @@ from models.config import Config
 from models.config.log import LogUnits
 from models.errors import InputError
 from models.suggestion import nearest
-from models.units import DEGREE, KMH
+from models.units import DEGREE, KMH, KNOT, MPH, STANDARD_GRAVITY
 
 MAX_FILE_BYTES = 16 * 10**9
-STANDARD_GRAVITY = 9.80665  # the unit g, as data sheets define it
 
 _TICKS = {"s": MICROSECONDS, "ms": 1e3, "us": 1.0, "ns": 1e-3}
 _FACTORS = {"g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000, "deg/s": DEGREE}
-_FACTORS |= {"km/h": KMH, "mph": 0.44704, "knots": 1.852 * KMH}
+_FACTORS |= {"km/h": KMH, "mph": MPH, "knots": KNOT}
 _FLAGS = {"true": 1.0, "false": 0.0}
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*")
 _TIME_UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|secs|seconds|utc)[)\]]?")
@@ -32,7 +31,7 @@ class Sheet:
     def __init__(self, path: Path, mapping: Mapping[str, str], units: LogUnits, config: Config) -> None:
         for ours in mapping:
             if ours != "t" and ours not in QUANTITY_OF:
-                hint = nearest(ours, ["t", *QUANTITY_OF][:20])
+                hint = nearest(ours, ["t", *QUANTITY_OF])
                 raise InputError(f"{path}: the configuration maps {ours}, which is no column of a log{hint}")
         if path.is_file() and path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB")

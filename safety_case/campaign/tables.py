@@ -6,6 +6,7 @@ from collections import Counter
 
 from attrs import asdict
 
+from models.spreadsheet import inert
 from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
 from safety_case.campaign.results import Campaign, Category, Outcome
 
@@ -25,7 +26,7 @@ def as_csv(campaign: Campaign) -> str:
             parameters = " ".join(f"{name}={value:g}" for name, value in fault.parameters.items())
             stated = fault.kind, fault.target, fault.start, fault.duration, parameters
             seen = record.first_effect, record.detected, record.sign
-            writer.writerow(map(_as_text, (run.number, run.category, run.outcome, *stated, *seen, *judged)))
+            writer.writerow(map(inert, (run.number, run.category, run.outcome, *stated, *seen, *judged)))
     return text.getvalue()
 
 
@@ -40,8 +41,3 @@ def summary(campaign: Campaign) -> dict[str, object]:
         "residual_risks": dict(sorted(Counter(risk.identity for risk in map(risk_of, campaign.runs) if risk).items())),
         "unlisted_hazards": [campaign.command(run.number) for run in unlisted],
     }
-
-
-def _as_text(cell: object) -> object:
-    """A user names their own checkers, and a spreadsheet must not take such a name for a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell

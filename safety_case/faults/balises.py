@@ -9,15 +9,20 @@ from safety_case.faults.kind import Kind, Need, Parameter, Scope, Timing
 _STRANGER = 9_000_000  # added to an identity, it names no balise of the line's
 
 
-class Missed(Injector):
+class BaliseFault(Injector):
     def balises(self, age: float, samples: Sequence[BaliseSample]) -> Sequence[BaliseSample]:
-        return ()
+        return samples
 
     def inputs(self, age: float, inputs: Inputs) -> Inputs:
         return inputs._replace(balises=list(self.balises(age, inputs.balises)))
 
 
-class Misplaced(Missed):
+class Missed(BaliseFault):
+    def balises(self, age: float, samples: Sequence[BaliseSample]) -> Sequence[BaliseSample]:
+        return ()
+
+
+class Misplaced(BaliseFault):
     """Strikes the first balise only."""
 
     def spoilt(self, sample: BaliseSample) -> BaliseSample:
@@ -32,7 +37,7 @@ class Crosstalk(Misplaced):
         return super().spoilt(sample)._replace(identity=sample.identity + _STRANGER)
 
 
-class Echoed(Missed):
+class Echoed(BaliseFault):
     _heard: tuple[float, BaliseSample] | None = None
 
     def balises(self, age: float, samples: Sequence[BaliseSample]) -> Sequence[BaliseSample]:

@@ -15,7 +15,7 @@ from models.tamper import Condition
 from safety_case.faults.injector import Injector
 from safety_case.faults.kind import Kind, Need, Parameter, Timing
 
-_FILTER_ARRAYS = ("state", "errors", "covariance", "covariances")
+_FILTER_ARRAYS = ("state", "errors", "covariances")
 _OWN_PACKAGES = ("channels", "voter")
 _Cell = tuple[Any, Any]  # a container, and a key into it
 

@@ -17,7 +17,7 @@ from models.events import EventLog
 from models.results import CHANNELS, ChannelResult, Health, Reason, State, Vote
 from models.samples import Inputs
 from models.stored import StoredState
-from tercet.power_on import PowerOnTest
+from tercet.board.power_on import PowerOnTest
 from voter.protection import Protection
 from voter.voter import Voter
 

@@ -17,7 +17,7 @@ _PURE_MODULES = {
     "hw_adapters.link.session",
     "hw_adapters.link.vital_settings",
     "tercet.board.board",
-    "tercet.power_on",
+    "tercet.board.power_on",
 }
 _CONTAINERS = {
     ("builtins", "slice"),

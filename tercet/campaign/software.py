@@ -12,6 +12,7 @@ from safety_case.campaign.results import FORMAT_VERSION, Header
 
 ROOT = Path(__file__).resolve().parents[2]
 _PACKAGES = ("models", "channels", "voter", "hw_adapters", "safety_case", "advisory", "tercet")
+_SUFFIXES = (".py", ".toml")  # requirements, risks and rates are data
 
 
 def header_of(plan: Plan) -> Header:
@@ -24,5 +25,5 @@ def header_of(plan: Plan) -> Header:
 
 @cache
 def source_hash(root: Path = ROOT) -> str:
-    paths = (path for package in _PACKAGES for path in (root / package).rglob("*.py"))
+    paths = (path for package in _PACKAGES for path in (root / package).rglob("*") if path.suffix in _SUFFIXES)
     return digest({path.relative_to(root).as_posix(): file_hash(path) for path in paths})

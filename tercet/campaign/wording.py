@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from models.units import HOUR
 from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
 from safety_case.campaign.results import Campaign, Category, FaultRecord, Outcome, Run
 
@@ -9,7 +10,7 @@ _MOST_SHOWN = 10
 
 
 def campaign_in_words(campaign: Campaign) -> str:
-    hours = sum(run.length for run in campaign.runs) / 3600
+    hours = sum(run.length for run in campaign.runs) / HOUR
     unlisted = unlisted_hazards(campaign)
     flawed = [run for run in campaign.runs if run.findings and run.outcome is not Outcome.HAZARDOUS]
     lines = [f"{len(campaign.runs)} runs, {hours:.1f} simulated hours", "", *_table(campaign)]

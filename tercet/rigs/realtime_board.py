@@ -8,7 +8,7 @@ from hw_adapters.link.protocol import peers_of
 from hw_adapters.link.status import StatusPublisher
 from hw_adapters.link.transport import Transport
 from models.events import EventLog
-from models.samples import Inputs
+from models.samples import SAMPLE_FIELDS, Inputs
 from tercet.board.cadence import Cadence, prefer_the_cycle
 from tercet.rigs.children import offer
 from tercet.rigs.seat import Feed, Seat
@@ -34,9 +34,7 @@ class _Sensors:
             due.append(self._newest)
         states = self._newest.inputs if now - self._newest.t <= self._max_age else Inputs()
         samples: dict[str, Any] = {
-            field: [sample for feed in due for sample in getattr(feed.inputs, field)]
-            for field, default in Inputs._field_defaults.items()
-            if default is not None
+            field: [sample for feed in due for sample in getattr(feed.inputs, field)] for field in SAMPLE_FIELDS
         }
         notices = tuple(notice for feed in due for notice in feed.notices)
         return Feed(now, states._replace(**samples), self._newest.powered, notices)

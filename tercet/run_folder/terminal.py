@@ -12,12 +12,11 @@ from hw_adapters.manifest import read_manifest
 from models.config import Config
 from models.cycle import Cycle, World
 from tercet.console import progress_bar, say, warn
+from tercet.exit_status import INTERRUPTED
 from tercet.report.wording import headlines
 from tercet.run_folder.about import About
 from tercet.run_folder.claim import REPORT
 from tercet.run_folder.writer import record
-
-INTERRUPTED = 130
 
 
 def record_aloud(

@@ -1,5 +1,7 @@
 """All three wheels are wrong together, so the vote cannot help."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from attrs import evolve
@@ -51,7 +53,7 @@ def test_a_slide_under_the_gate_is_caught_by_the_stagger_and_the_wheel_returns_w
 def test_the_channels_rotate_their_lanes_at_different_times():
     trip = Trip(Ride((30, 0), speed=10))
     turns = [
-        {after.t for before, after in zip(trip[200:], trip[201:], strict=False) if _turned(before, after, name)}
+        {after.t for before, after in pairwise(trip[200:]) if _turned(before, after, name)}
         for name in "abc"
     ]
     assert all(len(times) >= 4 for times in turns)

@@ -5,7 +5,7 @@ import math
 import pytest
 
 from channels.cold_movement import ColdMovementCheck, Located
-from hw_adapters.pendulum import Pendulum
+from hw_adapters.simulation.sensors.pendulum import Pendulum
 from hw_adapters.store import Store
 from models.brakes import Cab
 from models.cold_movement import CENTRED, Coil, ColdMovement, DetectorReading

@@ -12,7 +12,7 @@ from models.config.self_test import SelfTest
 from models.config.sensors import Imu, Wheel
 from models.events import EventLog
 from models.interval import hull
-from tercet.power_on import PowerOnTest
+from tercet.board.power_on import PowerOnTest
 from voter import voter
 
 DIVERSE = Config(channel={"b": ChannelTables(imu=Imu(grade="none")), "c": ChannelTables(imu=Imu(kind="biaxial"))})

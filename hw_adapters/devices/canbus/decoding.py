@@ -12,9 +12,17 @@ from cantools.database.can import Signal
 from hw_adapters.devices.canbus.signals import FORCE, LENGTH, PLAIN, SHARE, SPEED, TURN_RATE, Binding, Dbc, Units
 from models.brakes import BrakeFeedback, Cab
 from models.config.devices import CanBus
-from models.samples import BaliseSample, BiaxialSample, BogieSample, ImuSample, Inputs, PulseSample, SpeedSample
+from models.samples import (
+    MAX_BOGIES,
+    BaliseSample,
+    BiaxialSample,
+    BogieSample,
+    ImuSample,
+    Inputs,
+    PulseSample,
+    SpeedSample,
+)
 
-MAX_BOGIES = 16
 MAX_SKEW_S = 0.05  # between the frames that make one sample
 
 

@@ -4,9 +4,9 @@ from random import Random
 
 import numpy as np
 
-from hw_adapters.pendulum import Pendulum
 from hw_adapters.simulation.scenario.stage import Stage
 from hw_adapters.simulation.sensors.inertial import InertialUnit
+from hw_adapters.simulation.sensors.pendulum import Pendulum
 from hw_adapters.simulation.sensors.tachometer import Tachometer
 from hw_adapters.simulation.sensors.timing import Clock
 from hw_adapters.simulation.vehicle.axle import Axle

@@ -6,7 +6,7 @@ from hw_adapters.config_hash import configuration_hash
 from models.brakes import BrakeCommand
 from models.config import Config
 from models.events import EventLog
-from tercet.known_answers import wrong_answers
+from tercet.board.known_answers import wrong_answers
 
 
 class PowerOnTest:
