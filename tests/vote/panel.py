@@ -20,9 +20,9 @@ WILD = result(50.0)
 
 
 class Panel:
-    def __init__(self, running=True):
+    def __init__(self, running=True, config=None):
         self._log, self._cycles = EventLog(), 0
-        self._voter = Voter(Config(), self._log)
+        self._voter = Voter(config or Config(), self._log)
         self.events = []
         if running:
             self.step()

@@ -61,6 +61,11 @@ def test_of_two_equals_the_one_in_use_stays_and_else_the_faster_is_taken(margin)
     assert selected(around(0.25, margin), around(-0.25, margin)) == "a"
 
 
+@pytest.mark.parametrize("names", ["abc", "cab", "bca"])
+def test_a_dead_heat_is_settled_by_name_and_not_by_order(names):
+    assert select(dict.fromkeys(names, GOOD.speed), GOOD.speed, previous="") == "c"
+
+
 def test_a_position_needs_two_channels_that_agree():
     here, near, far = (result(position=around(at, 5.0)) for at in (100.0, 104.0, 200.0))
     assert vote_position([here, GOOD, GOOD]) is None
