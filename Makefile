@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint coverage mutants bench
 
 demo: .venv/.runtime
 	$(BIN)/tercet run demo --out runs/demo
@@ -15,6 +15,21 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The tests of stated examples must reach every branch alone: no random draws, and no data from outside the repository.
+coverage: .venv/.dev
+	$(BIN)/coverage run -m pytest tests/vote tests/supervision -m 'not hypothesis' \
+		--ignore-glob='*/test_properties.py' --ignore=tests/supervision/test_oracle.py
+	$(BIN)/coverage report
+
+# In a fresh copy, so that no verdict is cached and no mutant lies in the checkout.
+mutants: .venv/.mutants
+	@set -e; copy=$$(mktemp -d); trap 'rm -rf "$$copy"' EXIT; \
+	cp -R models voter tests pyproject.toml "$$copy"; cd "$$copy"; PATH="$(CURDIR)/$(BIN):$$PATH"; \
+	mutmut run --max-children 1; \
+	mutmut results --all true > verdicts; \
+	for mutant in $$(grep -v ': killed$$' verdicts | cut -d: -f1); do mutmut show "$$mutant"; done; \
+	cut -d: -f2 verdicts | sort | uniq -c
+
 bench: .venv/.bench
 	$(BIN)/python -m benchmarks
 
@@ -25,6 +40,6 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/python
+.venv/.dev .venv/.bench .venv/.mutants: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@
