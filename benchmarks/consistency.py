@@ -35,7 +35,8 @@ def measure(grade: Grade, seeds: range, seconds: float = SECONDS) -> Consistency
             if speed and moment.truth.speed and isinstance(estimator, InertialEstimator) and estimator.filter:
                 lanes = estimator.filter.lanes
                 variance = lanes.covariances[lanes.selected, at.VELOCITY, at.VELOCITY]
-                ratios.append(abs(lanes.strapdown.speed - moment.truth.speed) / variance**0.5)
+                pending = lanes.errors[lanes.selected, at.VELOCITY]  # from a balise since the last update
+                ratios.append(abs(lanes.strapdown.speed + pending - moment.truth.speed) / variance**0.5)
                 widths.append(speed.half_width)
     return Consistency(len(missed), float(np.sqrt(np.mean(np.square(ratios)))), max(ratios), float(np.median(widths)))
 

@@ -20,6 +20,7 @@ class Locator:
         self._anchor: Interval | None = None  # the position where `_since` is zero
         self._since = ZERO  # distance from the anchor to the start of the running leg
         self._anchor_balise: int | None = None
+        self._last_reading: tuple[int | None, int] = None, 0  # the identity, and the direction of travel
         self._legs = 0  # closed since that balise
         self._rejections = 0
         self._passed: int | None = None  # how many surveyed balises lie below the train
@@ -40,8 +41,8 @@ class Locator:
         self._anchor, self._since, self._anchor_balise = position, ZERO, None
         self.orientation, self._rejections, self._passed = orientation, 0, None
 
-    def pass_balise(self, balise: BaliseSample, beyond: Interval) -> Interval | None:
-        """Call with the leg closed. `beyond` is the distance run since the reading.
+    def pass_balise(self, balise: BaliseSample, beyond: Interval, direction: int) -> Interval | None:
+        """Call with the leg closed. `beyond` is the distance run since the reading; `direction` is 0 if unknown.
 
         Returns the surveyed distance from the balise before, if that began the leg.
         """
@@ -49,8 +50,8 @@ class Locator:
         details = {"identity": balise.identity, "location": balise.location, "virtual": balise.virtual}
         details["accuracy"] = balise.accuracy
         run = self._since.plus(beyond.times(-1))
-        if not seen.contains(self._surveyed.get(balise.identity, balise.location)):
-            self._events.add("balise_rejected", cause="not where the survey has it", **details)
+        if cause := self._objection(balise, seen, direction):
+            self._events.add("balise_rejected", cause=cause, **details)
             return None
         if not self.orientation and self._anchor and balise.identity != self._anchor_balise:
             fits = [sign for sign in (1, -1) if self._anchor.plus(run.times(sign)).overlaps(seen)]
@@ -70,6 +71,7 @@ class Locator:
         self._events.add("balise", window=window and [window.low, window.high], **details)
         self._anchor, self._since, self._anchor_balise = seen, beyond, balise.identity
         self._rejections = self._legs = 0
+        self._last_reading = balise.identity, direction
         if balise.identity in self._surveyed:
             self._read.add(balise.identity)
         return surveyed
@@ -83,6 +85,18 @@ class Locator:
                 if self._identities[index] not in self._read:
                     self._events.add("balise_missed", identity=self._identities[index], location=self._locations[index])
         self._passed, self._read = passed, set()
+
+    def _objection(self, balise: BaliseSample, seen: Interval, direction: int) -> str | None:
+        """What speaks against a reading even if it lies within its window, which may be wide."""
+        if balise.identity in self._surveyed:
+            if not seen.contains(self._surveyed[balise.identity]):
+                return "not where the survey has it"
+        elif self._surveyed and not balise.virtual:
+            return "not in the survey"
+        identity, earlier_direction = self._last_reading
+        if balise.identity == identity and direction * earlier_direction >= 0:
+            return "read again without a reversal"
+        return None
 
     def _reject(self, window: Interval, details: dict[str, float]) -> None:
         """One stray balise is the balise's fault. Two in a row put the position itself in doubt."""

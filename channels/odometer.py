@@ -65,7 +65,7 @@ class Odometer:
         age = now - balise.t
         self._fold(self._leg)
         beyond = speed.times(age).widened(self._vehicle.max_rate * age**2 / 2)
-        estimator.close_leg(self.locator.pass_balise(balise, beyond))
+        estimator.close_leg(self.locator.pass_balise(balise, beyond, speed.sign))
 
     def locate(self, position: Interval, orientation: int, estimator: Estimator) -> None:
         self._close_leg(estimator)

@@ -65,10 +65,11 @@ class Screening:
         self._signed = config.wheel.signed
 
     def screen(self, now: float, inputs: Inputs) -> Inputs:
-        """The sensors' part of the inputs, with pulses turned into wheel speeds."""
-        wheel = inputs.wheel
+        """The sensors' part of the inputs, with pulses turned into wheel speeds and a veto of standstill."""
+        wheel, standstill_signal = inputs.wheel, inputs.standstill_signal
         if inputs.pulses:
             wheel = self._counter.speeds(self._pulses.screen(now, inputs.pulses))
+            standstill_signal = False if self._counter.stirred else standstill_signal
         elif not self._signed:
             wheel = [SpeedSample(t, abs(speed)) for t, speed in wheel]
         return Inputs(
@@ -78,6 +79,6 @@ class Screening:
             biaxial=self._biaxial.screen(now, inputs.biaxial),
             bogies=self._bogies.screen(now, inputs.bogies),
             balises=self._balises.screen(now, inputs.balises),
-            standstill_signal=inputs.standstill_signal,
+            standstill_signal=standstill_signal,
             cab=inputs.cab,
         )

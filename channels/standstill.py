@@ -66,12 +66,12 @@ class StandstillDetector:
             moving = abs(self._acceleration) > calm or not speed.widened(CREEP).contains(0.0)
             moving |= self._crept and abs(speed.value) > CREEP
         else:
-            moving = self._crept = any(abs(gain) > self._departure(memory) for memory, gain in self._gains.items())
+            moving = self._crept = self._departs(force, dt)
         if moving or self._moved == math.inf:
             self.since, self._moved = None, now
             self._resting_force = self._last_force = force
         else:
-            self._watch_force(force, dt, now - self._moved)
+            self._learn_rest(force, dt, now - self._moved)
             if self.since is None and now - self._moved >= CONFIRM_S:
                 self.since, self._gains = now, dict.fromkeys(DEPARTURE_MEMORIES_S, 0.0)
         return self.since is not None
@@ -93,11 +93,14 @@ class StandstillDetector:
         self._wheel_time = t
         self._wheel_turns = abs(speed) > JOLT or abs(self._wheel) > CREEP
 
-    def _watch_force(self, force: float, dt: float, resting_s: float) -> None:
+    def _departs(self, force: float, dt: float) -> bool:
         """Integrate the change of force since the stop, which shows a departure before a coarse tachometer does."""
-        weight = min(dt / min(resting_s, REFERENCE_MEMORY_S), 1.0)
         for memory_s, gain in self._gains.items():
             self._gains[memory_s] = gain * math.exp(-dt / memory_s) + (force - self._resting_force) * dt
+        return any(abs(gain) > self._departure(memory_s) for memory_s, gain in self._gains.items())
+
+    def _learn_rest(self, force: float, dt: float, resting_s: float) -> None:
+        weight = min(dt / min(resting_s, REFERENCE_MEMORY_S), 1.0)
         self._resting_force += (force - self._resting_force) * weight
         self._noise_density += ((force - self._last_force) ** 2 * dt / 2 - self._noise_density) * weight
         self._last_force = force

@@ -26,16 +26,20 @@ class PulseCounter:
         self._last: PulseSample | None = None
         self._window_start = 0.0
         self._pulses = 0
+        self._last_step = 0
+        self.stirred = False  # in the latest samples; that shows a departure before a window is full
 
     def speeds(self, samples: Sequence[PulseSample]) -> list[SpeedSample]:
         """Each speed is stamped with the middle of its window."""
-        wheel, speeds = self._wheel, []
+        wheel, speeds, self.stirred = self._wheel, [], False
         for sample in samples:
             last, self._last = self._last, sample
             if last is None or sample.t - last.t > wheel.timeout:  # it may have wrapped any number of times
                 self._window_start, self._pulses = sample.t, 0
                 continue
-            self._pulses += pulses_between(int(last.pulses), int(sample.pulses), wheel.counter_bits, wheel.signed)
+            if step := pulses_between(int(last.pulses), int(sample.pulses), wheel.counter_bits, wheel.signed):
+                self.stirred |= step * self._last_step != -1  # a parked wheel may rock to and fro over one edge
+                self._pulses, self._last_step = self._pulses + step, step
             if (span := sample.t - self._window_start) >= self._window_s:
                 speeds.append(SpeedSample(sample.t - span / 2, self._pulses * self._pulse_m / span))
                 self._window_start, self._pulses = sample.t, 0

@@ -31,7 +31,9 @@ class Survey:
     cant_accuracy: float = setting(0.5, "Bound on the error of `cant`, roll on the springs included, degrees", low=0)
     transition: float = setting(100.0, "Within this many metres of a listed change, either value may hold", low=0)
     curves: tuple[tuple[float, float], ...] = setting((), "Radius in m, positive to the left, 0 for straight")
-    balises: tuple[tuple[float, int], ...] = setting((), "`[location, identity]` of each balise to expect")
+    balises: tuple[tuple[float, int], ...] = setting(
+        (), "`[location, identity]` of every real balise; if any is given, others are rejected"
+    )
     start_position: float | None = setting(None, "Where the train's front stands at a first start, m; else unknown")
     start_accuracy: float = setting(1.0, "Bound on the error of `start_position`, m", low=0)
 

@@ -26,10 +26,9 @@ class Line:
             if self.position:
                 self.locator.look_for_missed(self.position)
 
-    def read(self, identity, location=None, accuracy=1.0, virtual=False):
-        return self.locator.pass_balise(
-            BaliseSample(0.0, identity, location or identity * 100, accuracy, virtual), ZERO
-        )
+    def read(self, identity, location=None, accuracy=1.0, virtual=False, direction=1):
+        balise = BaliseSample(0.0, identity, location or identity * 100, accuracy, virtual)
+        return self.locator.pass_balise(balise, ZERO, direction)
 
     @property
     def position(self):
@@ -62,6 +61,25 @@ def test_a_balise_counts_only_inside_its_window(metres, kind):
     line.read(11)
     assert line.events() == [(kind, 11)]
     assert line.position.contains(1000 + metres) == (kind == "balise_rejected")
+
+
+@pytest.mark.parametrize(("direction", "kind"), [(1, "balise_rejected"), (0, "balise_rejected"), (-1, "balise")])
+def test_a_balise_counts_a_second_time_only_after_a_reversal(direction, kind):
+    line = Line()
+    line.read(10)
+    line.run(2)
+    line.read(10, direction=direction)
+    assert line.events() == [("balise", 10), (kind, 10)]
+    assert line.position.contains(1002) == (kind == "balise_rejected")
+
+
+@pytest.mark.parametrize(("virtual", "kind"), [(False, "balise_rejected"), (True, "balise")])
+def test_a_balise_of_another_track_is_rejected_even_inside_the_window(virtual, kind):
+    line = Line()
+    line.run(100)
+    line.read(77, location=1096.0, virtual=virtual)
+    assert line.events() == [(kind, 77)]
+    assert line.position.contains(1100) != virtual
 
 
 def test_two_balises_outside_their_windows_lose_the_position():

@@ -3,6 +3,7 @@ import pytest
 
 from models.config import Config
 from models.config.sensors import Imu, Wheel
+from models.samples import PulseSample
 from tests.channel.ride import Ride, Trip
 
 
@@ -13,6 +14,25 @@ def test_standstill_comes_within_three_seconds_and_goes_at_the_departure(grade):
     assert all(moment.vote.standstill for moment in trip.between(17.3, 22))
     assert not any(moment.vote.standstill for moment in trip if moment.v > 0.15)
     assert not trip.misses()
+
+
+def counted(counts):
+    """Gives each channel a pulse counter in place of its wheel speed. `counts` has a value for each cycle."""
+    return lambda name, t, inputs: inputs._replace(wheel=(), pulses=[PulseSample(t, int(counts[round(t * 20)]))])
+
+
+@pytest.mark.parametrize("wait", [3.0, 3.05, 3.1, 3.15])
+def test_a_counter_and_a_noisy_imu_see_the_departure_in_time(wait):
+    ride = Ride((wait, 0), (1, 0.8), grade="consumer")
+    counts = ride.s[::5] / (np.pi * Wheel().diameter / Wheel().pulses_per_turn)
+    trip = Trip(ride, Config(imu=Imu(grade="consumer")), edit=counted(counts))
+    assert trip.at(wait).vote.standstill
+    assert not any(moment.vote.standstill for moment in trip if moment.v > 0.15)
+
+
+def test_a_parked_wheel_that_rocks_over_one_edge_is_at_standstill():
+    trip = Trip(Ride((8, 0)), edit=counted(np.arange(160) // 12 % 2))
+    assert all(moment.vote.standstill for moment in trip.between(4))
 
 
 @pytest.mark.parametrize("phases", [((4, 0), (2, 0.1), (20, 0)), ((4, 0), (2, 1), (2, -0.9), (20, 0))])
