@@ -39,10 +39,10 @@ class Protection:
             causes.append(Cause.NO_LEVEL_LEFT)
         idle = feedback is not None and feedback.demand == 0
         for cause in self._latch.step(dt, causes, vote.standstill, cab.acknowledge, idle):
-            self._report("emergency", cause, vote, shown)
+            self._report("emergency", cause, vote, shown, cab)
         if self._latch.causes:
             self._supervisor.interrupt(vote.standstill)
-        self._command_service(vote, shown)
+        self._command_service(vote, shown, cab)
         self._command_spring(vote, cab, feedback)
         emergency = bool(self._latch.causes)
         warned = self._cuts_early and shown is not None and shown.status is Status.WARNING
@@ -81,11 +81,11 @@ class Protection:
         deceleration = -(acceleration.high if self._latch.causes else acceleration.value)
         self._levels.test(feedback, abs(speed.value), deceleration - climb)
 
-    def _command_service(self, vote: Vote, shown: Supervision | None) -> None:
+    def _command_service(self, vote: Vote, shown: Supervision | None, cab: Cab) -> None:
         service = shown is not None and shown.status is Status.SERVICE_BRAKE
         service = service and (self._service or not self._latch.causes)  # under an emergency it is nothing new
         if service and not self._service:
-            self._report("service", Cause.OVERSPEED, vote, shown)
+            self._report("service", Cause.OVERSPEED, vote, shown, cab)
         elif self._service and not service:
             self._events.add("brake_release", brake="service", cause=Cause.OVERSPEED, **_figures(vote, shown))
         self._service = service
@@ -110,9 +110,9 @@ class Protection:
             return shown._replace(status=status, cause=next(cause for cause in Cause if cause in causes).value)
         return shown._replace(cause=Cause.OVERSPEED.value) if self._service else shown
 
-    def _report(self, brake: str, cause: Cause, vote: Vote, shown: Supervision | None) -> None:
-        strayed = self._supervisor.movement.figures
-        self._events.add("intervention", brake=brake, cause=cause, forbidden_movement=strayed, **_figures(vote, shown))
+    def _report(self, brake: str, cause: Cause, vote: Vote, shown: Supervision | None, cab: Cab) -> None:
+        movement = {"forbidden_movement": self._supervisor.movement.figures, "cab": cab._asdict()}
+        self._events.add("intervention", brake=brake, cause=cause, **movement, **_figures(vote, shown))
 
 
 def _figures(vote: Vote, shown: Supervision | None) -> dict[str, object]:

@@ -23,7 +23,10 @@ def combine(intervals: Sequence[Interval]) -> Interval:
 
 def unconfirmed(intervals: Mapping[str, Interval]) -> list[str]:
     """The channels that overlap no other. A channel that stands alone is not contradicted."""
-    if len(intervals) < 2:
+    if not intervals:
+        return []
+    lows, _, highs = zip(*intervals.values(), strict=True)
+    if max(lows) <= min(highs):  # all share a point, as in nearly every cycle
         return []
     return [
         name

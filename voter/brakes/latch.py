@@ -23,17 +23,23 @@ class EmergencyLatch:
         self._acknowledged = pressed and (self._acknowledged or not self._pressed)
         self._pressed = pressed
         self._unheeded_s = self._unheeded_s + dt if idle and self.causes else 0.0
-        for cause in [cause for cause in self.causes if cause not in causes and self._may_release(cause, standstill)]:
-            self.causes.remove(cause)
-            self._events.add("brake_release", brake="emergency", cause=cause, standstill=standstill, pressed=pressed)
+        for cause in [cause for cause in self.causes if cause not in causes]:
+            if rule := self._releasing_rule(cause, standstill):
+                self.causes.remove(cause)
+                inputs = {"standstill": standstill, "pressed": pressed, "unheeded_s": self._unheeded_s}
+                self._events.add("brake_release", brake="emergency", cause=cause, rule=rule, **inputs)
         new = [cause for cause in causes if cause not in self.causes]
         self.causes += new
         self._acknowledged = self._acknowledged and not new
         self._armed = self._armed or not self.causes
         return new
 
-    def _may_release(self, cause: Cause, standstill: bool) -> bool:
+    def _releasing_rule(self, cause: Cause, standstill: bool) -> str | None:
+        if not self._armed:
+            return "joining"
         # A voter that alone lost the speed was outvoted. If it kept braking, one more fault would stop the train.
-        if not self._armed or (cause is Cause.NO_TRUSTED_SPEED and self._unheeded_s > OUTVOTED_S):
-            return True
-        return standstill and (cause in RELEASED_BY_STANDSTILL or self._acknowledged)
+        if cause is Cause.NO_TRUSTED_SPEED and self._unheeded_s > OUTVOTED_S:
+            return "outvoted"
+        if standstill and cause in RELEASED_BY_STANDSTILL:
+            return "standstill"
+        return "acknowledged" if standstill and self._acknowledged else None
