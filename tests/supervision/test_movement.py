@@ -27,7 +27,7 @@ def test_two_metres_of_forbidden_movement_brake_until_standstill_and_acknowledge
     assert bench.acknowledge(voted(speed)).emergency
     assert bench.step(voted(0.0), 5).emergency
     assert bench.acknowledge(voted(0.0)) == RELEASED
-    assert bench.told("intervention")[0]["cab"]["direction"] == cab.direction
+    assert bench.told("intervention")[0]["cab"]["direction"] == (cab.direction if cab else 0)
     assert bench.told("brake_release")[0]["rule"] == "acknowledged"
     assert bench.step(voted(speed), 1.9, cab=cab) == RELEASED
 
