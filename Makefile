@@ -1,12 +1,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PACKAGES := models channels voter hw_adapters safety_case advisory tercet
 
 .PHONY: demo test lint coverage mutants bench
 
 demo: .venv/.runtime
 	$(BIN)/tercet run demo --out runs/demo
 
+# Many tests start processes, and each would compile the sources anew where Python may not write bytecode.
 test: .venv/.dev
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/pytest -n 2 --dist worksteal
 
 lint: .venv/.dev
@@ -31,6 +34,7 @@ mutants: .venv/.mutants
 	cut -d: -f2 verdicts | sort | uniq -c
 
 bench: .venv/.bench
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:

@@ -34,7 +34,7 @@ def _row(case: Case) -> str:
     stock = (
         "no IMU"
         if config.imu.grade == "none"
-        else _errors(np.interp(truth["t"], *python_ins.speeds(log, config)), truth)
+        else _errors(np.interp(truth["t"], *python_ins.speeds(log, config, python_ins.WHEEL_PERIOD_S)), truth)
     )
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         tercet.replay(case.log(), config, out=folder)

@@ -13,11 +13,12 @@ from channels.inertial.grades import error_model
 from models.config import Config
 
 WHEEL_PERIOD_S = 0.5
+DEFAULT_STEP_S = 0.1  # of python-ins itself
 LATITUDE = 45.0  # the logs do not say
 
 
-def speeds(log: Columns, config: Config) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Times, and the forward speed at each."""
+def speeds(log: Columns, config: Config, step_s: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Times, and the forward speed at each. `step_s` is how often the filter propagates its covariance."""
     model, imu = error_model(config.imu), _imu(log)
     wheel = sensor(log, "wheel", "a")
     times, wheel = log["t"][np.isfinite(wheel)], wheel[np.isfinite(wheel)]
@@ -41,7 +42,7 @@ def speeds(log: Columns, config: Config) -> tuple[NDArray[np.float64], NDArray[n
             model.accelerometer_walk,
         ),
         [measurements.BodyVelocity(velocity, max(config.wheel.noise, 0.1))],
-        time_step=WHEEL_PERIOD_S,
+        time_step=step_s,
     ).trajectory
     heading, climb = np.radians(trajectory["heading"]), np.radians(trajectory["pitch"])
     level = trajectory["VN"] * np.cos(heading) + trajectory["VE"] * np.sin(heading)

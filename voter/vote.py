@@ -17,22 +17,22 @@ def combine(intervals: Sequence[Interval]) -> Interval:
     """Bounds that hold the truth whatever one of two or three intervals is."""
     if len(intervals) == 2:
         return hull(intervals)
-    lows, values, highs = zip(*intervals, strict=True)
-    return Interval(sorted(lows)[1], sorted(values)[1], sorted(highs)[1])
+    a, b, c = intervals
+    return Interval(_middle(a.low, b.low, c.low), _middle(a.value, b.value, c.value), _middle(a.high, b.high, c.high))
+
+
+def _middle(*three: float) -> float:
+    return sorted(three)[1]
 
 
 def unconfirmed(intervals: Mapping[str, Interval]) -> list[str]:
     """The channels that overlap no other. A channel that stands alone is not contradicted."""
-    if not intervals:
+    if len(intervals) < 2:
         return []
-    lows, _, highs = zip(*intervals.values(), strict=True)
-    if max(lows) <= min(highs):  # all share a point, as in nearly every cycle
+    first, *others = intervals.values()
+    if all(map(first.overlaps, others)):  # as in nearly every cycle
         return []
-    return [
-        name
-        for name, (low, _, high) in intervals.items()
-        if sum(low <= other.high and other.low <= high for other in intervals.values()) == 1
-    ]
+    return [name for name, own in intervals.items() if sum(map(own.overlaps, intervals.values())) == 1]
 
 
 def odd_one_out(intervals: Mapping[str, Interval]) -> str | None:

@@ -17,7 +17,8 @@ UNSEEN_JERK = 1.0  # m/s3, in a gap between samples
 UNSEEN_TURN = 0.01  # rad/s, likewise
 
 _IDENTITY = np.eye(at.SIZE)
-_DIAGONAL = np.arange(at.SIZE) * (at.SIZE + 1)
+_DIAGONAL = slice(None, None, at.SIZE + 1)  # of a flattened matrix
+_VELOCITY, _GYRO_BIAS = at.triple(at.VELOCITY), at.triple(at.GYRO_BIAS)
 
 
 def _skew_cells(row: int, column: int) -> list[tuple[int, int]]:
@@ -83,18 +84,18 @@ class Dynamics:
         cells = (*turning * 3, *_skew(-vx, -vy, -vz), *_skew(vx, vy, vz), *tilting * 2, span.force_x, *travel)
         self._slopes.put(_CHANGING_CELLS, cells)
         step = self._slopes * dt
-        transition = _IDENTITY + step + step @ step / 2
+        change = step.dot(_IDENTITY + 0.5 * step)  # the exponential, to second order
 
         speed = abs(strapdown.speed)
         self._update_densities(span, speed, wx * wx + wy * wy + wz * wz)
         # Gyro noise enters just where gyro bias does.
-        gyro_paths = transition[:, at.triple(at.GYRO_BIAS)] - _IDENTITY[:, at.triple(at.GYRO_BIAS)]
-        noise = gyro_paths @ gyro_paths.T * (self.rate_noise / dt)
+        gyro_paths = change[:, _GYRO_BIAS]
+        noise = (gyro_paths * (self.rate_noise / dt)).dot(gyro_paths.T)
         walks = self._per_second * dt + self._per_metre * (speed * dt)
-        walks[at.triple(at.VELOCITY)] = self.force_noise * dt
+        walks[_VELOCITY] = self.force_noise * dt
         walks[at.LEG] = (self._resting_wheel_noise * dt) ** 2
         noise.ravel()[_DIAGONAL] += walks
-        return transition, noise
+        return _IDENTITY + change, noise
 
     def _update_densities(self, span: Span, speed: float, rate_squared: float) -> None:
         model = self.model

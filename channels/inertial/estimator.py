@@ -157,7 +157,7 @@ class RunningFilter:
     def _tick(self) -> Health | None:
         strapdown, aiding, wheel = self.lanes.strapdown, self._aiding, self._aiding.wheel
         self._tick_time, before = strapdown.time, strapdown.speed
-        if not all(abs(value) < 1e9 for value in strapdown.state):  # false for NaN too
+        if not math.hypot(*strapdown.state) < 1e9:  # false for NaN too
             return Health.FILTER_FAULT
         aiding.tick(self._standstill.since)
         if not math.isfinite(sum(aiding.margins) + strapdown.speed):

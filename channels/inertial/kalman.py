@@ -8,12 +8,13 @@ from channels.inertial.states import Array
 
 def predict(errors: Array, covariances: Array, transition: Array, noise: Array) -> tuple[Array, Array]:
     """`transition` and `noise` have shape (n, n)."""
-    spread = transition @ covariances @ transition.T
-    return errors @ transition.T, (spread + spread.transpose(0, 2, 1)) / 2 + noise
+    spread = transition @ covariances @ (0.5 * transition.T)
+    return errors.dot(transition.T), spread + spread.transpose(0, 2, 1) + noise
 
 
-def update(errors: Array, covariances: Array, row: Array, residual: float, variance: float) -> tuple[Array, Array]:
-    """Take in one measurement: `residual` = `row` . error + noise of `variance`. `row` has shape (n,)."""
+def update(errors: Array, covariances: Array, row: Array, residual: float, variance: float) -> None:
+    """Take in one measurement, in place: `residual` = `row` . error + noise of `variance`. `row` has shape (n,)."""
     cross = covariances @ row
-    gain = cross / (cross @ row + variance)[:, None]
-    return errors + gain * (residual - errors @ row)[:, None], covariances - gain[:, :, None] * cross[:, None, :]
+    gain = cross / (cross.dot(row) + variance)[:, None]
+    errors += gain * (residual - errors.dot(row))[:, None]
+    covariances -= gain[:, :, None] @ cross[:, None, :]

@@ -54,19 +54,17 @@ class Lanes:
 
     def update(self, measurement: Measurement, lanes: tuple[int, ...] = ALL) -> None:
         if lanes == ALL:
-            self.errors, self.covariances = kalman.update(self.errors, self.covariances, *measurement)
+            kalman.update(self.errors, self.covariances, *measurement)
             return
         for lane in lanes:
-            one = slice(lane, lane + 1)
-            self.errors[one], self.covariances[one] = kalman.update(
-                self.errors[one], self.covariances[one], *measurement
-            )
+            kalman.update(self.errors[lane : lane + 1], self.covariances[lane : lane + 1], *measurement)
 
     def innovation(self, measurement: Measurement, lane: int | None = None) -> tuple[float, float]:
         """How far a measurement is from what a lane (by default the selected one) expects, and the sigma of that."""
         lane = self.selected if lane is None else lane
         row, residual, variance = measurement
-        return residual - float(self.errors[lane] @ row), math.sqrt(abs(row @ self.covariances[lane] @ row) + variance)
+        spread = abs(self.covariances[lane].dot(row).dot(row))
+        return residual - float(self.errors[lane].dot(row)), math.sqrt(spread + variance)
 
     def drift_variance(self, age: float) -> float:
         """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""
@@ -88,10 +86,14 @@ class Lanes:
         """
         self._outputs[0, :3] = self.strapdown.direction
         self._outputs[1, at.ACCELEROMETER_SCALE] = -self.strapdown.force_x
-        cross = self._outputs @ self.covariances[self.selected]
-        variances, shares = (cross * self._outputs).sum(axis=1), abs(cross[:, at.WHEEL_SCALE]) / self._scale_prior
-        shares = np.minimum(shares, np.sqrt(variances))
-        return Margins(*(self._sigmas * np.sqrt(abs(variances - shares**2)) + SCALE_SIGMAS * shares).tolist())
+        covariance = self._outputs.dot(self.covariances[self.selected]).dot(self._outputs.T)
+        return Margins(*map(self._margin, covariance.diagonal().tolist(), covariance[-1].tolist()))
+
+    def _margin(self, variance: float, with_scale: float) -> float:
+        if not variance >= 0:
+            return math.nan  # the filter is broken
+        share = min(abs(with_scale) / self._scale_prior, math.sqrt(variance))
+        return self._sigmas * math.sqrt(abs(variance - share * share)) + SCALE_SIGMAS * share
 
     def restart_leg(self) -> None:
         """The lanes' disagreement on the closed leg is dropped with it."""

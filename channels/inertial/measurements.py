@@ -48,7 +48,7 @@ def rail_constraint(strapdown: Strapdown, model: ErrorModel, vagueness: float) -
     errors, and would take it for news of the speed.
     """
     (px, py, pz), (yaw, pitch), (_, wy, wz) = strapdown.pivot, strapdown.mount, strapdown.rate
-    side, up = np.zeros((2, at.SIZE))
+    side, up = np.zeros(at.SIZE), np.zeros(at.SIZE)
     side[0], side[1], side[at.MOUNT_YAW], side[at.LEVER_ARM] = -yaw, 1.0, -px, -wz
     up[0], up[2], up[at.MOUNT_PITCH], up[at.LEVER_ARM] = -pitch, 1.0, -px, wy
     up[at.SQUAT] = -px * strapdown.settled_effort

@@ -10,7 +10,7 @@ from hw_adapters.logs.sheet import to_stamp
 from hw_adapters.logs.timeline import MICROSECONDS, Row
 from models.errors import InputError
 
-BLOCK_ROWS = 4096
+BLOCK_ROWS = 256
 
 
 class ArraySheet:

@@ -52,10 +52,7 @@ def test_a_slide_under_the_gate_is_caught_by_the_stagger_and_the_wheel_returns_w
 
 def test_the_channels_rotate_their_lanes_at_different_times():
     trip = Trip(Ride((30, 0), speed=10))
-    turns = [
-        {after.t for before, after in pairwise(trip[200:]) if _turned(before, after, name)}
-        for name in "abc"
-    ]
+    turns = [{after.t for before, after in pairwise(trip[200:]) if _turned(before, after, name)} for name in "abc"]
     assert all(len(times) >= 4 for times in turns)
     assert len(set.union(*turns)) == sum(map(len, turns))
 
