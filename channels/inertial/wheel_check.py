@@ -31,7 +31,7 @@ SLIP_SHOWN_S = 1.0
 FASTEST_LOCK = 200.0  # m/s2 at the rim; a speed that falls to zero faster has lost its sensor
 
 
-class _Direction:
+class Direction:
     """Of an unsigned wheel. Once the IMU has proved it, it holds until the wheel may have passed through zero."""
 
     def __init__(self, max_rate: float) -> None:
@@ -47,7 +47,8 @@ class _Direction:
             self._proven = sign
         elif min(last.speed, reading.speed) < JOLT + self._max_rate * (reading.t - last.t):
             self._proven = 0
-        return self._proven or (sign if abs(speed) > margin / 2 else 0)
+        other_way_ruled_out = abs(speed) + reading.speed > margin
+        return self._proven or (sign if abs(speed) > margin / 2 and other_way_ruled_out else 0)
 
 
 class WheelCheck:
@@ -55,7 +56,7 @@ class WheelCheck:
         self._wheel, self._sigmas = config.wheel, config.odometry.sigmas
         self._lanes, self._gate, self._events = lanes, gate, events
         self._samples: deque[SpeedSample] = deque()
-        self._direction = _Direction(config.vehicle.max_rate)
+        self._direction = Direction(config.vehicle.max_rate)
         self._passed: deque[Reading] = deque()
         self._turning = SpeedSample(-math.inf, 0.0)  # the last sample that was not zero
         self._vanished = False

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from channels.inertial.global_speed import bogie_mean
+from channels.inertial.measurements import Reading
+from channels.inertial.wheel_check import Direction
 from channels.wear import starting_calibration
 from models.calibration import Calibration, WheelCalibration
 from models.config import Config
@@ -110,3 +112,8 @@ def test_the_other_bogies_carry_a_channel_whose_own_axle_slides():
         return trip[-1].results["a"].speed.half_width
 
     assert width(bogies=2) < width(bogies=0) / 2
+
+
+@pytest.mark.parametrize(("wheel", "sign"), [(0.8, 0), (2.4, -1)])
+def test_a_vague_imu_gives_an_unsigned_wheel_its_direction_only_if_the_other_is_ruled_out(wheel, sign):
+    assert Direction(max_rate=2.0).of(Reading(1.0, wheel, 0.0), speed=-2.3, margin=4.5) == sign
