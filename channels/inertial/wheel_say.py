@@ -69,7 +69,7 @@ class WheelSay:
         self._widen(speed)
 
         self.floor, self.ceiling = -self._below.value, self._above.value
-        if not max(self.floor, -margins.speed) < min(self.ceiling, margins.speed):
+        if not max(self.floor, -margins.speed) < min(self.ceiling, margins.speed) or self._limits_refuted:
             self._above, self._below, self.floor, self.ceiling = _Limit(), _Limit(), -math.inf, math.inf
         self.lean = min(max(self._weight * self._drift, self.floor), self.ceiling)
 
@@ -82,6 +82,15 @@ class WheelSay:
             self._drift += min(max((implied.value - self._drift) * min(dt / FOLLOW_S, 1.0), -most), most)
         elif check.agrees and (gate.is_open if check.turning else gate.is_quiet)(check.earliest):
             self._drift, self.in_step = self._weight * implied.value, True
+
+    @property
+    def _limits_refuted(self) -> bool:
+        """The wheel has left its own earlier limit, and no effort explains it: one axle slipped against the others."""
+        if self.implied is None:
+            return False
+        gate, since = self._gate, self._aiding.wheel.earliest
+        too_low = self.implied.low > self.ceiling and not gate.may_read_high(since)
+        return too_low or (self.implied.high < self.floor and not gate.may_read_low(since))
 
     @property
     def _weight(self) -> float:

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from channels.effort_gate import EffortGate
 from models.config import Config
-from models.config.sensors import Wheel
+from models.config.sensors import Imu, Wheel
 from models.interval import around
 from tests.channel.ride import Ride, Trip
 
@@ -113,3 +113,11 @@ def test_without_an_imu_the_bounds_are_wider_and_still_hold_through_a_lock():
     assert {moment.vote.state for moment in trip.between(1)} == {"degraded"}
     assert trip.at(35).vote.slip
     assert not any(moment.vote.standstill for moment in trip)
+
+
+def test_a_limit_from_a_wheel_that_slipped_against_the_effort_goes_once_it_rolls():
+    ride = Ride((3, 0), (22, 0.6), (8, 0), grade="tactical", channels="ab")
+    ride.slip(np.where(ride.during(6, 24.2), 5.0, 0.0) - np.where(ride.during(24.2, 25), 1.0, 0.0))
+    trip = Trip(ride, Config(imu=Imu(grade="tactical"), wheel=Wheel(tolerance=0.005)))
+    assert trip.misses("a")
+    assert max(trip.misses("a")) < 26.5
