@@ -57,7 +57,8 @@ class Screening:
         self._imu = _Stream[ImuSample]("imu", MAX_FORCE, imu_s, events)
         self._biaxial = _Stream[BiaxialSample]("biaxial", MAX_FORCE, imu_s, events)
         self._wheel = _Stream[SpeedSample]("wheel", fastest, wheel_s, events)
-        self._gnss = _Stream[SpeedSample]("gnss", fastest, wheel_s, events)
+        gnss_s = config.gnss.latency + 2 * config.odometry.cycle + FUTURE_S  # an older stamp may simply be wrong
+        self._gnss = _Stream[SpeedSample]("gnss", fastest, gnss_s, events)
         self._pulses = _Stream[PulseSample]("pulses", 2.0**64, wheel_s, events)
         self._bogies = _Stream[BogieSample]("bogies", 1e6, wheel_s, events, ordered=False)
         self._balises = _Stream[BaliseSample]("balises", 1e15, wheel_s, events, ordered=False)

@@ -35,6 +35,7 @@ def test_the_data_names_only_faults_and_checkers_that_exist():
         (hazardous(("gnss_drift", "", 5), category=Category.COMMON_CAUSE), "RR-7"),
         (hazardous(("result_speed", "c", 5), ("wheel_scale", "a", 6)), "RR-3"),
         (hazardous(("adhesion_low", "", 5), ("brake_spring_weak", "", 6), checker="danger_point"), "RR-6"),
+        (hazardous(("board_restart", "abc", 5), checker="distance_bounds", category=Category.COMMON_CAUSE), "RR-8"),
     ],
 )
 def test_a_listed_combination_is_accounted_for(run, identity):
@@ -48,6 +49,7 @@ def test_a_listed_combination_is_accounted_for(run, identity):
         pytest.param(hazardous(("wheel_bias", "a", 5), category=Category.SINGLE), id="a single fault"),
         pytest.param(hazardous(("gnss_drift", "a", 5), ("link_delay", "b", 6)), id="one board's own receiver"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "a", 6)), id="one board struck twice"),
+        pytest.param(hazardous(("board_restart", "ab", 5), checker="distance_bounds"), id="one kept the distance"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", 11)), id="the hazard came first"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", None)), id="one took no effect"),
         pytest.param(hazardous(("wheel_bias", "a", 5), ("board_crash", "b", 6)), id="one wrong and one silent"),

@@ -6,12 +6,14 @@ import pytest
 from channels.inertial.global_speed import bogie_mean
 from channels.inertial.measurements import Reading
 from channels.inertial.wheel_check import Direction
+from channels.screening import Screening
 from channels.wear import starting_calibration
 from models.calibration import Calibration, WheelCalibration
 from models.config import Config
 from models.config.sensors import Gnss, Wheel
 from models.config.vehicle import Survey
-from models.samples import BaliseSample, BogieSample
+from models.events import EventLog
+from models.samples import BaliseSample, BogieSample, Inputs, SpeedSample
 from tests.channel.ride import Ride, Trip
 
 WHEEL = Wheel(tolerance=0.03)
@@ -117,3 +119,9 @@ def test_the_other_bogies_carry_a_channel_whose_own_axle_slides():
 @pytest.mark.parametrize(("wheel", "sign"), [(0.8, 0), (2.4, -1)])
 def test_a_vague_imu_gives_an_unsigned_wheel_its_direction_only_if_the_other_is_ruled_out(wheel, sign):
     assert Direction(max_rate=2.0).of(Reading(1.0, wheel, 0.0), speed=-2.3, margin=4.5) == sign
+
+
+@pytest.mark.parametrize(("age", "kept"), [(0.1, True), (0.75, False)])
+def test_a_fix_whose_stamp_is_older_than_the_latency_allows_is_dropped(age, kept):
+    screened = Screening(Config(), EventLog()).screen(10.0, Inputs(gnss=[SpeedSample(10.0 - age, 5.0)]))
+    assert bool(screened.gnss) == kept
