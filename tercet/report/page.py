@@ -40,6 +40,7 @@ class Report:
             summary=summary,
             headlines=list(wording.headlines(summary)),
             results={key: summary[key] for key in results},
+            captions=wording.CAPTIONS,
             charts=charts,
             drawn={chart.name: chart.figure | {"onTime": chart.on_time} for chart in charts},
             origin=axis.origin if axis else 0,

@@ -8,6 +8,10 @@ from models.units import KMH
 
 Summary = Mapping[str, Any]
 
+CAPTIONS = {
+    "train": "Where the simulated train truly was at the end.",
+    "faults": "What was injected. Times are seconds after the first cycle. A fault with no duration lasts to the end.",
+}
 _UNITS = {"s": "s", "m": "m", "mps": "m/s", "kwh": "kWh"}
 _REASONS = {
     "silent": "its board fell silent",
@@ -39,11 +43,12 @@ class Headline(NamedTuple):
 def headlines(summary: Summary) -> Iterator[Headline]:
     yield _states(summary)
     if distance := summary["distance_m"]:
-        yield Headline(
-            "Distance", f"{distance['value']:z,.1f} m", f"{floor(distance['low']):,} to {ceil(distance['high']):,} m"
-        )
-        top, widest = summary["top_speed_mps"], summary["max_half_width_mps"]
-        yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; ±{widest:.2f} m/s at worst")
+        bounds = f"{floor(distance['low']):,} to {ceil(distance['high']):,} m"
+        stale = "; when last trusted" if summary["final_state"] in ("starting", "safe") else ""
+        yield Headline("Distance", f"{distance['value']:z,.1f} m", bounds + stale)
+        # The whole width: the speed need not lie midway, so "± half of it" would understate one side.
+        top, widest = summary["top_speed_mps"], 2 * summary["max_half_width_mps"]
+        yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; bounds up to {widest:.2f} m/s apart")
         yield Headline("Slide or spin", span(summary["slip_s"]) if summary["slip_s"] else "none seen")
     yield _exclusions(summary)
     if summary["truth"] or summary["intervention_count"]:
@@ -76,7 +81,7 @@ def _states(summary: Summary) -> Headline:
     states = summary["states_s"]
     detail = "; ".join(f"{state} {span(seconds)}" for state, seconds in states.items() if seconds)
     if not summary["distance_m"]:
-        return Headline("Trusted speed", "never", detail, "bad")
+        return Headline("Trusted speed", "never reached", detail, "bad")
     if states["safe"]:
         return Headline("Trusted speed", f"lost for {span(states['safe'])}", detail, "bad")
     return Headline("Trusted speed", "never lost", detail, "good")
@@ -93,7 +98,7 @@ def _exclusions(summary: Summary) -> Headline:
 
 def _brakes(summary: Summary) -> Headline:
     count, switches = summary["intervention_count"], summary["brake_level_switches"]
-    details = [first["cause"] for first in summary["interventions"][:1] if first["cause"]]
+    details = list(dict.fromkeys(each["cause"] for each in summary["interventions"] if each["cause"]))
     details += [f"{switches} switch{'es' * (switches > 1)} of brake level"] if switches else []
     margin = summary["truth"] and summary["truth"]["danger_point_margin_m"]
     details += [f"kept {floor(margin):,} m from the danger point"] if count and margin and margin > 0 else []

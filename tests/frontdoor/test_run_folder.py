@@ -14,6 +14,7 @@ from models.errors import InputError
 from models.interval import Interval
 from models.results import Reason
 from models.supervision import Status, Supervision
+from tercet.report.wording import headlines
 from tercet.run_folder import About, record, voted
 from tercet.run_folder.incidents import MAX_LISTED
 from tercet.run_folder.summary import Tally
@@ -101,6 +102,20 @@ def test_a_start_that_fails_is_an_intervention():
     assert [each["cause"] for each in summary["interventions"]] == ["no trusted speed"]
     assert summary["spring_brake_applied"] is True
     assert summary["distance_m"] is None
+
+
+def test_the_headlines_give_every_cause_and_mark_a_stale_distance():
+    def details(*cycles):
+        return {each.label: each.detail for each in headlines(summary_of(*cycles))}
+
+    supervision = Supervision(Status.EMERGENCY_BRAKE, 5, 6, 7, 8, cause="overspeed")
+    braking = {"brakes": RELEASED._replace(emergency=True), "supervision": supervision}
+    trusted = cycle(0), cycle(1, **braking), cycle(2), cycle(3, **braking), cycle(4)
+    assert details(*trusted)["Distance"] == "38 to 42 m"
+    assert details(*trusted)["Top speed"] == "36 km/h; bounds up to 1.00 m/s apart"
+    lost = details(*trusted, cycle(5, state="safe"))
+    assert lost["Distance"] == "38 to 42 m; when last trusted"
+    assert lost["Interventions"] == "overspeed; no trusted speed"
 
 
 def test_the_summary_compares_with_the_truth_where_there_is_one():
