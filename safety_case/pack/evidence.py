@@ -71,6 +71,11 @@ class Evidence:
     explorations: tuple[Exploration, ...]
     run_folders: tuple[RunFolder, ...]
 
+    @property
+    def further_not_run(self) -> int:
+        """They leave no claim open, so they are counted beside the others."""
+        return sum(self.tests[test].status is Status.NOT_RUN for test in self.case.further_tests)
+
     def of_tests(self, tests: Sequence[str], further: Sequence[str] = ()) -> Result:
         """A further test counts only if it was run."""
         statuses = [self.tests[test].status for test in dict.fromkeys(tests)]

@@ -9,8 +9,9 @@ _MOST_SHOWN = 10
 
 def pack_in_words(evidence: Evidence, argument: Claim) -> str:
     case, states = evidence.case, sum(each.states for each in evidence.explorations)
+    further = f"; {evidence.further_not_run} further ones not run" if evidence.further_not_run else ""
     lines = [
-        f"Tests         {evidence.of_tests(case.tests, case.further_tests).note}",
+        f"Tests         {evidence.of_tests(case.tests, case.further_tests).note}{further}",
         f"Campaign      {len(evidence.campaign.runs):,} runs",
         f"Exploration   {states:,} states",
         f"Failure rate  {evidence.estimate.by_wider_formula:.1e} per hour, from stated rates. No SIL is claimed",

@@ -21,6 +21,7 @@ from safety_case.reliability.rates import Component, Rates
 from tercet.campaign.software import ROOT
 from tercet.evidence.folder import draft_in, write_pack
 from tercet.evidence.journals import take_in
+from tercet.evidence.wording import pack_in_words
 from tests.chromium import open_page
 from tests.evidence.made_up import CASE, EXPLORED, clean_runs, evidence, run
 from tests.records.folders import write_journal
@@ -115,6 +116,13 @@ def test_it_says_how_little_clean_runs_show(tmp_path):
     assert "Of 300 runs with a single fault, none was hazardous. With 95 % confidence, up to 0.99 % of" in text
     assert "last 3 simulated hours, which bounds their rate of hazards only to 1 per hour" in text
     assert "No SIL is claimed" in text
+
+
+def test_the_first_page_and_the_terminal_count_the_further_tests_that_were_not_run(pack):
+    count = len(CASE.further_tests)
+    assert f"; {count} further tests not run" in (pack / "index.html").read_text(encoding="utf-8")
+    made = evidence(results={CASE.further_tests[0]: Result(Status.PASSED)})
+    assert f"passed; {count - 1} further ones not run" in pack_in_words(made, argue(made))
 
 
 def test_the_fmea_gives_what_was_measured(pack):
