@@ -25,7 +25,7 @@ def view(addresses: Mapping[str, str], statuses: Mapping[str, BoardStatus]) -> G
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, expand=True, padding=(0, 0, 0, 1))
     table.add_column(no_wrap=True)
     for name, address in addresses.items():
-        table.add_column(Text.assemble(f"{name} ", (address, FAINT)), ratio=1, no_wrap=True)
+        table.add_column(Text.assemble(f"{name} ", (address, FAINT)), ratio=1, overflow="fold")
     for rows in (CHANNEL_ROWS, VOTER_ROWS):
         for number, (label, cell) in enumerate(rows.items()):
             absent = Text("" if number else "silent", BAD)

@@ -39,6 +39,13 @@ def test_lanes_vote_bounds_and_brakes_fit_a_small_terminal():
     assert "…" not in "".join(lines)
 
 
+def test_no_reason_is_cut_off_when_every_channel_is_excluded():
+    dead = SAFE._replace(vote=Vote(State.SAFE, dict.fromkeys(CHANNELS, Reason.UNHEALTHY)))
+    text = "\n".join(shown(a=dead, b=dead, c=dead)).rstrip()
+    assert text.count("unhealthy") == 9
+    assert len(text.splitlines()) <= 24
+
+
 @pytest.mark.parametrize(
     ("statuses", "headline"),
     [
