@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -13,6 +14,7 @@ from models.errors import InputError
 
 MAX_TEXT_CHARACTERS = 16_000_000
 
+_SPLIT_CHARACTER = re.compile(r"[^\x00-\x7f]\\")
 _GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -35,6 +37,11 @@ def _as_code_page(error: UnicodeError) -> tuple[str, int]:
 
 
 codecs.register_error("tercet.code_page", _as_code_page)
+
+
+def code_page_hint(text: str) -> str:
+    """For a file that does not parse. In Shift JIS, GBK and Big5 a character's second byte can read as a backslash."""
+    return "; if it is in an East Asian code page, save it as UTF-8" if _SPLIT_CHARACTER.search(text) else ""
 
 
 def read_text(path: Path | str, limit: int = MAX_TEXT_CHARACTERS) -> str:

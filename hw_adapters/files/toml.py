@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from hw_adapters.files.source import Source
 from hw_adapters.files.structure import structure
-from hw_adapters.files.text import read_text
+from hw_adapters.files.text import code_page_hint, read_text
 from models.config import Config
 from models.errors import InputError
 
@@ -38,4 +38,5 @@ def parse(text: str, name: str) -> tuple[dict[str, Any], Source]:
     except ValueError as error:
         place = _PLACE.search(str(error))
         line = int(place[1]) if place and place[1] else text.rstrip().count("\n") + 1
-        raise InputError(f"{name}, line {line}: is not valid TOML: {_PLACE.sub('', str(error))}") from None
+        cause = _PLACE.sub("", str(error)) + code_page_hint(text)
+        raise InputError(f"{name}, line {line}: is not valid TOML: {cause}") from None

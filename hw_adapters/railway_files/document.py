@@ -11,7 +11,7 @@ from typing import Any
 import yaml
 from attrs import frozen
 
-from hw_adapters.files.text import read_text
+from hw_adapters.files.text import code_page_hint, read_text
 from models.errors import InputError
 
 MAX_ITEMS = 100_000
@@ -118,10 +118,11 @@ def read_document(path: Path) -> Node:
             return Node(json.loads(text, object_pairs_hook=_Members, parse_int=float), path)
         return Node(yaml.load(text, _Loader), path)
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}: line {error.lineno}, column {error.colno}: not JSON: {error.msg}") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path}: {place}: not JSON: {error.msg}{code_page_hint(text)}") from None
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError(f"{path}: line {line}: not YAML: {error.problem}") from None
+        raise InputError(f"{path}: line {line}: not YAML: {error.problem}{code_page_hint(text)}") from None
     except yaml.YAMLError as error:
         raise InputError(f"{path}: not YAML: {' '.join(str(error).split())}") from None
     except RecursionError:

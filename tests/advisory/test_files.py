@@ -5,6 +5,7 @@ import json
 import pytest
 from numpy.polynomial.polynomial import polyval
 
+from hw_adapters.files import toml
 from hw_adapters.railway_files import EXAMPLE_LINE, EXAMPLE_TRAIN, read_timetable, read_track, read_train
 from models.errors import InputError
 from models.timetable import Stop
@@ -136,6 +137,20 @@ def test_a_cut_off_last_line_is_dropped_and_reported(tmp_path):
     assert warnings == [f"{path}, line 4: the last line is cut off, and was dropped"]
     with pytest.raises(InputError, match="line 4: the last line is cut off"):
         timetable(path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "read"),
+    [
+        ("track.json", '{"name": "表参道"}', read_track),
+        ("path.yaml", 'name: "表参道"', read_track),
+        ("scenario.toml", 'description = "表参道"', toml.read),
+    ],
+)
+def test_a_code_page_that_breaks_the_syntax_is_named_as_the_cause(tmp_path, name, text, read):
+    (tmp_path / name).write_bytes(text.encode("cp932"))
+    with pytest.raises(InputError, match=r"line 1.*save it as UTF-8"):
+        read(tmp_path / name)
 
 
 def test_a_timetable_may_pass_midnight(tmp_path):
