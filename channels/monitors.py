@@ -14,7 +14,7 @@ FIRST_SAMPLE_S = 3.0  # sensors may start later than the board
 SHAKING_SPEED = 2.0  # m/s; above this, no ride is so smooth that every axis repeats itself
 IMU_STUCK_S = 0.5
 IMU_STUCK_SAMPLES = 5
-FLICKERS_OF_A_REAL_SENSOR = 10
+REAL_FLICKERS = 10  # turns of direction that show a sensor to have noise
 GRAVITY_TIME_S = 0.25
 WHEEL_STUCK_SPEED = 0.5  # m/s of inertial speed change, plus a few sigma of the wheel's steps
 
@@ -30,7 +30,7 @@ class SensorMonitor:
         self._vertical = GRAVITY
         self._wheel = self._stuck_wheel = math.nan
         self._gained = 0.0
-        self._dead_wheel = False
+        self._dead_wheel = self._stuck_imu = False
 
     def check(self, now: float, inputs: Inputs, acceleration: Interval | None) -> Health:
         """`acceleration` is the channel's own from the last cycle, if it had one."""
@@ -75,16 +75,18 @@ class SensorMonitor:
         if reading == self._reading and all(sample[1:] == reading for sample in samples):
             self._repeats += len(samples)
             return
-        if self._flickers < FLICKERS_OF_A_REAL_SENSOR and self._reading:
+        if self._flickers < REAL_FLICKERS and self._reading:
             change = reading[2] - self._reading[2]
             self._flickers += change * self._last_change < 0
             self._last_change = change
         self._reading, self._repeats, self._changed_time = reading, 0, samples[-1].t
+        self._stuck_imu = False
 
     def _imu_is_stuck(self, now: float) -> bool:
-        """A source that has never shown noise, such as a made-up log, is left to the anomaly check."""
+        """It stays so until it changes. A source that has never shown noise is left to the anomaly check."""
         repeating = self._repeats >= IMU_STUCK_SAMPLES and now - self._changed_time >= IMU_STUCK_S
-        return repeating and abs(self._wheel) > SHAKING_SPEED and self._flickers >= FLICKERS_OF_A_REAL_SENSOR
+        self._stuck_imu |= repeating and abs(self._wheel) > SHAKING_SPEED and self._flickers >= REAL_FLICKERS
+        return self._stuck_imu
 
     def _watch_wheel(self, inputs: Inputs, acceleration: Interval | None, dt: float) -> None:
         """Stuck is a turning wheel that repeats itself while the speed changes. At zero it may just be locked."""

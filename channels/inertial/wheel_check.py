@@ -150,7 +150,8 @@ class WheelCheck:
     @property
     def grip(self) -> Grip:
         if not self.agrees:
-            unexplained = self.conflict_since is not None or self._vanished
+            seized = not self.turning and self._gate.is_open(self.earliest)
+            unexplained = self.conflict_since is not None or self._vanished or seized
             return Grip.APART if unexplained and abs(self.residual) > 2 * self.threshold else Grip.UNKNOWN
         if not self._gate.is_open(self.earliest):
             return Grip.WORKING

@@ -28,6 +28,7 @@ class Injection:
         self._world = world
         self._first = world.sense()  # faults are timed from it
         self._origin = self._first.t if self._first else 0.0
+        self._elapsed = 0.0
         self._injectors = self._make(WORLD_HOOKS, config, seed)
         self._impairing: list[tuple[Injector, set[str]]] = []
         on_boards = self._make(BOARD_HOOKS, config, seed)
@@ -52,10 +53,10 @@ class Injection:
 
     def act(self, cycle: Cycle) -> None:
         self._world.act(cycle)
-        now = elapsed(cycle.tick.t, self._origin)
+        now = self._elapsed = elapsed(cycle.tick.t, self._origin)
         for event in cycle.injected:
             if event.kind == PROOF and isinstance(number := event.details["number"], int):
-                self.effects[number].began(elapsed(event.t, self._origin))
+                self.effects[number - 1].began(elapsed(event.t, self._origin))
         for effect in self.effects:
             effect.watch(now, cycle)
 
@@ -65,11 +66,15 @@ class Injection:
     def warnings(self) -> list[str]:
         """One for each fault that changed nothing."""
         return [
-            f"fault {number + 1}, {each.fault.kind} from {each.fault.start:g} s, took no effect"
-            + ("" if each.kind.needs is Need.NOTHING else f"; it needs {each.kind.needs} while it lasts")
+            f"fault {number + 1}, {each.fault.kind} from {each.fault.start:g} s, took no effect{self._why_not(each)}"
             for number, each in enumerate(self.effects)
             if each.first is None
         ]
+
+    def _why_not(self, effect: Effect) -> str:
+        if self._elapsed < effect.fault.start:
+            return "; the run ended first"
+        return "" if effect.kind.needs is Need.NOTHING else f"; it needs {effect.kind.needs} while it lasts"
 
     def _make(self, hooks: Sequence[str], config: Config, seed: int) -> list[tuple[int, Injector]]:
         return [

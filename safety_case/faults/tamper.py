@@ -22,7 +22,8 @@ def noted(injector: Injector, before: object, after: T) -> T:
 
 
 def proof(t: float, number: int, injector: Injector) -> Event:
-    return Event(t, PROOF, {"number": number, "fault": injector.fault.kind, "target": injector.fault.target})
+    """Users count faults from 1."""
+    return Event(t, PROOF, {"number": number + 1, "fault": injector.fault.kind, "target": injector.fault.target})
 
 
 def elapsed(t: float, origin: float) -> float:

@@ -28,6 +28,12 @@ def test_a_sample_that_repeats_while_the_train_accelerates_is_stuck():
     assert healths(Trip(imu), 9.5) == {"imu_stuck"}
 
 
+def test_a_stuck_imu_stays_out_when_the_train_stops():
+    ride = Ride((3, 0), (4, 1), (4, -1), (4, 0), channels="a")
+    ride.imu["a"][600:] = ride.imu["a"][599]
+    assert healths(Trip(ride), 7) == {"imu_stuck"}
+
+
 def test_a_quiet_quantised_sensor_that_repeats_at_rest_is_not_stuck():
     ride = Ride((20, 0), channels="a")
     ride.imu["a"][300:] = ride.imu["a"][:300].mean(axis=0).round(3)

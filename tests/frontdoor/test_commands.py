@@ -61,7 +61,7 @@ def test_faults_from_a_file(replayed, tmp_path):
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (outcome.status, summary["excluded"], summary["final_state"]) == (0, "b", "degraded")
     assert [fault["first_effect"] for fault in summary["faults"]] == [3, None]
-    assert outcome.err == "warning: fault 2, board_crash from 300 s, took no effect\n"
+    assert outcome.err == "warning: fault 2, board_crash from 300 s, took no effect; the run ended first\n"
 
 
 @pytest.mark.parametrize(
