@@ -39,6 +39,9 @@ class SensorMonitor:
             self._imu_due, self._wheel_due, self._time = now + FIRST_SAMPLE_S, now + FIRST_SAMPLE_S, now
         dt, self._time = now - self._time, now
         inertial = inputs.biaxial if config.imu.kind == "biaxial" else inputs.imu
+        # A board that was held up has had no cycle in which to see the silence.
+        imu_gap = bool(inertial) and inertial[0].t > self._imu_due + config.odometry.cycle
+        wheel_gap = bool(inputs.wheel) and inputs.wheel[0].t > self._wheel_due + config.odometry.cycle
         if inertial:
             self._imu_due = inertial[-1].t + config.imu.timeout
             self._watch_imu(inertial)
@@ -49,13 +52,13 @@ class SensorMonitor:
         self._watch_wheel(inputs, acceleration, dt)
 
         if self._has_imu:
-            if now > self._imu_due:
+            if now > self._imu_due or imu_gap:
                 return Health.IMU_SILENT
             if abs(self._vertical - GRAVITY) > GRAVITY / 2:
                 return Health.IMU_IMPLAUSIBLE
             if self._imu_is_stuck(now):
                 return Health.IMU_STUCK
-        if now > self._wheel_due:
+        if now > self._wheel_due or wheel_gap:
             return Health.WHEEL_SILENT
         self._dead_wheel = self._dead_wheel and abs(self._wheel) <= JOLT
         return Health.WHEEL_STUCK if self._dead_wheel or self._wheel == self._stuck_wheel else Health.OK

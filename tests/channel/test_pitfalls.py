@@ -135,3 +135,15 @@ def test_ten_hours_leave_the_covariance_sound_and_the_memory_flat():
         correlation = covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()) + 1e-300)
         assert np.allclose(correlation, correlation.T, atol=1e-9)
         assert np.linalg.eigvalsh(correlation).min() > -1e-9
+
+
+@pytest.mark.parametrize("grade", ["industrial", "none"])
+def test_a_channel_that_was_held_up_does_not_bridge_the_gap(grade):
+    ride = Ride((3, 0), (2, 1), (2, -1), (12, 0), channels="a")
+    channel, seen = Channel("a", Config(imu=Imu(grade=grade)), EventLog()), []
+    for t, s, inputs in zip(ride.t[::5], ride.s[::5], ride.inputs("a"), strict=True):
+        if not 4.5 < t < 13:
+            seen.append((channel.step(float(t), inputs), s))
+    assert {"imu_silent", "wheel_silent"} & {result.health for result, _ in seen}
+    assert seen[-1][0].distance
+    assert all(result.distance.widened(0.01).contains(s) for result, s in seen if result.distance)
