@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := models channels voter hw_adapters safety_case advisory tercet
 
-.PHONY: demo test lint coverage mutants bench
+.PHONY: demo test test-long lint coverage mutants bench
 
 demo: .venv/.runtime
 	$(BIN)/tercet run demo --out runs/demo
@@ -10,7 +10,10 @@ demo: .venv/.runtime
 # Many tests start processes, and each would compile the sources anew where Python may not write bytecode.
 test: .venv/.dev
 	$(BIN)/python -m compileall -q $(PACKAGES)
-	$(BIN)/pytest -n 2 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m 'not long'
+
+test-long: .venv/.dev
+	$(BIN)/pytest -n 2 -m long
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

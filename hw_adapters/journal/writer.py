@@ -62,6 +62,14 @@ class Journal:
                     self._changed.wait_for(self._has_room_or_cannot_write, _PATIENCE_S)
                 self._enqueue(event)
             self._admit_losses()
+        if self.disk_full:
+            self.settle()
+
+    def settle(self) -> None:
+        """With `wait`, let the thread finish or fail, so that a full disk shows in the same cycle of every run."""
+        if self._wait:
+            with self._changed:
+                self._changed.wait_for(lambda: not self._waiting or self._health.failure is not None, _PATIENCE_S)
 
     def problems(self, now: float) -> tuple[Event, ...]:
         return self._health.drain(now)

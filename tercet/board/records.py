@@ -34,7 +34,8 @@ class Records:
 
     def set_disk_full(self, full: bool) -> None:
         self.store.disk_full = full
-        if self._journal:
+        if self._journal and self._journal.disk_full != full:
+            self._journal.settle()
             self._journal.disk_full = full
 
     def close_journal(self, *, crashed: bool = False) -> None:

@@ -84,6 +84,8 @@ def test_a_voter_that_never_brakes_takes_effect_only_when_it_should_brake_and_is
 def test_a_full_disk_is_reported_and_the_vote_goes_on(tmp_path):
     injection, cycles = ridden([fault("disk_full", 0.5), Fault("board_crash", "a", 1.0)], folder=tmp_path)
     assert injection.effects[0].sign == "journal_fault"
+    excluded_at = next(cycle.tick.t for cycle in cycles if cycle.tick.t > 1 and cycle.boards["b"].events)
+    assert injection.effects[0].detected <= excluded_at + 0.051  # in the next cycle, however slow the disk's thread
     assert cycles[-1].vote.speed
 
 

@@ -38,6 +38,7 @@ def test_a_healthy_sensor_in_a_real_car_passes_at_every_stop(shared):
     assert {(event.kind, event.details.get("result")) for event in seen} == {("self_test", "passed")}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["locked", "creeping"])
 def test_the_biaxial_channel_holds_the_truth_through_the_slides(shared, name):
     folder, events, available = shared / "journeys", EventLog(), []

@@ -2,6 +2,8 @@
 
 from contextlib import closing
 
+import pytest
+
 from hw_adapters.simulation.scenario.loading import BUILT_IN
 from models.cold_movement import ColdMovement
 from models.results import State
@@ -119,6 +121,7 @@ def test_time_supervised():
     assert max(each.truth.speed for each in cycles) > 16  # the higher limit was used, once proven
 
 
+@pytest.mark.long
 def test_coasting():
     summary, cycles = run("coasting")
     advice = summary["advice"]
