@@ -10,7 +10,7 @@ from benchmarks.reference import CASES, Case
 from tests.frontdoor.command import tercet
 
 LONG = pytest.mark.long
-LONG_CASES = ("kingston-slide", "spin", "imu_step")
+LONG_CASES = ("kingston-slide", "locked", "spin", "worn", "tacho_scale", "imu_step")
 
 
 def replay(shared, case, out, *options):

@@ -6,7 +6,7 @@ from benchmarks.consistency import GRADES, measure
 from benchmarks.slow_slide import is_caught
 
 
-@pytest.mark.parametrize("grade", GRADES)
+@pytest.mark.parametrize("grade", [GRADES[0], *(pytest.param(each, marks=pytest.mark.long) for each in GRADES[1:])])
 def test_the_error_is_about_one_sigma_and_the_truth_stays_in_bounds(grade):
     result = measure(grade, range(100, 112), seconds=45)
     assert result.journeys_with_a_miss == 0

@@ -119,6 +119,7 @@ def test_a_hole_of_150_seconds_invents_nothing():
     assert not trip.misses()
 
 
+@pytest.mark.long
 def test_ten_hours_leave_the_covariance_sound_and_the_memory_flat():
     """At one sample a second, to be quick. `benchmarks.long_log` runs ten hours at full rate."""
     events, rng, sizes = EventLog(), np.random.default_rng(0), []
