@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterable
 
+from benchmarks.consistency import GRADES
 from hw_adapters.simulation import Scenario, SimulatedWorld
 from hw_adapters.simulation.scenario.line import Line
 from hw_adapters.simulation.scenario.steps import Step
@@ -13,7 +14,6 @@ from models.samples import Inputs, SpeedSample
 from models.tamper import Tamper
 from tercet import rigs
 
-GRADES: tuple[Grade, ...] = ("industrial", "tactical", "consumer")
 RATES = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0)  # m/s2
 BRAKING_FROM_S, SLIDING_S = 55.0, 15.0
 

@@ -59,12 +59,11 @@ class Lanes:
         for lane in lanes:
             kalman.update(self.errors[lane : lane + 1], self.covariances[lane : lane + 1], *measurement)
 
-    def innovation(self, measurement: Measurement, lane: int | None = None) -> tuple[float, float]:
-        """How far a measurement is from what a lane (by default the selected one) expects, and the sigma of that."""
-        lane = self.selected if lane is None else lane
+    def innovation(self, measurement: Measurement) -> tuple[float, float]:
+        """How far a measurement is from what the selected lane expects, and the sigma of that."""
         row, residual, variance = measurement
-        spread = abs(self.covariances[lane].dot(row).dot(row))
-        return residual - float(self.errors[lane].dot(row)), math.sqrt(spread + variance)
+        spread = abs(self.covariances[self.selected].dot(row).dot(row))
+        return residual - float(self.errors[self.selected].dot(row)), math.sqrt(spread + variance)
 
     def drift_variance(self, age: float) -> float:
         """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""
@@ -87,7 +86,8 @@ class Lanes:
         self._outputs[0, :3] = self.strapdown.direction
         self._outputs[1, at.ACCELEROMETER_SCALE] = -self.strapdown.force_x
         covariance = self._outputs.dot(self.covariances[self.selected]).dot(self._outputs.T)
-        return Margins(*map(self._margin, covariance.diagonal().tolist(), covariance[-1].tolist()))
+        with_scale = covariance[Margins._fields.index("wheel_scale")]
+        return Margins(*map(self._margin, covariance.diagonal().tolist(), with_scale.tolist()))
 
     def _margin(self, variance: float, with_scale: float) -> float:
         if not variance >= 0:

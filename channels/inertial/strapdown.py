@@ -5,7 +5,6 @@ It works in the IMU's own axes, on plain floats, because it runs every cycle.
 
 import math
 from collections.abc import Sequence
-from operator import add
 from typing import NamedTuple
 
 from channels.inertial import states as at
@@ -81,7 +80,7 @@ class Strapdown:
 
     def correct(self, errors: Sequence[float]) -> None:
         """Feed the filter's errors back."""
-        x = self.state = list(map(add, self.state, errors))
+        x = self.state = [value + error for value, error in zip(self.state, errors, strict=True)]
         length = math.hypot(*x[at.triple(at.UP)])
         x[at.triple(at.UP)] = x[at.UP] / length, x[at.UP + 1] / length, x[at.UP + 2] / length
         dx, dy, dz = self.direction
