@@ -4,6 +4,13 @@ import pytest
 
 from benchmarks.consistency import GRADES, measure
 from benchmarks.slow_slide import is_caught
+from channels.inertial import states as at
+from channels.inertial.dynamics import Dynamics
+from channels.inertial.grades import error_model
+from channels.inertial.strapdown import Span, Strapdown
+from models.config import Config
+from models.config.sensors import Imu
+from models.samples import ImuSample
 
 
 @pytest.mark.parametrize("grade", [GRADES[0], *(pytest.param(each, marks=pytest.mark.long) for each in GRADES[1:])])
@@ -16,3 +23,12 @@ def test_the_error_is_about_one_sigma_and_the_truth_stays_in_bounds(grade):
 def test_the_stagger_catches_a_slow_slide_and_not_one_as_slow_as_drift():
     assert is_caught("industrial", 0.1, seed=0)
     assert not is_caught("industrial", 0.002, seed=0)
+
+
+def test_gyro_noise_makes_the_tilt_a_random_walk_of_its_density():
+    """Short journeys would not show this: in them the biases outweigh it."""
+    state = [float(index == at.UP + 2) for index in range(at.SIZE)]
+    level = Strapdown(state, (0.0, 0.0, 0.0), ImuSample(0.0, 0.0, 0.0, 9.81, 0.0, 0.0, 0.0), memory_s=1.0)
+    span = Span(0.2, (0.0, 0.0, 0.0), 0.0, 0.01, 0.0, 0.0)
+    _, noise = Dynamics(Config(), error_model(Imu(grade="tactical"))).over(span, level, resting=False)
+    assert noise[at.UP, at.UP] == pytest.approx(2e-4**2 * 0.2)

@@ -138,13 +138,13 @@ def test_ten_hours_leave_the_covariance_sound_and_the_memory_flat():
         assert np.linalg.eigvalsh(correlation).min() > -1e-9
 
 
-@pytest.mark.parametrize("grade", ["industrial", "none"])
-def test_a_channel_that_was_held_up_does_not_bridge_the_gap(grade):
+@pytest.mark.parametrize(("grade", "health"), [("industrial", "imu_silent"), ("none", "wheel_silent")])
+def test_a_channel_that_was_held_up_does_not_bridge_the_gap(grade, health):
     ride = Ride((3, 0), (2, 1), (2, -1), (12, 0), channels="a")
     channel, seen = Channel("a", Config(imu=Imu(grade=grade)), EventLog()), []
     for t, s, inputs in zip(ride.t[::5], ride.s[::5], ride.inputs("a"), strict=True):
         if not 4.5 < t < 13:
             seen.append((channel.step(float(t), inputs), s))
-    assert {"imu_silent", "wheel_silent"} & {result.health for result, _ in seen}
+    assert health in {result.health for result, _ in seen}
     assert seen[-1][0].distance
     assert all(result.distance.widened(0.01).contains(s) for result, s in seen if result.distance)

@@ -45,9 +45,10 @@ def test_a_channel_returns_after_a_passing_fault_with_the_distance_of_the_others
     assert trip[-1].results["c"].distance.half_width < 1.5 * trip[-1].vote.distance.half_width
 
 
-def test_a_wheel_that_dies_under_light_braking_is_named():
+@pytest.mark.parametrize("fading_s", [0.001, 0.2])
+def test_a_wheel_that_dies_under_light_braking_is_named(fading_s):
     ride = Ride((3, 0), (3, 1), (3, 0), (6, -0.25))
-    ride.wheel["b"][ride.during(11)] = 0.0
+    ride.wheel["b"] *= ((11 - ride.t) / fading_s).clip(0, 1)
     trip = Trip(ride)
     assert trip[-1].vote.excluded == {"b": "wheel"}
     assert not trip.misses()

@@ -30,6 +30,11 @@ def test_a_counter_and_a_noisy_imu_see_the_departure_in_time(wait):
     assert not any(moment.vote.standstill for moment in trip if moment.v > 0.15)
 
 
+def test_the_first_pulse_ends_standstill_in_its_own_cycle():
+    trip = Trip(Ride((5, 0)), edit=counted(np.arange(100) >= 81))
+    assert (trip.at(4.0).vote.standstill, trip.at(4.05).vote.standstill) == (True, False)
+
+
 def test_a_parked_wheel_that_rocks_over_one_edge_is_at_standstill():
     trip = Trip(Ride((8, 0)), edit=counted(np.arange(160) // 12 % 2))
     assert all(moment.vote.standstill for moment in trip.between(4))
