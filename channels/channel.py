@@ -25,7 +25,7 @@ from models.samples import BiaxialSample, ImuSample, Inputs
 
 UNCALIBRATED = Calibration()
 RESTART_AFTER_S = 5.0  # how long a channel may be outvoted before it starts its estimator afresh
-ASTRAY = (Reason.SPEED, Reason.IMU, Reason.WHEEL, Reason.INVALID)
+CONTRADICTED = (Reason.SPEED, Reason.IMU, Reason.WHEEL, Reason.INVALID)
 
 
 class Channel:
@@ -53,7 +53,7 @@ class Channel:
         self._failed = self._rejoining = False
         self._now = 0.0
         self._voted_direction, self._voted_standstill = 0, False
-        self._astray_since: float | None = None
+        self._contradicted_since: float | None = None
 
     @property
     def orientation(self) -> int:
@@ -89,7 +89,7 @@ class Channel:
             if odometer.distance is None:
                 others = {name: peer for name, peer in peers.items() if name != self.name}
                 odometer.find_origin(self._result.speed, others, self.estimator)
-            self._astray_since = None
+            self._contradicted_since = None
             return
         if reason and (self._rejoining or reason is not Reason.PROBATION):
             odometer.adopt_distance(vote.distance, self.estimator)
@@ -97,11 +97,11 @@ class Channel:
         elif self._result.position is None:
             odometer.adopt_position(vote, self.estimator)
         self._rejoining = False
-        if reason not in ASTRAY:
-            self._astray_since = None
-        elif self._astray_since is None:
-            self._astray_since = self._now
-        elif self._now - self._astray_since > RESTART_AFTER_S:
+        if reason not in CONTRADICTED:
+            self._contradicted_since = None
+        elif self._contradicted_since is None:
+            self._contradicted_since = self._now
+        elif self._now - self._contradicted_since > RESTART_AFTER_S:
             self._events.add("estimator_restarted", reason=reason)
             if self._voted_direction:
                 self._monitor.note_movement()
@@ -151,23 +151,33 @@ class Channel:
             if self._wear.learned is not self.calibration.wheel:
                 self.calibration = self.calibration._replace(wheel=self._wear.learned)
         return ChannelResult(
-            *(Health.OK, speed, estimate.acceleration, distance, position, estimate.standstill, estimate.slip),
-            *(self._inertial, estimate.lanes, estimate.effort, estimate.wheel, estimate.grip),
+            health=Health.OK,
+            speed=speed,
+            acceleration=estimate.acceleration,
+            distance=distance,
+            position=position,
+            standstill=estimate.standstill,
+            slip=estimate.slip,
+            inertial=self._inertial,
+            lanes=estimate.lanes,
+            effort=estimate.effort,
+            wheel=estimate.wheel,
+            grip=estimate.grip,
         )
 
     def _without_estimate(self, health: Health) -> ChannelResult:
         if health is Health.SENSOR_CONFLICT:
             self._monitor.note_movement()
         if health is Health.STARTING:
-            self._odometer.go_blind(self._now)
+            self._odometer.suspend(self._now)
         else:
             self._restart()
         return ChannelResult(health, inertial=self._inertial)
 
     def _restart(self) -> None:
-        self._odometer.go_blind(self._now)
+        self._odometer.suspend(self._now)
         self.estimator = self._new_estimator()
-        self._rejoining, self._astray_since = True, None
+        self._rejoining, self._contradicted_since = True, None
 
     def _new_estimator(self) -> Estimator:
         config = self._config

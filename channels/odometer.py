@@ -42,7 +42,7 @@ class Odometer:
             return 0
         return self._last_speed.widened(self._vehicle.max_rate * (now - self._last_time)).sign
 
-    def go_blind(self, now: float) -> None:
+    def suspend(self, now: float) -> None:
         """There is no estimate in this cycle."""
         if self._last_time is None:
             self._last_time = now
@@ -52,7 +52,7 @@ class Odometer:
 
     def advance(self, now: float, estimate: Estimate) -> None:
         if not self._running and self._last_time is not None:
-            self._fold(self._blind_distance(now - self._last_time, estimate))
+            self._fold(self._unmeasured_distance(now - self._last_time, estimate))
         self._running, self._leg, self._last_time, self._last_speed = True, estimate.leg, now, estimate.speed
         if (distance := self.distance) and self._monitor.step(distance) is Accuracy.FAILED:
             self._events.add("position_lost", cause="the odometer's bounds grew too fast")
@@ -107,7 +107,7 @@ class Odometer:
         self._base, self._leg = self._base and self._base.plus(distance), ZERO
         self.locator.add(distance)
 
-    def _blind_distance(self, elapsed: float, first: Estimate) -> Interval:
+    def _unmeasured_distance(self, elapsed: float, first: Estimate) -> Interval:
         """What the vehicle's limits allow between the last known speed and the start of a new leg."""
         duration, rate = elapsed - first.lead_in_s, self._vehicle.max_rate
         speed = first.speed.widened(rate * first.lead_in_s)

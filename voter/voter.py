@@ -104,15 +104,15 @@ def _trusted(counted: Mapping[str, ChannelResult], excluded: dict[str, Reason], 
     bounds = combine(list(speeds.values()))
     selected = select(speeds, bounds, previous)
     return Vote(
-        State.NOMINAL if sum(result.inertial for result in results) == len(CHANNELS) else State.DEGRADED,
-        excluded,
-        Interval(bounds.low, speeds[selected].value, bounds.high),
-        combine([result.acceleration for result in results if result.acceleration]),
-        combine([result.distance for result in results if result.distance]),
-        vote_position(results),
-        sum(result.standstill for result in results) >= 2,
-        any(result.slip for result in results),
-        selected,
+        state=State.NOMINAL if sum(result.inertial for result in results) == len(CHANNELS) else State.DEGRADED,
+        excluded=excluded,
+        speed=Interval(bounds.low, speeds[selected].value, bounds.high),
+        acceleration=combine([result.acceleration for result in results if result.acceleration]),
+        distance=combine([result.distance for result in results if result.distance]),
+        position=vote_position(results),
+        standstill=sum(result.standstill for result in results) >= 2,
+        slip=any(result.slip for result in results),
+        selected=selected,
     )
 
 

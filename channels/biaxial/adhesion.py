@@ -15,32 +15,32 @@ from models.results import Grip
 
 DOUBT_SIGMAS = 2.0
 SHOWN_S = 1.0
-UNSEEN_LOCK_S = 5.0  # how long a train can slide on from a speed at which a lock shows as no misstep
+UNSEEN_LOCK_S = 5.0  # how long a train can slide on from a speed at which a lock shows as no jump
 
 
 class Adhesion:
     def __init__(self, wheel: Wheel, events: EventLog) -> None:
         self.gate = EffortGate(wheel)
         # The effort is known only as well as the unit's offset, so each side has a gate that assumes the worse.
-        self._wary = {sign: EffortGate(wheel) for sign in (1, -1)}
+        self._worst_case = {sign: EffortGate(wheel) for sign in (1, -1)}
         self._events = events
         self._slips: dict[int, Slip] = {}  # by sign
         self._outlier_time = self._turned_time = -math.inf
         self._worst = self._noise = self._turned_effort = 0.0
         self.conflict_since: float | None = None  # start of a gap that no effort explains
 
-    def feel(self, now: float, effort: float, doubt: float, noise: float, speed: Interval) -> None:
+    def update_effort(self, now: float, effort: float, doubt: float, noise: float, speed: Interval) -> None:
         """`doubt` is the sigma of the effort's offset, and `noise` bounds that in the gate's smoothed effort."""
         self.gate.update(now, effort, speed)
-        for sign, gate in self._wary.items():
+        for sign, gate in self._worst_case.items():
             gate.update(now, effort + sign * DOUBT_SIGMAS * doubt, speed)
         self._noise = noise
 
-    def compare(self, now: float, wheel: Interval, inertial: Interval, missteps: Sequence[int], turning: bool) -> None:
-        """`missteps` are the signs in which the wheel's latest change may exceed any that the force allows."""
+    def compare(self, now: float, wheel: Interval, inertial: Interval, jumps: Sequence[int], turning: bool) -> None:
+        """`jumps` are the signs in which the wheel's latest change may exceed any that the force allows."""
         was_anomaly, residual = self.anomaly, wheel.value - inertial.value
         apart = not wheel.overlaps(inertial)
-        outliers = (1 if residual > 0 else -1,) if apart else missteps
+        outliers = (1 if residual > 0 else -1,) if apart else jumps
         self._blame(now, outliers, apart)
         self._end_slips(now, outliers, apart, turning)
         self._worst = max(self._worst if was_anomaly else 0.0, abs(residual))
@@ -62,12 +62,12 @@ class Adhesion:
         return not self.anomaly and self._outlier_time < since
 
     def may_err(self, sign: int, since: float) -> bool:
-        return _is_past(self._wary[sign], sign, since)
+        return _is_past(self._worst_case[sign], sign, since)
 
     def cannot_err(self, sign: int, since: float) -> bool:
         """Whatever else the wheel is doing."""
         slips_the_other_way = list(self._slips) == [-sign] and not self.may_err(sign, since)
-        return self.conflict_since is None and (slips_the_other_way or self._wary[sign].rules_out(sign, since))
+        return self.conflict_since is None and (slips_the_other_way or self._worst_case[sign].rules_out(sign, since))
 
     def may_be_locked(self, now: float) -> bool:
         """Of a still wheel. One that stopped under effort is believed once the effort has stepped, or after a wait."""
@@ -88,7 +88,7 @@ class Adhesion:
     def _blame(self, now: float, outliers: Sequence[int], apart: bool) -> None:
         for sign in outliers:
             self._outlier_time = now
-            if self._wary[sign].explains(sign, now):
+            if self._worst_case[sign].explains(sign, now):
                 self._slips.setdefault(sign, Slip(now, sign * self.gate.effort))
             elif apart and self.conflict_since is None:
                 self.conflict_since = now

@@ -100,9 +100,9 @@ class BiaxialEstimator:
 
     def _align(self, step: Step) -> Health:
         """A first look at the wheel gives the slope a value, which the effort cannot be had without."""
-        self._rim.missteps(step)
+        self._rim.jumps(step)
         if (reading := self._rim.slope_reading) is not None:
-            self._slope.allow_for(self._forces.accept_drift() + self._forces.accept_lean())
+            self._slope.allow_for(self._forces.accept_drift() + self._forces.accept_lateral())
             self._slope.start(reading, step.line)
             self._aligned = True
         return Health.STARTING
@@ -111,12 +111,14 @@ class BiaxialEstimator:
         """Returns whether the train stands."""
         adhesion, reckoning, pending = self._adhesion, self._reckoning, self._pending
         effort = step.force.value - self._slope.offset.value
-        adhesion.feel(step.t, effort, self._slope.offset_doubt, self._forces.noise(EFFORT_SMOOTHING_S), self._speed)
+        adhesion.update_effort(
+            step.t, effort, self._slope.offset_doubt, self._forces.noise(EFFORT_SMOOTHING_S), self._speed
+        )
         speed = reckoning.speed(*total((*pending, step))).widened(SPEED_ERROR)
         self._wheel = reckoning.rolling(step.wheel) if step.wheel else self._wheel and self._wheel.plus(step.gain)
-        missteps = self._rim.missteps(step)
+        jumps = self._rim.jumps(step)
         if step.wheel and self._wheel:
-            adhesion.compare(step.t, self._wheel, speed, missteps, self._rim.turning)
+            adhesion.compare(step.t, self._wheel, speed, jumps, self._rim.turning)
         resting = self._stands(step, inputs, speed)
         rest_margin = self._standstill.speed_margin
         pending.append(step._replace(resting=resting))
@@ -149,8 +151,14 @@ class BiaxialEstimator:
         margin = step.force.half_width + self._forces.noise(EFFORT_SMOOTHING_S) + EFFORT_ERROR
         effort = around(adhesion.gate.effort + offset.value, margin).plus(offset.times(-1))
         return Estimate(
-            *(self._speed, self._acceleration, self._leg, resting, adhesion.slipping(now)),
-            *("", effort, self._wheel, adhesion.grip(now)),
+            speed=self._speed,
+            acceleration=self._acceleration,
+            leg=self._leg,
+            standstill=resting,
+            slip=adhesion.slipping(now),
+            effort=effort,
+            wheel=self._wheel,
+            grip=adhesion.grip(now),
         )
 
     def _report(self, now: float, step: Step) -> None:

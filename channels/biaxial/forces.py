@@ -33,7 +33,7 @@ class Forces:
         self.time = -math.inf  # of the latest sample
         self._began = math.inf
         self._force = (0.0, 0.0, GRAVITY)
-        self._accepted_parity = self._accepted_lean = self._scatter = 0.0
+        self._accepted_parity = self._accepted_lateral = self._scatter = 0.0
         self.along = ZERO  # still with gravity, offset and noise in it
         self.smooth_along = self.lateral = self.curve = self.parity = self.noise_density = 0.0
         self._vertical = GRAVITY
@@ -73,9 +73,9 @@ class Forces:
             self._accepted_parity += math.copysign(drift / self._leverage, self.parity - self._accepted_parity)
         return drift
 
-    def accept_lean(self) -> float:
+    def accept_lateral(self) -> float:
         """Hand over what the present lateral force may leak into x: most of it is the unit's own tilt."""
-        self._accepted_lean = self.lateral
+        self._accepted_lateral = self.lateral
         return self._yaw * abs(self.lateral)
 
     def proportional_error(self, acceleration: float) -> float:
@@ -97,7 +97,7 @@ class Forces:
         self.lateral += y
         self.parity -= imbalance
         self._accepted_parity -= imbalance
-        self._accepted_lean += y
+        self._accepted_lateral += y
         return x
 
     @property
@@ -121,4 +121,4 @@ class Forces:
     def _lateral_leak(self, curvature: Interval, speed: float) -> float:
         """What a curve can put into x: by the unit's yaw, and by its place ahead of the car's centre."""
         centripetal = min(speed**2 * curvature.magnitude, abs(self.lateral) + GRAVITY * STEEPEST_ROLL)
-        return self._yaw * abs(self.lateral - self._accepted_lean) + self._reach * curvature.magnitude * centripetal
+        return self._yaw * abs(self.lateral - self._accepted_lateral) + self._reach * curvature.magnitude * centripetal

@@ -39,7 +39,7 @@ class Rim:
         self._latest = _Reading()
         self._window: deque[_Reading] = deque()
         self._direction = 1 if config.wheel.signed else 0  # what a reading is multiplied by; 0 while that is unknown
-        self._leaning = 1.0
+        self._likely_sign = 1.0
         self.slope_reading: float | None = None  # the force less the wheel's acceleration, over the latest window
 
     @property
@@ -62,7 +62,7 @@ class Rim:
         least = max(self.speed - self._latest.margin - unseen_slip(self.speed), 0.0) if steady else 0.0
         held = self._direction if steady and self.speed > BRISK else 0
         self._direction = (speed.low > -least) - (speed.high < least) or held or told
-        self._leaning = math.copysign(1.0, self._direction or speed.value)
+        self._likely_sign = math.copysign(1.0, self._direction or speed.value)
 
     def read(self, now: float, samples: Sequence[SpeedSample], acceleration: Interval) -> Interval | None:
         """The rim's speed now, from this cycle's samples."""
@@ -75,7 +75,7 @@ class Rim:
         self._latest = self._latest._replace(t=t, speed=speed * self._calibration.scale, margin=carried.half_width)
         return self._signed().plus(carried)
 
-    def missteps(self, step: Step) -> list[int]:
+    def jumps(self, step: Step) -> list[int]:
         """The signs in which the wheel's change over a second may exceed what the force allows. Call every cycle."""
         _, speed, margin, gain, variance, impulse = self._latest
         impulse += step.force.value * step.duration
@@ -91,12 +91,12 @@ class Rim:
         if first.t > last.t - WINDOW_S:
             return []
         if self._direction or speed < BRISK:
-            change = self._leaning * (speed - first.speed)
+            change = self._likely_sign * (speed - first.speed)
             self.slope_reading = (impulse - first.impulse - change) / (last.t - first.t)
-        signs = [self._misstep(first, last, way) for way in ((self._direction,) if self._direction else (1, -1))]
+        signs = [self._jump(first, last, way) for way in ((self._direction,) if self._direction else (1, -1))]
         return signs if all(signs) else []
 
-    def _misstep(self, first: _Reading, last: _Reading, way: int) -> int:
+    def _jump(self, first: _Reading, last: _Reading, way: int) -> int:
         change = way * (last.speed - first.speed)
         margin = math.hypot(first.margin, last.margin, self._sigmas * math.sqrt(last.variance - first.variance))
         margin += self._calibration.tolerance * abs(change) + CREEP_SHARE * abs(last.speed)
@@ -108,5 +108,7 @@ class Rim:
     def _signed(self) -> Interval:
         speed = self.speed
         return (
-            around(self._direction * speed, 0.0) if self._direction else Interval(-speed, self._leaning * speed, speed)
+            around(self._direction * speed, 0.0)
+            if self._direction
+            else Interval(-speed, self._likely_sign * speed, speed)
         )

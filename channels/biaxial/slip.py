@@ -5,7 +5,7 @@ from channels.effort_gate import SETTLE_S
 EASING = 0.15  # m/s2; a slip lasts until the effort has fallen this far under that which caused it
 UNLOADED = 0.1  # m/s2; or until it has all but gone
 FRICTION_S = 2.0
-PLUNGE_S = 3.0  # a wheel that stops this long after its last misstep has rolled to rest
+PLUNGE_S = 3.0  # a wheel that stops this long after its last jump has rolled to rest
 
 
 class Slip:

@@ -51,21 +51,21 @@ class Aiding:
     def start_moving(self) -> None:
         self.proven, self._settled_time = False, self._lanes.strapdown.time + SETTLE_S
 
-    def reseat(self, error: float) -> None:
+    def reinitialise(self, error: float) -> None:
         """Give up the inertial speed for the wheel's, so that a filter gone astray is not locked out for good."""
         self._events.add("filter_reseated", error=error)
         for lane in ALL:
             self._lanes.copy(self._lanes.selected, lane)
-        self._lanes.loosen(error)
-        self.wheel.forgive()
+        self._lanes.inflate_covariance(error)
+        self.wheel.end_anomaly()
         self._settled_time = self._lanes.strapdown.time + SETTLE_S
 
     def tick(self, resting_since: float | None) -> None:
         lanes, wheel = self._lanes, self.wheel
         lanes.predict(resting=resting_since is not None)
         if not self.proven and not self._gate.is_open(wheel.earliest):
-            lanes.doubt_tilt(UNPROVEN_TILT_WALK**2 * TICK_S)
-        if fix := self.gnss.measurement(self.margins.speed, self._witness() if self.gnss.waiting else None):
+            lanes.add_tilt_variance(UNPROVEN_TILT_WALK**2 * TICK_S)
+        if fix := self.gnss.measurement(self.margins.speed, self._wheel_limits() if self.gnss.waiting else None):
             lanes.update(fix)
         wheel.compare(self.margins.speed, resting=resting_since is not None)
 
@@ -89,7 +89,7 @@ class Aiding:
     def _follows_wheel(self) -> bool:
         return (self.settling or not self.proven) and not self.wheel.anomaly
 
-    def _witness(self) -> Interval | None:
+    def _wheel_limits(self) -> Interval | None:
         """The speeds that the wheel lets a fix have. This is what bounds a receiver that drifts."""
         wheel, gate = self.wheel, self._gate
         if self.gnss.on_trial and wheel.agrees:  # a filter left to itself grows vague enough to take any fix
@@ -142,7 +142,7 @@ class Aiding:
         still = still._replace(variance=still.variance + 3 * lanes.drift_variance(LOOK_AHEAD_S))
         error, sigma = lanes.innovation(still)
         if abs(error) > 2 * self._config.odometry.sigmas * sigma:
-            self.reseat(error)
+            self.reinitialise(error)
             aided = ALL
         lanes.update(still, aided)
         if rates := strapdown.history.mean_rate(start, end):

@@ -6,7 +6,7 @@ from channels.effort_gate import SMOOTHING_S, EffortGate
 from channels.inertial import states as at
 from channels.inertial.aiding import Aiding
 from channels.inertial.lanes import Lanes
-from channels.inertial.wheel_say import WheelSay
+from channels.inertial.wheel_bounds import WheelBounds
 from models.config import Config
 from models.interval import ZERO, Interval, around, between
 
@@ -24,7 +24,7 @@ class Bounds:
         self._vehicle, self._sigmas = config.vehicle, config.odometry.sigmas
         self._lanes, self._aiding, self._gate = lanes, aiding, gate
         self._time = self._tick_time = lanes.strapdown.time
-        self.say = WheelSay(lanes, aiding, gate, config.odometry.sigmas)
+        self.wheel_bounds = WheelBounds(lanes, aiding, gate, config.odometry.sigmas)
         self._offset = self._fast = self._slow = self._travelled = 0.0
         self._doubt_down = self._doubt_up = 0.0  # distance that the lane's own bounds do not cover
         self.speed = around(lanes.strapdown.speed, aiding.margins.speed)
@@ -34,14 +34,14 @@ class Bounds:
 
     def after_tick(self, jump: float, rest_margin: float | None) -> None:
         """`jump` is how far the filter's update moved the strapdown's speed."""
-        self.say.update(self._lanes.strapdown.time - self._tick_time, jump, rest_margin)
+        self.wheel_bounds.update(self._lanes.strapdown.time - self._tick_time, jump, rest_margin)
         self._tick_time = self._lanes.strapdown.time
         self._offset -= jump
 
     def update(self, now: float, rest_margin: float | None) -> None:
         """`rest_margin` bounds the speed while standstill is declared."""
         dt, self._time = now - self._time, now
-        strapdown, margins, say = self._lanes.strapdown, self._aiding.margins, self.say
+        strapdown, margins, by_wheel = self._lanes.strapdown, self._aiding.margins, self.wheel_bounds
         self._update_acceleration(dt)
         gap = abs(now - strapdown.time)
         unseen = min(JERK * gap / 2, 2 * self._vehicle.max_rate) * gap + abs(self._fast) * gap / 2
@@ -50,21 +50,21 @@ class Bounds:
         drift = margins.acceleration * since_tick + unseen
         margin = margins.speed + MODEL_ERROR + MODEL_ERROR_SHARE * abs(speed)
         slew = (SLEW + margins.acceleration) * dt
-        offset = self._offset = self._offset + min(max(say.lean - self._offset, -slew), slew)
-        below, above = min(max(-margin, say.floor), offset), max(min(margin, say.ceiling), offset)
+        offset = self._offset = self._offset + min(max(by_wheel.wheel_correction - self._offset, -slew), slew)
+        below, above = min(max(-margin, by_wheel.floor), offset), max(min(margin, by_wheel.ceiling), offset)
 
         before = self.speed
         if rest_margin is None:
             self.speed = self.undisputed = between(speed + below - drift, speed + offset, speed + above + drift)
-            if say.reach_down or say.reach_up:
-                below, above = min(below, say.reach_down), max(above, say.reach_up)
+            if by_wheel.lower_extension or by_wheel.upper_extension:
+                below, above = min(below, by_wheel.lower_extension), max(above, by_wheel.upper_extension)
                 self.speed = between(speed + below - drift, speed + offset, speed + above + drift)
                 self._doubt_down += min(below + margin, 0.0) * dt
                 self._doubt_up += max(above - margin, 0.0) * dt
             self._travelled += abs(speed) * dt
         else:
             self.speed = self.undisputed = around(0.0, rest_margin + unseen)
-            self._offset = say.lean
+            self._offset = by_wheel.wheel_correction
         leg = strapdown.state[at.LEG] + self.ahead
         leg_margin = margins.leg + margin * since_tick + MODEL_ERROR_SHARE * self._travelled
         # The least and greatest speed, integrated, may bound the distance more closely than the filter does.
@@ -79,7 +79,7 @@ class Bounds:
 
     @property
     def wheel(self) -> Interval | None:
-        implied, speed = self.say.implied, self._lanes.strapdown.speed
+        implied, speed = self.wheel_bounds.implied, self._lanes.strapdown.speed
         return implied and Interval(speed + implied.low, speed + implied.value, speed + implied.high)
 
     @property
@@ -93,7 +93,7 @@ class Bounds:
         self.leg, self._travelled = leg, 0.0
         self._doubt_down, self._doubt_up = leg.low - leg.value, leg.high - leg.value
 
-    def doubt_leg(self, margin: float) -> None:
+    def widen_leg(self, margin: float) -> None:
         self.leg = self.leg.widened(margin)
         self._doubt_down, self._doubt_up = self._doubt_down - margin, self._doubt_up + margin
 

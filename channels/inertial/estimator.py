@@ -13,8 +13,8 @@ from channels.inertial.global_speed import GATE_SIGMAS
 from channels.inertial.grades import error_model
 from channels.inertial.lanes import Lanes
 from channels.inertial.stagger import Stagger
+from channels.inertial.wheel_bounds import smooth_slip
 from channels.inertial.wheel_check import LOOK_AHEAD_S
-from channels.inertial.wheel_say import smooth_slip
 from channels.standstill import CREEP, StandstillDetector
 from models.calibration import WheelCalibration
 from models.config import Config
@@ -97,7 +97,8 @@ class RunningFilter:
             if strapdown.time - self._tick_time >= TICK_S - 0.01 and (fault := self._tick()):
                 return fault
         motion = strapdown.force_x, bounds.undisputed, bounds.acceleration
-        resting = self._standstill.step(now, inputs.wheel, *motion, inputs.standstill_signal, bounds.say.in_step)
+        in_step = bounds.wheel_bounds.in_step
+        resting = self._standstill.step(now, inputs.wheel, *motion, inputs.standstill_signal, in_step)
         bounds.update(now, self._rest_margin)
 
         lead_in_s = 0.0
@@ -106,10 +107,18 @@ class RunningFilter:
                 return Health.STARTING
             lead_in_s, self._leg_start = now - self._leg_start, None
             if not self._gate.is_open(now - lead_in_s) or lead_in_s > 2 * SETTLE_S:
-                bounds.doubt_leg(self._lead_in_slip)
+                bounds.widen_leg(self._lead_in_slip)
         return Estimate(
-            *(bounds.speed, bounds.acceleration, bounds.leg, resting, aiding.wheel.slipping),
-            *(aiding.letters, bounds.effort, bounds.wheel, aiding.wheel.grip, lead_in_s),
+            speed=bounds.speed,
+            acceleration=bounds.acceleration,
+            leg=bounds.leg,
+            standstill=resting,
+            slip=aiding.wheel.slipping,
+            lanes=aiding.letters,
+            effort=bounds.effort,
+            wheel=bounds.wheel,
+            grip=aiding.wheel.grip,
+            lead_in_s=lead_in_s,
         )
 
     def close_leg(self, surveyed: Interval | None) -> None:
@@ -171,5 +180,5 @@ class RunningFilter:
             # A modest gap is put down to drift. A wide one, or one where GNSS sides with the IMU, is a fault.
             if aiding.gnss.in_use or abs(wheel.residual) > smooth_slip(strapdown.speed):
                 return Health.SENSOR_CONFLICT
-            aiding.reseat(wheel.residual)
+            aiding.reinitialise(wheel.residual)
         return None

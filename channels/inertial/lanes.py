@@ -100,10 +100,10 @@ class Lanes:
         self.strapdown.state[at.LEG] = 0.0
         self.errors[:, at.LEG] = self.covariances[:, at.LEG, :] = self.covariances[:, :, at.LEG] = 0.0
 
-    def doubt_tilt(self, variance: float) -> None:
+    def add_tilt_variance(self, variance: float) -> None:
         self.covariances[:, at.UP, at.UP] += variance
 
-    def loosen(self, speed_error: float) -> None:
+    def inflate_covariance(self, speed_error: float) -> None:
         """Make every lane doubt its motion, so that it takes the wheel's word again."""
         for first, sigma in LOST.items():
             for state in range(first, first + (2 if first == at.UP else 3)):

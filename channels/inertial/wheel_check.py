@@ -60,7 +60,7 @@ class WheelCheck:
         self._passed: deque[Reading] = deque()
         self._turning = SpeedSample(-math.inf, 0.0)  # the last sample that was not zero
         self._vanished = False
-        self._strikes = 0
+        self._outliers = 0
         self._outlier_time = self._unsettled_time = -math.inf
         self._worst = 0.0
         self.latest: Reading | None = None
@@ -90,7 +90,7 @@ class WheelCheck:
             reading = reading._replace(speed=math.copysign(reading.speed, sign or speed))
         self.latest = None if ambiguous else reading
         if resting:
-            self.forgive()
+            self.end_anomaly()
             return
         measurement = measurements.wheel_speed(strapdown, reading, self._wheel.latency)
         self.residual, sigma = self._lanes.innovation(measurement)
@@ -111,11 +111,11 @@ class WheelCheck:
             if self._unsettled_time < earliest and (ignore_gate or self._gate.is_open(earliest)):
                 yield reading
 
-    def forgive(self) -> None:
+    def end_anomaly(self) -> None:
         """End an anomaly because the wheel is known to be right."""
         if self.anomaly:
             self._events.add("anomaly_ended", worst=self._worst)
-        self.anomaly, self.conflict_since, self._strikes, self.residual = False, None, 0, 0.0
+        self.anomaly, self.conflict_since, self._outliers, self.residual = False, None, 0, 0.0
 
     def implied_speed(self, margins: Margins, sigmas: float) -> Interval | None:
         """The speed now, if the wheel was rolling at its latest reading."""
@@ -135,7 +135,7 @@ class WheelCheck:
 
     @property
     def agrees(self) -> bool:
-        return not (self.anomaly or self._strikes)
+        return not (self.anomaly or self._outliers)
 
     @property
     def earliest(self) -> float:
@@ -172,9 +172,9 @@ class WheelCheck:
 
     def _note_outlier(self, reading: Reading) -> None:
         """One outlier may be a bump; two in a row are an anomaly."""
-        self._strikes += 1
+        self._outliers += 1
         self._outlier_time = self._unsettled_time = reading.t
-        if not self.anomaly and self._strikes >= 2:
+        if not self.anomaly and self._outliers >= 2:
             self.anomaly, self._worst = True, 0.0
             self._events.add("anomaly", residual=self.residual, threshold=self.threshold, effort=self._gate.effort)
         if self.anomaly:
@@ -186,7 +186,7 @@ class WheelCheck:
 
     def _note_agreement(self, reading: Reading, sigma: float) -> None:
         """Under effort it is not enough that the growing bounds have caught up with the wheel: it must come back."""
-        self._strikes = 0
+        self._outliers = 0
         if not self.anomaly:
             return
         quiet = self._gate.is_quiet(reading.t - self._wheel.latency)
@@ -194,4 +194,4 @@ class WheelCheck:
         if abs(self.residual) > CLEAR_SIGMAS * sigma or not came_back:
             self._unsettled_time = reading.t
         elif reading.t - self._unsettled_time >= (CLEAR_QUIET_S if quiet else CLEAR_UNDER_EFFORT_S) - 1e-6:
-            self.forgive()
+            self.end_anomaly()

@@ -39,7 +39,7 @@ class _Limit:
             self.value, self._base, self._variance = value, value, 0.0
 
 
-class WheelSay:
+class WheelBounds:
     def __init__(self, lanes: Lanes, aiding: Aiding, gate: EffortGate, sigmas: float) -> None:
         self._lanes, self._aiding, self._gate, self._sigmas = lanes, aiding, gate, sigmas
         self._above, self._below = _Limit(), _Limit()
@@ -47,7 +47,7 @@ class WheelSay:
         self.in_step = True  # the wheel has not jerked away since it was last known to roll
         self.implied: Interval | None = None
         self.floor, self.ceiling = -math.inf, math.inf
-        self.reach_down = self.reach_up = self.lean = 0.0
+        self.lower_extension = self.upper_extension = self.wheel_correction = 0.0
 
     def update(self, dt: float, jump: float, rest_margin: float | None) -> None:
         """Call after each tick. `jump` is how far that moved the strapdown's speed."""
@@ -71,7 +71,7 @@ class WheelSay:
         self.floor, self.ceiling = -self._below.value, self._above.value
         if not max(self.floor, -margins.speed) < min(self.ceiling, margins.speed) or self._limits_refuted:
             self._above, self._below, self.floor, self.ceiling = _Limit(), _Limit(), -math.inf, math.inf
-        self.lean = min(max(self._weight * self._drift, self.floor), self.ceiling)
+        self.wheel_correction = min(max(self._weight * self._drift, self.floor), self.ceiling)
 
     def _follow(self, implied: Interval, dt: float, most: float) -> None:
         """`most` is how far the IMU can drift in `dt`."""
@@ -117,4 +117,4 @@ class WheelSay:
             slip = smooth_slip(speed) + aiding.margins.speed
             down = min(down, -slip) if self._gate.may_read_high(check.earliest) else down
             up = max(up, slip) if self._gate.may_read_low(check.earliest) else up
-        self.reach_down, self.reach_up = down, up
+        self.lower_extension, self.upper_extension = down, up
