@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PACKAGES := models channels voter hw_adapters safety_case advisory tercet
+PACKAGES := models channels voter hw_adapters onboard advisory testbed safety_case tercet
 
 .PHONY: demo test test-long lint coverage mutants bench
 
@@ -23,8 +23,8 @@ lint: .venv/.dev
 
 # The tests of stated examples must reach every branch alone: no random draws, and no data from outside the repository.
 coverage: .venv/.dev
-	$(BIN)/coverage run -m pytest tests/vote tests/supervision -m 'not hypothesis' \
-		--ignore-glob='*/test_properties.py' --ignore=tests/supervision/test_oracle.py
+	$(BIN)/coverage run -m pytest tests/voter -m 'not hypothesis' \
+		--ignore-glob='*/test_properties.py' --ignore=tests/voter/supervision/test_oracle.py
 	$(BIN)/coverage report
 
 # In a fresh copy, so that no verdict is cached and no mutant lies in the checkout.

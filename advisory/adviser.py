@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from math import inf, isfinite
 from operator import attrgetter
 
+from advisory.advice import Action, Advice
+from advisory.files.timetable import Timetable
 from advisory.guides import Guide
 from advisory.itinerary import Itinerary
 from advisory.lever import steer
-from models.advice import Action, Advice
 from models.events import EventLog
 from models.results import Vote
 from models.supervision import Supervision
-from models.timetable import Timetable
 
 REGENERATIVE_LEVER = 0.5  # under this much brake, the force is limited to what the regenerative brake gives
 _NEUTRAL = 0.02  # of the lever's travel

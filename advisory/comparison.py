@@ -14,12 +14,11 @@ from advisory.guides import ByTable, Guide, LeastEnergy, LowerSpeed
 from advisory.journey import sections_between, share_reserve
 from advisory.planning.least_energy import Curves
 from advisory.planning.section import CannotRun, Section
-from advisory.planning.tables import section_table
-from models.coasting import SectionTable
-from models.config.advice import Advising
+from advisory.planning.tables import SectionTable, section_table
+from advisory.settings import Advising
+from advisory.train import Train
 from models.errors import InputError
 from models.track import Track
-from models.train import Train
 
 # A driver with no lag, on a train whose speed is known exactly, needs next to no margin.
 IDEAL_DRIVER = Advising(braking_share=0.999, speed_margin=0.002, reaction_time=0.0, punctuality=0.4, stop_window=0.5)

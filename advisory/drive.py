@@ -7,14 +7,14 @@ and speed. So the figures are those of following the advice.
 from math import sqrt
 from typing import NamedTuple
 
+from advisory.advice import Action
 from advisory.adviser import Adviser
+from advisory.files.timetable import Stop
 from advisory.guides import Guide
 from advisory.planning.section import Section
-from models.advice import Action
 from models.events import EventLog
 from models.interval import around
 from models.results import State, Vote
-from models.timetable import Stop
 
 _STALLED_AFTER = 30.0  # s at rest
 

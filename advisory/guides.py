@@ -5,8 +5,8 @@ from math import sqrt
 
 from advisory.planning.least_energy import RANKS, Curves
 from advisory.planning.section import CRAWL, Section, Target
+from advisory.planning.tables import SectionTable
 from advisory.planning.work import Work, finish, on_time
-from models.coasting import SectionTable
 
 _ACCURACY = 0.02  # s, of a plan made before departure
 _TIME_PER_RANK = 0.03  # the share of the time to go that one rank gains, roughly

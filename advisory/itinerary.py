@@ -2,8 +2,8 @@
 
 from math import isfinite
 
+from advisory.files.timetable import Stop, Timetable
 from models.events import EventLog
-from models.timetable import Stop, Timetable
 
 AT_REST = 0.1  # m/s
 _SHORTEST_DWELL = 20.0  # s, to which a late train's stop is cut

@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
+from advisory.files.timetable import Stop, Timetable, name_of
 from advisory.guides import ByTable, Guide, LeastEnergy
 from advisory.planning.least_energy import RANKS, Curves
 from advisory.planning.section import CannotRun, Section
 from advisory.planning.tables import section_table
 from advisory.planning.work import Work, finish, on_time
-from models.config.advice import Advising
-from models.timetable import Stop, Timetable, name_of
+from advisory.settings import Advising
+from advisory.train import Train
 from models.track import Track
-from models.train import Train
 
 MAX_SECTIONS = 200
 _DWELL = 30.0  # s at each stop, where there is no timetable

@@ -2,9 +2,9 @@
 
 from math import inf, sqrt
 
+from advisory.advice import Action
 from advisory.guides import Guide
 from advisory.planning.section import Section
-from models.advice import Action
 
 _POWER_GAPS = (0.4, 1.2)  # m/s under the target at which POWER ends and begins
 _COASTING_GAP = (0.05, 0.05)  # m/s under the target at which COAST ends, and more for each second of settling time

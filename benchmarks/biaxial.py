@@ -7,9 +7,9 @@ from statistics import median
 from attrs import evolve
 
 from benchmarks.lone_channel import ride
-from hw_adapters.simulation import Scenario, random_journey
 from models.config.biaxial import Biaxial
-from models.fault import Impairment
+from testbed.fault import Impairment
+from testbed.simulation import Scenario, random_journey
 
 JOURNEYS, SECONDS = 25, 60.0
 RAILS = {

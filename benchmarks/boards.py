@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import zmq
 
-from benchmarks.yard.boards import Yard, loopback_addresses
-from benchmarks.yard.clock import true_time
+from benchmarks.live_rig.boards import LiveRig, loopback_addresses
+from benchmarks.live_rig.clock import true_time
 from hw_adapters.link.codec import unpack
 from hw_adapters.link.status import STATUS_TOPIC, BoardStatus
 from hw_adapters.link.transport import Subscriptions
@@ -51,33 +51,33 @@ def main() -> None:
 
 def run(cycle: float) -> Running:
     addresses = loopback_addresses()
-    with TemporaryDirectory() as folder, closing(Yard(Path(folder), addresses, f"odometry.cycle = {cycle}")) as yard:
-        ready = max(_time_to_start(yard, name) for name in CHANNELS)
-        yard.wait_until_nominal()
-        yard.depart()
+    with TemporaryDirectory() as folder, closing(LiveRig(Path(folder), addresses, f"odometry.cycle = {cycle}")) as rig:
+        ready = max(_time_to_start(rig, name) for name in CHANNELS)
+        rig.wait_until_nominal()
+        rig.depart()
         since, heard = true_time(), _watch(addresses)
         return Running(
             ready,
-            max(_peak_memory_mb(process.pid) for process in yard.processes.values()),
+            max(_peak_memory_mb(process.pid) for process in rig.processes.values()),
             [1000 * status.latency for statuses in heard.values() for status in statuses],
             sum(statuses[-1].overruns - statuses[0].overruns for statuses in heard.values()),
-            sum(row.state != "nominal" for name in CHANNELS for row in yard.rows(name, since)),
+            sum(row.state != "nominal" for name in CHANNELS for row in rig.rows(name, since)),
         )
 
 
 def lose_two(trial: int) -> float:
     """Seconds until the survivor brakes. The watchdogs that drop the dead boards' relays are not modelled."""
     survivor = CHANNELS[trial % len(CHANNELS)]
-    with TemporaryDirectory() as folder, closing(Yard(Path(folder), loopback_addresses())) as yard:
+    with TemporaryDirectory() as folder, closing(LiveRig(Path(folder), loopback_addresses())) as rig:
         for name in CHANNELS:
-            yard.start(name)
-        yard.wait_until_nominal()
-        yard.depart()
+            rig.start(name)
+        rig.wait_until_nominal()
+        rig.depart()
         time.sleep(3 + random.Random(trial).random())
         lost = true_time()
-        yard.kill(*(name for name in CHANNELS if name != survivor))
-        yard.wait_for(lambda row: row.emergency, [survivor])
-        return next(row.written for row in yard.rows(survivor, lost) if row.emergency) - lost
+        rig.kill(*(name for name in CHANNELS if name != survivor))
+        rig.wait_for(lambda row: row.emergency, [survivor])
+        return next(row.written for row in rig.rows(survivor, lost) if row.emergency) - lost
 
 
 def _watch(addresses: dict[str, str]) -> dict[str, list[BoardStatus]]:
@@ -95,11 +95,11 @@ def _watch(addresses: dict[str, str]) -> dict[str, list[BoardStatus]]:
     return {name: [unpack(BoardStatus, each, any_number=True) for each in own] for name, own in heard.items()}
 
 
-def _time_to_start(yard: Yard, name: str) -> float:
+def _time_to_start(rig: LiveRig, name: str) -> float:
     started = true_time()
-    yard.start(name)
-    yard.wait_for(lambda _: True, [name])
-    return yard.rows(name)[0].written - started
+    rig.start(name)
+    rig.wait_for(lambda _: True, [name])
+    return rig.rows(name)[0].written - started
 
 
 def _peak_memory_mb(pid: int) -> float:

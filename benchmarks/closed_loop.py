@@ -9,13 +9,13 @@ from typing import Literal, NamedTuple
 
 from attrs import evolve
 
-from hw_adapters.simulation import Scenario, SimulatedWorld, random_journey
-from hw_adapters.simulation.driver.script import PREPARATION
-from models.fault import Fault
 from models.results import CHANNELS
-from safety_case.faults import KINDS, Injection
-from safety_case.faults.kind import Need, Scope
-from tercet import rigs
+from testbed import rigs
+from testbed.fault import Fault
+from testbed.faults import KINDS, Injection
+from testbed.faults.kind import Need, Scope
+from testbed.simulation import Scenario, SimulatedWorld, random_journey
+from testbed.simulation.driver.script import PREPARATION
 
 Way = Literal["distance", "time"]
 

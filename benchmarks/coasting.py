@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
+from advisory.cab import cab_advice
 from advisory.comparison import Comparison
 from advisory.drive import SimulatedTrain
+from advisory.files import EXAMPLE_TRAIN, read_track, read_train
 from advisory.journey import guides_for, running_times, sections_between, timetable_with_reserve
 from advisory.planning.section import Section
 from advisory.planning.tables import section_table
-from hw_adapters.railway_files import EXAMPLE_TRAIN, read_track, read_train
-from models.config.advice import AdviceChange, Advising
+from advisory.settings import AdviceChange, Advising
 from models.supervision import Status, Supervision
 from models.track import Profile, Track
 from models.units import KMH, PER_MILLE
-from tercet.advice import cab_advice
 
 ORACLES = Path(__file__).resolve().parents[2] / "shared" / "oracles"
 CYCLE, REPEATS = 0.05, 3

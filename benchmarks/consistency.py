@@ -9,8 +9,8 @@ from attrs import evolve
 from benchmarks.lone_channel import ride
 from channels.inertial import states as at
 from channels.inertial.estimator import InertialEstimator
-from hw_adapters.simulation import random_journey
 from models.config.sensors import Grade
+from testbed.simulation import random_journey
 
 GRADES: tuple[Grade, ...] = ("industrial", "tactical", "consumer")
 SECONDS = 70.0

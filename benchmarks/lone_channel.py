@@ -5,13 +5,13 @@ from random import Random
 from typing import NamedTuple
 
 from channels.channel import Channel
-from hw_adapters.simulation import Scenario, SimulatedWorld
 from models.brakes import RELEASED
-from models.cycle import Cycle, Truth
 from models.events import Event, EventLog
-from models.fault import Impairment
 from models.interval import around
 from models.results import ChannelResult, State, Vote
+from testbed.fault import Impairment
+from testbed.simulation import Scenario, SimulatedWorld
+from testbed.world import Cycle, Truth
 
 GOOD_RAIL = Impairment()
 GOOD_FOR_S = 30.0  # at most

@@ -6,7 +6,7 @@ from contextlib import closing
 import numpy as np
 from matplotlib.figure import Figure
 
-from tercet.simulating import Simulation
+from testbed.simulating import Simulation
 
 
 def main(path: str) -> None:

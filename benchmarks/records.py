@@ -8,14 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hw_adapters.journal import Journal, journal_path
-from hw_adapters.simulation.sensors.pendulum import Pendulum
-from hw_adapters.verification import verify
+from hw_adapters.journal.database import journal_path
+from hw_adapters.journal.writer import Journal
 from models.cold_movement import CENTRED, Coil
 from models.config import Config
 from models.config.cold_movement import ColdMovementDetection
 from models.events import Event
 from models.units import GRAVITY
+from testbed.records.verification import verify
+from testbed.simulation.sensors.pendulum import Pendulum
 
 _EVENT = Event(1.0, "exclusion", {"channel": "b", "reason": "speed", "speeds": [[math.pi] * 3] * 3})
 _RECORDS = 100_000

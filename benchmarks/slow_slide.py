@@ -4,15 +4,15 @@ import sys
 from collections.abc import Iterable
 
 from benchmarks.consistency import GRADES
-from hw_adapters.simulation import Scenario, SimulatedWorld
-from hw_adapters.simulation.scenario.line import Line
-from hw_adapters.simulation.scenario.steps import Step
 from models.config import Config
 from models.config.braking import Supervising
 from models.config.sensors import Grade, Imu, Wheel
 from models.samples import Inputs, SpeedSample
-from models.tamper import Tamper
-from tercet import rigs
+from testbed import rigs
+from testbed.rigs.tamper import Tamper
+from testbed.simulation import Scenario, SimulatedWorld
+from testbed.simulation.scenario.line import Line
+from testbed.simulation.scenario.steps import Step
 
 RATES = (0.005, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 0.7, 1.0)  # m/s2
 BRAKING_FROM_S, SLIDING_S = 55.0, 15.0

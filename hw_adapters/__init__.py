@@ -1,1 +1,1 @@
-"""All that touches the world, and the simulated train that stands in for it."""
+"""What a deployed board touches: devices, link, journal, store, recorder and its configuration file."""

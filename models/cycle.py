@@ -1,13 +1,11 @@
-"""One cycle of the three boards, and the world they run in."""
+"""What one board gives in one cycle."""
 
-from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from models.brakes import BrakeCommand
 from models.cold_movement import Coil
 from models.events import Event
 from models.results import ChannelResult, Vote
-from models.samples import Inputs
 from models.supervision import Supervision
 
 
@@ -20,51 +18,3 @@ class BoardOutput(NamedTuple):
     coil: Coil = Coil.OFF
     may_power_off: bool = False
     events: tuple[Event, ...] = ()
-
-
-class Tick(NamedTuple):
-    """What the world hands the boards at the start of a cycle."""
-
-    t: float
-    inputs: Mapping[str, Inputs]
-    powered: bool = True  # while False the boards are off, and they start afresh from their stores afterwards
-    notices: tuple[Event, ...] = ()  # from the cab: they join each board's events and journal, and no board reads them
-
-
-class Truth(NamedTuple):
-    """Known to a simulated world alone. It reaches checkers and plots, never a board."""
-
-    speed: float
-    acceleration: float
-    distance: float
-    position: float
-    slip: bool = False
-    danger_point: float | None = None
-
-
-class Cycle(NamedTuple):
-    """What came of a tick. `vote` and `brakes` are what the output stage makes of the three voters."""
-
-    tick: Tick
-    boards: Mapping[str, BoardOutput]  # a board that gave no output is missing
-    vote: Vote
-    brakes: BrakeCommand
-    truth: Truth | None = None
-    injected: tuple[Event, ...] = ()  # a tamper's evidence, and a `crash` for each board that a fault made raise
-
-
-class World(Protocol):
-    """A log or a simulated train. A rig calls `sense`, runs the boards, and calls `act`."""
-
-    def sense(self) -> Tick | None:
-        """Move on by one cycle. None at the end."""
-
-    def act(self, cycle: Cycle) -> None: ...
-
-    @property
-    def truth(self) -> Truth | None:
-        """At the last tick."""
-
-    @property
-    def progress(self) -> float:
-        """From 0 to 1."""

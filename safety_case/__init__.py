@@ -1,1 +1,1 @@
-"""Faults, checkers, hazards, requirements, reliability figures and the evidence pack."""
+"""Checkers, campaigns, exhaustive exploration, reliability figures and the evidence pack."""

@@ -8,12 +8,12 @@ from models.version import __version__
 if TYPE_CHECKING:
     from models.config import Config
     from models.errors import InputError
-    from models.fault import Fault
+    from safety_case.campaign.runner import run_campaign
     from safety_case.checkers import Checker
-    from safety_case.faults import Injector
     from tercet.api import inspect, load_config, replay, run
-    from tercet.campaign import run_campaign
     from tercet.result import Result
+    from testbed.fault import Fault
+    from testbed.faults import Injector
 
 __all__ = [
     "Checker",
@@ -33,11 +33,11 @@ __all__ = [
 _HOMES = {
     "Checker": "safety_case.checkers",
     "Config": "models.config",
-    "Fault": "models.fault",
-    "Injector": "safety_case.faults",
+    "Fault": "testbed.fault",
+    "Injector": "testbed.faults",
     "InputError": "models.errors",
     "Result": "tercet.result",
-    "run_campaign": "tercet.campaign",
+    "run_campaign": "safety_case.campaign.runner",
 }
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type checker

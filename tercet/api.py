@@ -10,17 +10,17 @@ from numpy.typing import ArrayLike
 
 from hw_adapters.files import toml
 from hw_adapters.files.structure import structure
-from hw_adapters.logs import Inspection, Log, log_of_arrays, open_log
 from models.config import Config
-from models.cycle import Cycle
 from models.errors import InputError
-from models.fault import Fault
-from tercet.faults import load_faults
-from tercet.replaying import Replay
 from tercet.result import Collector, Result
-from tercet.run_folder import About, record
-from tercet.run_folder.summary import Tally
-from tercet.simulating import Simulation
+from testbed.fault import Fault
+from testbed.faults.catalogue import load_faults
+from testbed.logs import Inspection, Log, log_of_arrays, open_log
+from testbed.replaying import Replay
+from testbed.run_folder.summary import RunInfo, RunStatistics
+from testbed.run_folder.writer import record
+from testbed.simulating import Simulation
+from testbed.world import Cycle
 
 LogLike = Path | str | Mapping[str, ArrayLike]
 ConfigLike = Config | Path | str | Mapping[str, Any] | None
@@ -86,16 +86,16 @@ def _stated(faults: Faults) -> Sequence[Fault]:
     return structure(faults, tuple[Fault, ...], "faults")
 
 
-def _carry_out(cycles: Generator[Cycle, None, None], folder: Path | None, config: Config, about: About) -> Result:
+def _carry_out(cycles: Generator[Cycle, None, None], folder: Path | None, config: Config, about: RunInfo) -> Result:
     collector = Collector()
     with closing(_collecting(cycles, collector)) as collected:
         if folder:
             summary = record(collected, folder, config, about)
         else:
-            tally = Tally(config)
+            statistics = RunStatistics(config)
             for cycle in collected:
-                tally.add(cycle)
-            summary = tally.summary(about)
+                statistics.add(cycle)
+            summary = statistics.summary(about)
     if summary["interrupted"]:
         raise KeyboardInterrupt
     for text in summary["warnings"]:

@@ -10,10 +10,10 @@ from typing import Annotated
 import typer
 
 from models.errors import InputError
+from models.text import printable
 from models.version import __version__
 from tercet import commands
-from tercet.console import printable
-from tercet.exit_status import BAD_INPUT
+from tercet.console import BAD_INPUT
 
 FIRST = ("run", "replay", "inspect")  # in the help, ahead of the rest
 

@@ -1,15 +1,12 @@
-"""What commands print. Users' text is never taken for markup or for terminal codes."""
+"""What commands print, and how they end. Users' text is never taken for markup or for terminal codes."""
 
-import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+from models.text import printable
 
-
-def printable(text: str) -> str:
-    return _CONTROL.sub("?", text.encode(errors="replace").decode())
+CHECK_FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130  # exit statuses
 
 
 def say(text: str = "") -> None:
@@ -28,8 +25,10 @@ def aligned(rows: Sequence[Sequence[str]], left: int = 0) -> str:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(title: str, *, printed: bool = False) -> Iterator[Callable[[float], None]]:
     """Gives a function that takes the share done; until then the bar pulses. Only a terminal shows it."""
+    if printed:
+        say(title)
     if not sys.stderr.isatty():
         yield lambda share: None
         return

@@ -9,8 +9,8 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from models.cycle import Cycle
-from tercet.run_folder.voted import brake_order
+from testbed.run_folder.voted import brake_order
+from testbed.world import Cycle
 
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]

@@ -7,10 +7,10 @@ from itertools import pairwise
 from math import sqrt
 
 from advisory.planning.work import Work
-from models.config.advice import Advising
+from advisory.settings import Advising
+from advisory.train import Train
 from models.errors import InputError
 from models.track import Track
-from models.train import Train
 from models.units import PER_MILLE
 
 Target = Callable[[int], float]  # the energy to aim at, by node

@@ -68,13 +68,13 @@ class Forces:
         return self._leverage * max(abs(self.parity - self._accepted_parity) - self._parity_noise, 0.0)
 
     def accept_drift(self) -> float:
-        """Hand the drift over to the unit's offset, which can be measured anew."""
+        """LeverControl the drift over to the unit's offset, which can be measured anew."""
         if drift := self.drift:
             self._accepted_parity += math.copysign(drift / self._leverage, self.parity - self._accepted_parity)
         return drift
 
     def accept_lateral(self) -> float:
-        """Hand over what the present lateral force may leak into x: most of it is the unit's own tilt."""
+        """LeverControl over what the present lateral force may leak into x: most of it is the unit's own tilt."""
         self._accepted_lateral = self.lateral
         return self._yaw * abs(self.lateral)
 

@@ -10,7 +10,7 @@ from hw_adapters.devices.counter import CounterTachometer
 from hw_adapters.devices.device import Device
 from hw_adapters.devices.iio import IioImu
 from hw_adapters.devices.plugin import plugin_opener
-from hw_adapters.devices.slot import RETRY_S, Slot
+from hw_adapters.devices.reconnecting import RETRY_S, ReconnectingDevice
 from models.config import Config
 from models.config.devices import Devices
 from models.cycle import BoardOutput
@@ -31,12 +31,14 @@ class Hardware:
         openers = list(_openers(config, events, folder))
         # A counter starts from any value when it comes back. Waiting out the timeout makes the channel forget the last.
         pauses = {"counter": config.wheel.timeout + RETRY_S}
-        self._slots = [Slot(name, opener, events, pauses.get(name, RETRY_S)) for name, opener in openers]
+        self._devices = [
+            ReconnectingDevice(name, opener, events, pauses.get(name, RETRY_S)) for name, opener in openers
+        ]
         self._early = Inputs()
 
     def poll(self, now: float) -> Inputs:
         """`now` is a reading of time.monotonic(). A sample that came just after it waits for the next poll."""
-        inputs = merge([self._early, *(slot.poll(now) for slot in self._slots)])
+        inputs = merge([self._early, *(device.poll(now) for device in self._devices)])
         early: dict[str, Any] = {name: [] for name in TIMED}
         due: dict[str, Any] = {name: [] for name in TIMED}
         for name in TIMED:
@@ -46,12 +48,12 @@ class Hardware:
         return inputs._replace(**due)
 
     def write(self, output: BoardOutput) -> None:
-        for slot in self._slots:
-            slot.write(output)
+        for device in self._devices:
+            device.write(output)
 
     def close(self) -> None:
-        for slot in self._slots:
-            slot.close()
+        for device in self._devices:
+            device.close()
 
     def __enter__(self) -> Self:
         return self

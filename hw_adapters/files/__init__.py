@@ -1,1 +1,1 @@
-"""Users' files, however they were saved: text, TOML and tables."""
+"""Users' text and TOML files, however they were saved."""

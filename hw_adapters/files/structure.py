@@ -13,7 +13,7 @@ from hw_adapters.files.source import Key, Source, spell
 from models.config import Config
 from models.config.setting import SettingError
 from models.errors import InputError
-from models.suggestion import nearest
+from models.text import nearest
 
 T = TypeVar("T")
 

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 from functools import cache
 
-from hw_adapters.ageing import aged
+from hw_adapters.link.ageing import aged
 from hw_adapters.link.codec import MalformedError, pack, unpack
 from hw_adapters.link.frame import Frame, Kind, Refusal, RefusedError, seal, unseal
 from hw_adapters.link.session import DRIFT, Session

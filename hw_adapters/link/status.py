@@ -9,7 +9,6 @@ import zmq
 
 from hw_adapters.link.codec import MalformedError, pack, unpack
 from hw_adapters.link.transport import Subscriptions, Transport
-from models.advice import Advice, advice_in
 from models.brakes import BrakeCommand
 from models.cycle import BoardOutput
 from models.results import ChannelResult, Vote
@@ -27,16 +26,18 @@ class BoardStatus(NamedTuple):
     supervision: Supervision | None
     overruns: int  # cycles missed since the board started
     latency: float  # seconds from when the cycle was due to the vote
-    advice: Advice | None = None
+    advice: tuple[object, ...] | None = None  # the values of the last `advice` notice, which a board only passes on
 
 
 class StatusPublisher:
     def __init__(self, transport: Transport) -> None:
         self._transport = transport
-        self._advice: Advice | None = None
+        self._advice: tuple[object, ...] | None = None
 
     def publish(self, output: BoardOutput, overruns: int, latency: float) -> None:
-        self._advice = advice_in(output.events) or self._advice
+        for event in output.events:
+            if event.kind == "advice":
+                self._advice = tuple(event.details.values())
         status = BoardStatus(
             output.result, output.vote, output.brakes, output.supervision, overruns, latency, self._advice
         )

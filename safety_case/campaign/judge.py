@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
-from models.cycle import Cycle, Truth
-from safety_case.campaign.accuracy import Accuracy
 from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
 from safety_case.checkers import Checker, Finding, Trial
 from safety_case.checkers.braking import Stopped
-from safety_case.faults.tamper import elapsed
+from testbed.accuracy import Accuracy
+from testbed.faults.tamper import elapsed
+from testbed.world import Cycle, Truth
 
 
 class Judge:

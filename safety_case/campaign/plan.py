@@ -7,10 +7,10 @@ from random import Random
 
 from attrs import frozen
 
-from models.fault import Fault
 from models.results import CHANNELS
-from safety_case.faults import KINDS, Kind, find_kind
-from safety_case.faults.kind import Need, Scope, Timing
+from testbed.fault import Fault
+from testbed.faults import KINDS, Kind, find_kind
+from testbed.faults.kind import Need, Scope, Timing
 
 _QUICK_RUN_S, _QUICK_JOURNEY_S = 28.0, 36.0
 _NEED_A_WHOLE_JOURNEY = (Need.BALISES, Need.BRAKING, Need.DISK, Need.INTERVENTION)

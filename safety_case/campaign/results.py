@@ -5,10 +5,10 @@ from enum import StrEnum
 
 from attrs import frozen
 
-from models.fault import Fault
-from safety_case.campaign.accuracy import Accuracy
 from safety_case.campaign.plan import Plan
 from safety_case.checkers import Finding
+from testbed.accuracy import Accuracy
+from testbed.fault import Fault
 
 FORMAT_VERSION = 1
 

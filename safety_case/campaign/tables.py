@@ -1,23 +1,20 @@
 """A campaign's results for a spreadsheet, and in short."""
 
-import csv
-import io
 from collections import Counter
+from collections.abc import Sequence
 
 from attrs import asdict
 
-from models.spreadsheet import inert
 from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
 from safety_case.campaign.results import Campaign, Category, Outcome
+from testbed.records.journal_export import csv_line
 
 _COLUMNS = "run category outcome kind target start duration parameters first_effect detected sign findings risk command"
 
 
 def as_csv(campaign: Campaign) -> str:
     """A row for each fault, so a pair has two."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_COLUMNS.split())
+    rows: list[Sequence[object]] = [_COLUMNS.split()]
     for run in campaign.runs:
         risk = risk_of(run)
         judged = " ".join(each.checker for each in run.findings), risk and risk.identity, campaign.command(run.number)
@@ -26,8 +23,8 @@ def as_csv(campaign: Campaign) -> str:
             parameters = " ".join(f"{name}={value:g}" for name, value in fault.parameters.items())
             stated = fault.kind, fault.target, fault.start, fault.duration, parameters
             seen = record.first_effect, record.detected, record.sign
-            writer.writerow(map(inert, (run.number, run.category, run.outcome, *stated, *seen, *judged)))
-    return text.getvalue()
+            rows.append((run.number, run.category, run.outcome, *stated, *seen, *judged))
+    return "".join(f"{csv_line(row)}\n" for row in rows)
 
 
 def summary(campaign: Campaign) -> dict[str, object]:

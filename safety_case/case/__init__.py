@@ -4,7 +4,8 @@ from pathlib import Path
 
 from attrs import frozen
 
-FILES = tuple(sorted(Path(__file__).parent.glob("*.toml")))
+from hw_adapters.files import toml
+from hw_adapters.files.structure import structure
 
 
 @frozen
@@ -87,3 +88,8 @@ class Case:
 
     def against(self, hazard: Hazard) -> list[Requirement]:
         return [each for each in self.requirement if hazard.identity in each.hazards]
+
+
+def load_case() -> Case:
+    paths = sorted(Path(__file__).parent.glob("*.toml"))
+    return structure({key: value for path in paths for key, value in toml.read(path)[0].items()}, Case, "the case")

@@ -1,9 +1,9 @@
 """The promise itself: every voted interval holds the truth."""
 
-from models.cycle import Cycle, Truth
 from models.interval import Interval
 from models.results import State
 from safety_case.checkers.checker import Checker
+from testbed.world import Cycle, Truth
 
 _SPEED_ROUNDING = 1e-3  # m/s
 _LENGTH_ROUNDING = 0.05  # m

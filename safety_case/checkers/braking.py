@@ -1,8 +1,8 @@
 """The point of a third board is that one fault does not stop the train."""
 
-from models.cycle import Cycle, Truth
 from models.results import State
 from safety_case.checkers.checker import Checker, Trial
+from testbed.world import Cycle, Truth
 
 
 class Stopped(Checker):

@@ -6,8 +6,8 @@ from typing import ClassVar, NamedTuple
 from attrs import frozen
 
 from models.config import Config
-from models.cycle import Cycle, Truth
-from safety_case.faults.effect import Effect
+from testbed.faults.effect import Effect
+from testbed.world import Cycle, Truth
 
 
 class Trial(NamedTuple):

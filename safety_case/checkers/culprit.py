@@ -1,7 +1,7 @@
 """Blaming a sound channel costs the redundancy, and sends maintenance to the wrong board."""
 
-from models.cycle import Cycle, Truth
 from safety_case.checkers.checker import Checker
+from testbed.world import Cycle, Truth
 
 
 class RightCulprit(Checker):

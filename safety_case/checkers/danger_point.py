@@ -1,7 +1,7 @@
 """What all the rest is for."""
 
-from models.cycle import Cycle, Truth
 from safety_case.checkers.checker import Checker
+from testbed.world import Cycle, Truth
 
 
 class DangerPointHeld(Checker):

@@ -1,8 +1,8 @@
 """A fault that stays hidden waits for a second one."""
 
-from models.cycle import Cycle, Truth
 from models.results import State
 from safety_case.checkers.checker import Checker, Trial
+from testbed.world import Cycle, Truth
 
 _GROSS_ERROR = 2.0  # m/s outside a channel's own bounds
 _GROSS_DEADLINE_S = 2.0

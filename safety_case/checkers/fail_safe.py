@@ -1,8 +1,8 @@
 """Not knowing is safe only with the brakes on."""
 
-from models.cycle import Cycle, Truth
 from models.results import State
 from safety_case.checkers.checker import Checker
+from testbed.world import Cycle, Truth
 
 
 class BrakesWithoutSpeed(Checker):

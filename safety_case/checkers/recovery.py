@@ -1,8 +1,8 @@
 """A fault that has passed must not cost a channel for the rest of the day."""
 
-from models.cycle import Cycle, Truth
 from models.results import State
 from safety_case.checkers.checker import Checker
+from testbed.world import Cycle, Truth
 
 _SETTLING_S = 25.0
 

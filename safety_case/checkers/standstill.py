@@ -1,7 +1,7 @@
 """Doors open on the standstill flag."""
 
-from models.cycle import Cycle, Truth
 from safety_case.checkers.checker import Checker
+from testbed.world import Cycle, Truth
 
 _MOVING = 0.15  # m/s
 

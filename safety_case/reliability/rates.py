@@ -6,7 +6,7 @@ from pathlib import Path
 from attrs import frozen
 
 from models.config.setting import SettingError, setting
-from safety_case.faults import KINDS
+from testbed.faults import KINDS
 
 DEFAULT_RATES = Path(__file__).with_name("rates.toml")
 MOST_COMPONENTS = 20

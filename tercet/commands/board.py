@@ -20,7 +20,7 @@ def command(
     from hw_adapters.files.toml import load_config
     from models.errors import InputError
     from models.results import CHANNELS
-    from tercet.board.deployed import DeployedBoard
+    from onboard.deployed import DeployedBoard
 
     if channel not in CHANNELS:
         raise InputError(f"--channel must be a, b or c, not {channel!r}")

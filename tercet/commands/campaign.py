@@ -1,11 +1,15 @@
 """`tercet campaign`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tercet.exit_status import CHECK_FAILED, INTERRUPTED
+from tercet.console import CHECK_FAILED, INTERRUPTED
+
+if TYPE_CHECKING:
+    from safety_case.campaign.plan import Plan
+    from safety_case.campaign.results import Run
 
 
 def command(
@@ -34,14 +38,13 @@ def command(
     a listed residual risk.
     """
     from safety_case.campaign.residual_risks import is_unlisted_hazard
-    from tercet.campaign.reproduction import reproduce
-    from tercet.campaign.runner import make_plan, run_campaign
-    from tercet.campaign.wording import campaign_in_words, run_in_words
+    from safety_case.campaign.runner import make_plan, run_campaign
+    from safety_case.campaign.wording import campaign_in_words, run_in_words
     from tercet.console import progress_bar, say
 
     kinds, checkers = kind or [], checker or []
     if only is not None:
-        made = [reproduce(make_plan(seed, quick, kinds, checkers), only, out)]
+        made = [_reproduce(make_plan(seed, quick, kinds, checkers), only, out)]
         say(f"\n{run_in_words(made[0])}")
     else:
         try:
@@ -57,3 +60,18 @@ def command(
         say(f"{campaign_in_words(campaign)}\nEvery run is in {out / 'runs.csv'}.")
     if any(map(is_unlisted_hazard, made)):
         raise typer.Exit(CHECK_FAILED)
+
+
+def _reproduce(plan: "Plan", number: int, folder: Path) -> "Run":
+    from models.errors import InputError
+    from safety_case.campaign.folder import HEADER
+    from safety_case.campaign.trial import Attempt, make_run
+    from tercet.terminal import record_with_progress
+    from testbed.run_folder.summary import RunInfo
+
+    if (folder / HEADER).exists():
+        raise InputError(f"{folder}: holds a campaign; give a run a folder of its own")
+    attempt, facts = Attempt(plan, number, make_run(plan, number).draws), {"command": plan.command(number)}
+    about = RunInfo(f"Run {number} of a campaign", attempt.scenario.description, facts, results=attempt.results)
+    record_with_progress(attempt.cycles(folder), attempt.injection, folder, attempt.config, about)
+    return attempt.verdict()

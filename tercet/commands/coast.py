@@ -25,7 +25,9 @@ def command(
     """
     import json
 
-    from tercet.coasting import Question, as_text, figures, save, study
+    from advisory.study.files import figures, save
+    from advisory.study.study import Question, study
+    from advisory.study.text import as_text
     from tercet.console import say, warn
 
     answer = study(Question(track, train, time, reserve, timetable, non_stop, end_speed, reaction_time, tables))

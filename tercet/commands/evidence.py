@@ -1,12 +1,13 @@
 """`tercet evidence`"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from models.errors import InputError
-from tercet.exit_status import CHECK_FAILED, INTERRUPTED
+from tercet.console import CHECK_FAILED, INTERRUPTED
 
 
 def command(
@@ -32,18 +33,18 @@ def command(
     Exits with 1 if a failed or missing result leaves a claim open; the pack is written all the same. An installed
     package has no tests, so without --tests theirs are missing.
     """
-    from safety_case.pack.argument import argue
-    from tercet.console import say
-    from tercet.evidence.folder import INDEX, draft_in, write_pack
-    from tercet.evidence.gather import Request, gather
-    from tercet.evidence.wording import pack_in_words
+    from safety_case.evidence.folder import INDEX, draft_in, write_pack
+    from safety_case.evidence.gather import Request, gather
+    from safety_case.evidence.pack.argument import argue
+    from safety_case.evidence.wording import pack_in_words
+    from tercet.console import progress_bar, say
 
     if campaign and (runs is not None or seed is not None):
         raise InputError("--campaign gives a finished campaign, so --runs and --seed do not apply")
     request = Request(quick, runs, seed or 0, campaign, tuple(run or ()), rates, tests)
     try:
         with draft_in(out) as draft:
-            evidence = gather(request, draft)
+            evidence = gather(request, draft, partial(progress_bar, printed=True))
             argument = argue(evidence)
             seal = write_pack(evidence, argument, draft)
     except KeyboardInterrupt:

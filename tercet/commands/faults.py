@@ -11,9 +11,9 @@ def command(
     """List the faults that can be injected, or show how to state one."""
     from models.config.setting import SettingError
     from models.errors import InputError
-    from safety_case.faults import KINDS, find_kind
-    from safety_case.faults.description import example, listing
     from tercet.console import say
+    from testbed.faults import KINDS, find_kind
+    from testbed.faults.description import example, listing
 
     try:
         say("\n\n".join(example(find_kind(name)) for name in kinds) if kinds else listing(KINDS.values()))

@@ -22,7 +22,7 @@ def command(
     Exits with 2, and the same message, if replay would refuse the log.
     """
     from hw_adapters.files.toml import load_config
-    from hw_adapters.logs import Inspection, open_log
+    from testbed.logs import Inspection, open_log
 
     settings = load_config(config)
     with progress_bar(f"Checking {log.name}"):

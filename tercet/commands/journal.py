@@ -10,11 +10,10 @@ import typer
 
 from models.errors import InputError
 from models.results import CHANNELS
-from tercet.console import say, warn
-from tercet.exit_status import CHECK_FAILED
+from tercet.console import CHECK_FAILED, say, warn
 
 if TYPE_CHECKING:
-    from hw_adapters.journal.export import Entry
+    from testbed.records.journal_export import Entry
 
 
 class Format(StrEnum):
@@ -35,7 +34,8 @@ def command(
 
     A damaged journal is listed as far as it can be read, and the exit status is 1.
     """
-    from hw_adapters.journal import export, journal_paths
+    from testbed.records import journal_export as export
+    from testbed.records.journal_reader import journal_paths
 
     if unknown := [name for name in board or () if name not in CHANNELS]:
         raise InputError(f"--board {unknown[0]}: no such board; they are a, b and c")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tercet.exit_status import CHECK_FAILED
+from tercet.console import CHECK_FAILED
 
 
 def command(
@@ -14,7 +14,7 @@ def command(
 ) -> None:
     """Watch the three boards in the terminal. Read-only; Ctrl-C ends it."""
     from hw_adapters.files.toml import load_config
-    from tercet.monitor import show_live, show_once
+    from testbed.monitor.watch import show_live, show_once
 
     addresses = load_config(config).link.addresses
     if not once:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tercet.exit_status import CHECK_FAILED
+from tercet.console import CHECK_FAILED
 
 
 def command(
@@ -18,11 +18,11 @@ def command(
     """
     import sys
 
-    from hw_adapters.recorder.reader import Recording
-    from models.cycle import Cycle, Tick
-    from tercet.board.playback import Comparison, play_back
-    from tercet.console import printable
-    from tercet.run_folder.voted import HEADER, line
+    from models.text import printable
+    from testbed.records.playback import Comparison, play_back
+    from testbed.records.recording import Recording
+    from testbed.run_folder.voted import HEADER, line
+    from testbed.world import Cycle, Tick
 
     all_exact = True
     if csv:

@@ -18,14 +18,14 @@ def command(
 ) -> None:
     """Run the three boards on a sensor log, as fast as they can."""
     from hw_adapters.files.toml import load_config
-    from hw_adapters.logs import open_log
     from tercet.console import progress_bar
-    from tercet.faults import load_faults
-    from tercet.replaying import Replay
-    from tercet.run_folder.terminal import record_aloud
+    from tercet.terminal import record_with_progress
+    from testbed.faults.catalogue import load_faults
+    from testbed.logs import open_log
+    from testbed.replaying import Replay
 
     settings = load_config(config)
     injected = load_faults(faults) if faults else ()
     with progress_bar(f"Checking {log.name}"):
         replay = Replay(open_log(log, settings), settings, injected, seed, sources=(config, faults))
-    record_aloud(replay.cycles(out, processes), replay.world, out, settings, replay.about)
+    record_with_progress(replay.cycles(out, processes), replay.world, out, settings, replay.about)

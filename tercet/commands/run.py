@@ -23,9 +23,9 @@ def command(
     show: Annotated[bool, typer.Option("--show", help="Print the scenario, to start your own from.")] = False,
 ) -> None:
     """Drive a simulated train with three boards, each in a process of its own."""
-    from hw_adapters.simulation.scenario.loading import descriptions, read_scenario
     from models.errors import InputError
     from tercet.console import say
+    from testbed.simulation.scenario.loading import descriptions, read_scenario
 
     if list_:
         say("\n".join(f"{name:<23}{description}" for name, description in descriptions().items()))
@@ -36,11 +36,11 @@ def command(
     if realtime and single:
         raise InputError("--realtime needs three processes, so it cannot go with --single")
 
-    from tercet.run_folder.terminal import record_aloud
-    from tercet.simulating import Simulation
+    from tercet.terminal import record_with_progress
+    from testbed.simulating import Simulation
 
     simulation = Simulation(scenario, seed, exported=export)
     if out is None:
         raise InputError("--out DIR is missing: it names the run folder. --list shows the scenarios")
     cycles = simulation.cycles(out, "realtime" if realtime else "single" if single else "processes")
-    record_aloud(cycles, simulation.world, out, simulation.config, simulation.about)
+    record_with_progress(cycles, simulation.world, out, simulation.config, simulation.about)

@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from models.errors import InputError
-from tercet.console import say
-from tercet.exit_status import CHECK_FAILED
+from tercet.console import CHECK_FAILED, say
 
 
 def command(
@@ -23,7 +22,7 @@ def command(
 
     Exits with 1 if it finds any. It changes nothing.
     """
-    from hw_adapters.verification import verify
+    from testbed.records.verification import verify
 
     if seal is not None and not re.fullmatch("[0-9a-f]{64}", seal := seal.strip().lower()):
         raise InputError(f"--seal {seal}: a seal is 64 hexadecimal digits")

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from models.errors import InputError
-from tercet.console import aligned, say, warn
-from tercet.exit_status import CHECK_FAILED
+from tercet.console import CHECK_FAILED, aligned, say, warn
 
 if TYPE_CHECKING:
-    from hw_adapters.journal import Record
-    from tercet.wear import WearReport
+    from hw_adapters.journal.chain import Record
+    from testbed.records.wear import WearReport
 
 _AXLE_COLUMNS = ("axle", "configured, mm", "measured, mm", "+/-, mm", "worn, mm", "stretches", "run, km", "mm/1000 km")
 _PLACE_COLUMNS = ("from, m", "to, m", "axle", "stretches", "measured, mm", "+/-, mm", "loss, mm", "error, mm")
@@ -31,8 +30,8 @@ def command(
     A damaged journal counts up to the damage, and the exit status is 1.
     """
     from hw_adapters.checked_file import DamageError
-    from hw_adapters.journal import journal_paths, read_records
-    from tercet.wear import wear_report
+    from testbed.records.journal_reader import journal_paths, read_records
+    from testbed.records.wear import wear_report
 
     if not 1 <= section < math.inf:
         raise InputError(f"--section {section:g}: must be a length of 1 m or more")

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from benchmarks.reference import CASES, Case
-from tests.frontdoor.command import tercet
+from tests.tercet.command import tercet
 
 LONG = pytest.mark.long
 LONG_CASES = ("kingston-slide", "locked", "spin", "worn", "tacho_scale", "imu_step")

@@ -2,16 +2,16 @@
 
 from collections import deque
 
+from advisory.cab import cab_advice
 from advisory.drive import SimulatedTrain
+from advisory.files import EXAMPLE_TRAIN, read_train
 from advisory.planning.section import Section
-from hw_adapters.railway_files import EXAMPLE_TRAIN, read_train
-from models.config.advice import Advising
+from advisory.settings import Advising
 from models.interval import around
 from models.results import State, Vote
 from models.supervision import Status, Supervision
 from models.track import Profile, Track
 from models.units import KMH, PER_MILLE
-from tercet.advice import cab_advice
 
 UNIT = read_train(EXAMPLE_TRAIN)
 

@@ -4,13 +4,12 @@ import random
 
 import pytest
 
-from models.advice import Action, Advice, advice_in
-from models.config.advice import AdviceChange, Advising
+from advisory.advice import Action, Advice, advice_in, advice_text
+from advisory.cab import cab_advice
+from advisory.files.timetable import Stop
+from advisory.settings import AdviceChange, Advising
 from models.errors import InputError
 from models.results import State, Vote
-from models.timetable import Stop
-from tercet.advice import cab_advice
-from tercet.monitor.advice import advice_text
 from tests.advisory.railway import UNIT, Trip, line, permitted, vote
 
 LINE = line(3000)

@@ -5,10 +5,10 @@ import json
 
 import pytest
 
-from hw_adapters.railway_files import EXAMPLE_LINE, EXAMPLE_TRAIN
+from advisory.files import EXAMPLE_LINE, EXAMPLE_TRAIN
 from tests.advisory.files import PATH, STOCK, TRACK, write
 from tests.chromium import open_page
-from tests.frontdoor.command import tercet
+from tests.tercet.command import tercet
 
 NAME = "<img src=x onerror=alert(1)> [red]\x1b[2J</script>"
 

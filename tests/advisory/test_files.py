@@ -5,10 +5,10 @@ import json
 import pytest
 from numpy.polynomial.polynomial import polyval
 
+from advisory.files import EXAMPLE_LINE, EXAMPLE_TRAIN, read_timetable, read_track, read_train
+from advisory.files.timetable import Stop
 from hw_adapters.files import toml
-from hw_adapters.railway_files import EXAMPLE_LINE, EXAMPLE_TRAIN, read_timetable, read_track, read_train
 from models.errors import InputError
-from models.timetable import Stop
 from models.units import GRAVITY
 from tests.advisory.files import PATH, STOCK, TIMETABLE, TRACK, write
 from tests.advisory.railway import UNIT, line

@@ -7,9 +7,9 @@ from itertools import product
 import pytest
 
 from advisory.comparison import Comparison
-from hw_adapters.railway_files import read_track, read_train
+from advisory.files import read_track, read_train
 from tests.advisory.railway import UNIT
-from tests.frontdoor.command import tercet
+from tests.tercet.command import tercet
 
 
 def optimum(folder, track, reserve):

@@ -8,14 +8,14 @@ from attrs import evolve
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from advisory.advice import Action
 from advisory.comparison import IDEAL_DRIVER, Comparison
 from advisory.drive import drive
 from advisory.guides import ByTable, LowerSpeed
 from advisory.planning.section import CRAWL, CannotRun, Section
 from advisory.planning.tables import section_table
-from models.advice import Action
+from advisory.train import ForceCurve
 from models.track import Profile
-from models.train import ForceCurve
 from models.units import GRAVITY
 from tests.advisory.railway import UNIT, line
 

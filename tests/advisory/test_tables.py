@@ -5,12 +5,11 @@ from pathlib import Path
 import pytest
 
 from advisory.drive import drive
+from advisory.files.coasting_tables import read_tables, tables_text
 from advisory.guides import ByTable
 from advisory.planning.section import Section
-from advisory.planning.tables import section_table
-from hw_adapters.railway_files.coasting_tables import read_tables, tables_text
-from models.coasting import BrakingPoint, CoastingPoint, SectionTable
-from models.config.advice import Advising
+from advisory.planning.tables import BrakingPoint, CoastingPoint, SectionTable, section_table
+from advisory.settings import Advising
 from models.errors import InputError
 from tests.advisory.railway import UNIT, line
 

@@ -14,11 +14,11 @@ from pathlib import Path
 import pytest
 
 from hw_adapters.files.toml import load_config
-from hw_adapters.simulation import load_scenario
 from models.errors import InputError
-from tercet.faults import load_faults
+from testbed.faults.catalogue import load_faults
+from testbed.simulation import load_scenario
 from tests.docs.pages import PAGES, blocks
-from tests.frontdoor.command import tercet
+from tests.tercet.command import tercet
 
 _FILE_NAME = re.compile(r"# ([\w.-]+\.\w+)\n")
 _RUN = ("sh", "python")

@@ -3,10 +3,10 @@
 import re
 
 import tercet
-from hw_adapters.logs.columns import QUANTITIES
 from models.config import Config
-from tercet.run_folder import About, voted
-from tercet.run_folder.summary import Tally
+from testbed.logs.columns import QUANTITIES
+from testbed.run_folder import voted
+from testbed.run_folder.summary import RunInfo, RunStatistics
 from tests.docs import configuration
 from tests.docs.pages import ROOT
 
@@ -21,7 +21,7 @@ def test_the_configuration_page_is_current():
 
 def test_the_formats_page_has_every_column_and_key():
     columns = {re.sub(r"bogie\d+", "bogieN", name) for name in QUANTITIES} | set(voted.HEADER.strip().split(","))
-    assert (columns | set(Tally(Config()).summary(About("")))) - names_in("formats.md") == set()
+    assert (columns | set(RunStatistics(Config()).summary(RunInfo("")))) - names_in("formats.md") == set()
 
 
 def test_the_api_page_has_every_public_name():

@@ -9,7 +9,7 @@ from cantools.database.can import Database, Message, Signal
 
 from hw_adapters.files.text import read_text
 from models.errors import InputError
-from models.suggestion import nearest
+from models.text import nearest
 from models.units import DEGREE, KMH, MPH, STANDARD_GRAVITY
 
 # By kind of quantity: the factor to SI of each unit. A signal without a unit is taken as SI.

@@ -1,0 +1,1 @@
+"""The look of a page with plots, which the report of a run shares."""

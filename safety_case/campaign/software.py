@@ -1,0 +1,40 @@
+"""Which code made a result. Runs of different code never mix, be it after a resume or on a cluster."""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+from hw_adapters.checked_file import digest
+from models.version import __version__
+from safety_case.campaign.plan import Plan
+from safety_case.campaign.results import FORMAT_VERSION, Header
+from testbed.run_folder.manifest import file_hash
+
+ROOT = Path(__file__).resolve().parents[2]
+VITAL_PACKAGES = ("models", "channels", "voter", "hw_adapters", "onboard")
+_PACKAGES = (*VITAL_PACKAGES, "advisory", "testbed", "safety_case", "tercet")
+_SUFFIXES = (".py", ".toml")  # requirements, risks and rates are data
+
+
+def header_of(plan: Plan) -> Header:
+    """The hash covers the modules of a user's own faults and checkers too."""
+    names = [name.partition(":")[0] for name in (*plan.kinds, *plan.checkers) if ":" in name]
+    files = [getattr(sys.modules.get(name), "__file__", None) for name in names]
+    plugged_in = [file_hash(Path(file)) for file in files if file and Path(file).is_file()]
+    return Header(FORMAT_VERSION, __version__, digest([source_hash(), *plugged_in]), plan)
+
+
+@cache
+def source_hash(root: Path = ROOT) -> str:
+    paths = (path for package in _PACKAGES for path in (root / package).rglob("*") if path.suffix in _SUFFIXES)
+    return digest({path.relative_to(root).as_posix(): file_hash(path) for path in paths})
+
+
+def vital_size(root: Path = ROOT) -> dict[str, int]:
+    """The lines that an assessor has to read in each package, comments included and blank ones not."""
+    return {
+        package: sum(
+            bool(line.strip()) for path in (root / package).rglob("*.py") for line in path.read_bytes().splitlines()
+        )
+        for package in VITAL_PACKAGES
+    }

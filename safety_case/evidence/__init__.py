@@ -1,0 +1,1 @@
+"""The assessor's evidence: `gather` measures it, `pack` sets it out, and `folder` writes it."""

@@ -1,0 +1,49 @@
+"""A log held in memory: one array per column, in SI, with NaN where there is no sample."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.errors import InputError
+from testbed.logs.columns import QUANTITY_OF
+from testbed.logs.log_file import to_stamp
+from testbed.logs.timeline import MICROSECONDS, Row
+
+BLOCK_ROWS = 256
+
+
+class ArrayFile:
+    name = header = "arrays"
+
+    def __init__(self, arrays: Mapping[str, ArrayLike]) -> None:
+        names = list(arrays.keys())
+        self._arrays = {name: _column(name, arrays[name]) for name in names if name == "t" or name in QUANTITY_OF}
+        self.columns = [name for name in self._arrays if name != "t"]
+        self.ignored = [str(name) for name in names if name not in self._arrays]
+        self.has_time = "t" in self._arrays
+        self.notes: list[str] = []
+        for name, array in self._arrays.items():
+            if self.has_time and len(array) != len(self._arrays["t"]):
+                raise InputError(f"arrays: {name} has {len(array)} values where t has {len(self._arrays['t'])}")
+
+    def place(self, line: int) -> str:
+        return f"arrays, index {line}"
+
+    def rows(self, columns: Sequence[str]) -> Iterator[Row]:
+        for first in range(0, len(self._arrays["t"]), BLOCK_ROWS):
+            block = np.column_stack([self._arrays[name][first : first + BLOCK_ROWS] for name in ("t", *columns)])
+            for index, (time, *values) in enumerate(block.tolist(), first):
+                yield to_stamp(time * MICROSECONDS), index, values
+
+
+def _column(name: str, values: ArrayLike) -> np.ndarray:
+    try:
+        if np.asarray(values).dtype.kind in "mM":
+            raise ValueError("give times in seconds")
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"arrays: {name} must hold numbers: {error}") from None
+    if array.ndim != 1:
+        raise InputError(f"arrays: {name} must have one dimension, not the shape {array.shape}")
+    return array

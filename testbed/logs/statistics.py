@@ -1,0 +1,147 @@
+"""One pass over a whole log before anything is written: it finds bad cells, and measures rates, gaps and ranges."""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.config import Config
+from models.errors import InputError
+from testbed.logs.columns import OPTIONAL, QUANTITY_OF, Feed
+from testbed.logs.log import Log
+from testbed.logs.timeline import MICROSECONDS, TimedRow
+
+Array = NDArray[np.float64]
+
+MAX_DURATION = 7 * 86400.0
+BLOCK_ROWS = 1024
+KEPT_INTERVALS = 2000
+KEPT_SECONDS = {True: 3600, False: 300}  # of evidence, in motion and at rest
+ABSURD = 1e30  # beyond this a value is counted as bad, and cannot overflow a sum
+
+
+class Series:
+    """The good samples of one column. Times are seconds from the log's first row."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.low, self.high, self.total = math.inf, -math.inf, 0.0
+        self.last = 0.0
+        self.gap, self.gap_start = 0.0, 0.0
+        self._intervals: list[float] = []
+
+    @property
+    def interval(self) -> float | None:
+        """The usual time from one sample to the next. A mean, since stamps are rounded, but without the gaps."""
+        intervals = np.array(self._intervals)
+        return float(intervals[intervals < 3 * np.median(intervals)].mean()) if self._intervals else None
+
+    def add(self, times: Array, values: Array) -> None:
+        good = ~np.isnan(values)
+        if not good.any():
+            return
+        times, values = times[good], values[good]
+        steps = np.diff(times, prepend=self.last)
+        self.note_gap(float(steps.max()), float((times - steps)[steps.argmax()]))
+        between = steps if self.count else steps[1:]
+        self._intervals += between[between > 0][: KEPT_INTERVALS - len(self._intervals)].tolist()
+        self.count, self.last = self.count + len(values), float(times[-1])
+        self.low, self.high = min(self.low, float(values.min())), max(self.high, float(values.max()))
+        self.total += float(values.sum())
+
+    def note_gap(self, length: float, start: float) -> None:
+        if length > self.gap:
+            self.gap, self.gap_start = length, start
+
+
+class LogStatistics:
+    def __init__(self, log: Log, config: Config) -> None:
+        self.log = log
+        self._config = config
+        self.rows = Series()
+        self.series = {column: Series() for column in log.columns}
+        self._origin = 0
+        self._seconds: list[tuple[Array, Array]] = []
+        self._room = dict(KEPT_SECONDS)
+        for block in self._blocks():
+            self._add(block)
+        if not self.rows.count:
+            raise InputError(f"{log.files[0].header}: no rows of data follow the header")
+        self.start, self.duration = self._origin / MICROSECONDS, self.rows.last
+        for series in self.series.values():
+            series.note_gap(self.duration - series.last, series.last)
+
+    def means(self, column: str) -> Array:
+        """The mean in each second kept as evidence; NaN for none, and between stretches. A counter gives m/s."""
+        place, pieces, end = self.log.columns.index(column), [], -1.0
+        for seconds, means in self._seconds:
+            pieces += [np.full(8, np.nan)] if seconds[0] > end + 1 else []
+            pieces.append(means[:, place])
+            end = seconds[-1]
+        return np.concatenate(pieces)
+
+    def _blocks(self) -> Iterator[list[TimedRow]]:
+        """Of whole seconds."""
+        block: list[TimedRow] = []
+        for _, rows in groupby(self.log.rows(), lambda row: row[0] // MICROSECONDS):
+            block += rows
+            if len(block) >= BLOCK_ROWS:
+                yield block
+                block = []
+        if block:
+            yield block
+
+    def _add(self, block: list[TimedRow]) -> None:
+        self._origin = self._origin if self.rows.count else block[0][0]
+        stamps = np.array([row[0] for row in block], dtype=float)
+        times = (stamps - float(self._origin)) / MICROSECONDS
+        if times[-1] > MAX_DURATION:
+            place = self.log.files[0].place(block[int(np.argmax(times > MAX_DURATION))][1])
+            cause = (
+                f"the log passes the limit of {MAX_DURATION / 86400:g} days; if t is not in seconds, set log.units.time"
+            )
+            raise InputError(f"{place}: {cause}")
+        values = np.array([row[2] for row in block], dtype=float)
+        values[~(np.abs(values) < ABSURD)] = np.nan
+        self.rows.add(times, times)
+        for series, column in zip(self.series.values(), values.T, strict=True):
+            series.add(times, column)
+        for feed in self.log.feeds:
+            if feed.sensor.startswith(("balise", "bogie")):
+                self._require_whole_rows(feed, block)
+        self._keep_evidence(stamps / MICROSECONDS, values)
+
+    def _require_whole_rows(self, feed: Feed, block: Sequence[TimedRow]) -> None:
+        places = {name: self.log.columns.index(name) for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL}
+        for _, line, values in block:
+            empty = [name for name, place in places.items() if math.isnan(values[place])]
+            if 0 < len(empty) < len(places):
+                cause = f"column {empty[0]} is empty, but a sample needs all of {', '.join(places)}"
+                raise InputError(f"{self.log.place(feed.columns[0], line)}: {cause}")
+
+    def _keep_evidence(self, times: Array, values: Array) -> None:
+        wheels = [feed for feed in self.log.feeds if feed.sensor in ("wheel", "pulses")]
+        places = [self.log.columns.index(feed.columns[0]) for feed in wheels]
+        for feed, place in zip(wheels, places, strict=True):
+            if feed.sensor == "pulses":
+                values[:, place] = self._counter_speeds(times, values[:, place], feed.channels[0])
+        moving = bool((np.abs(values[:, places]) > 1).any())
+        if self._room[moving] <= 0:
+            return
+        seconds, starts = np.unique(np.floor(times), return_index=True)
+        counts = np.add.reduceat(~np.isnan(values), starts, dtype=float)
+        means = np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts > 0, counts, np.nan)
+        means[np.diff(seconds, prepend=seconds[0]) > 1] = np.nan  # no difference may be taken across a hole
+        self._seconds.append((seconds, means))
+        self._room[moving] -= len(seconds)
+
+    def _counter_speeds(self, times: Array, counts: Array, channel: str) -> Array:
+        wheel = self._config.for_channel(channel).wheel
+        read = np.flatnonzero(~np.isnan(counts))
+        steps, spans, period = np.diff(counts[read]), np.diff(times[read]), 2.0**wheel.counter_bits
+        steps -= np.round(steps / period) * period
+        speeds = np.full(len(times), np.nan)
+        speeds[read[1:]] = steps / np.where(spans > 0, spans, np.nan) * math.pi * wheel.diameter / wheel.pulses_per_turn
+        return speeds

@@ -1,0 +1,45 @@
+"""Three boards and the output stage around a world: in one process, in three in lockstep, or in three in real time."""
+
+from collections.abc import Generator
+from contextlib import closing
+from pathlib import Path
+from typing import Literal
+
+from hw_adapters.link.keys import new_keys
+from models.config import Config
+from models.results import CHANNELS
+from testbed.rigs.host import Setup
+from testbed.rigs.lockstep import LockstepRig
+from testbed.rigs.output_stage import OutputStage
+from testbed.rigs.realtime import RealtimeRig
+from testbed.rigs.single import SingleRig
+from testbed.rigs.tamper import Tamper
+from testbed.world import Cycle, World
+
+Mode = Literal["single", "processes", "realtime"]
+
+
+def run(
+    world: World,
+    config: Config,
+    *,
+    mode: Mode = "single",
+    folder: Path | None = None,
+    seed: int = 0,
+    tamper: Tamper | None = None,
+) -> Generator[Cycle, None, None]:
+    """One cycle for each tick of the world. The boards keep their journals and stores in `folder`, if there is one."""
+    keys = new_keys()
+    setups = [Setup(name, config, folder, seed, keys[name], tamper, mode == "realtime") for name in CHANNELS]
+    rig_type = SingleRig if mode == "single" else LockstepRig if mode == "processes" else RealtimeRig
+    stage = OutputStage()
+    with closing(rig_type(setups)) as rig:
+        while tick := world.sense():
+            reports = rig.step(tick)
+            if not tick.powered:
+                stage = OutputStage()
+            outputs = {name: report.output for name, report in reports.items() if report.output}
+            injected = tuple(event for report in reports.values() for event in report.injected)
+            cycle = Cycle(tick, outputs, *stage.step(outputs), world.truth, injected)
+            world.act(cycle)
+            yield cycle

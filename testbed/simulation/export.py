@@ -1,0 +1,118 @@
+"""Writes a simulated run as a sensor log, its truth and its configuration, so that it can be replayed and scored."""
+
+import gzip
+import io
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from models.config import Config
+from models.results import CHANNELS
+from models.samples import Inputs
+from testbed.logs.columns import SENSORS
+from testbed.simulation.scenario.prepared import PreparedScenario
+from testbed.world import Tick, Truth
+
+LOG, TRUTH, CONFIG = FILES = "log.csv.gz", "truth.csv", "config.toml"
+
+Sample = Sequence[Any]  # a time, and then a value for each of its sensor's columns
+
+
+class Export:
+    """Values are written in full, so a replay gives the boards the very same samples."""
+
+    def __init__(self, folder: Path, prepared: PreparedScenario) -> None:
+        (folder / CONFIG).write_text(config_text(prepared.config), encoding="utf-8")
+        self._start = prepared.start
+        self._places: dict[tuple[str, str], int] = {}
+        self._columns: list[str] = []
+        for sensor, board in _fitted(prepared):
+            self._places[sensor, board] = len(self._columns)
+            self._columns += [f"{name}_{board}" if board else name for name in SENSORS[sensor]]
+        with ExitStack() as files:
+            packed = gzip.GzipFile(folder / LOG, "wb", compresslevel=1, mtime=0)
+            self._log = files.enter_context(io.TextIOWrapper(packed, encoding="utf-8"))
+            self._truth = files.enter_context((folder / TRUTH).open("w", encoding="utf-8"))
+            self._files = files.pop_all()
+        self._log.write(",".join(["t", *self._columns]) + "\n")
+        self._truth.write("t,v,s,slip,faulty\n")
+
+    def add(self, tick: Tick, truth: Truth, faulty: str) -> None:
+        """`faulty` names the boards whose samples are being spoilt."""
+        rows: defaultdict[float, list[str]] = defaultdict(lambda: [""] * len(self._columns))
+        for (sensor, board), place in self._places.items():
+            for t, *values in _samples(sensor, tick.inputs.get(board or CHANNELS[0], Inputs()), tick.t):
+                rows[t][place : place + len(values)] = map(str, values)
+        self._log.writelines(f"{t:.6f},{','.join(cells)}\n" for t, cells in sorted(rows.items()))
+        self._truth.write(f"{tick.t},{truth.speed:.5f},{truth.position - self._start:.4f},{truth.slip:d},{faulty}\n")
+
+    def close(self) -> None:
+        self._files.close()
+
+
+def _fitted(prepared: PreparedScenario) -> Iterator[tuple[str, str]]:
+    """Each sensor and its board, or no board for one that they share."""
+    fitted = prepared.scenario.sensors
+    for board in CHANNELS:
+        imu = prepared.config.for_channel(board).imu
+        if imu.grade != "none":
+            yield "biaxial" if imu.kind == "biaxial" else "imu", board
+        yield "pulses" if board in fitted.counters else "wheel", board
+    shared = {"gnss": fitted.gnss, "standstill": fitted.standstill_signal, "balise": bool(prepared.balises)}
+    shared |= {"bogie1": fitted.bogies, "bogie2": fitted.bogies}
+    yield from ((sensor, "") for sensor, present in shared.items() if present)
+
+
+def _samples(sensor: str, inputs: Inputs, now: float) -> Sequence[Sample]:
+    if sensor == "standstill":
+        return [] if inputs.standstill_signal is None else [(now, int(inputs.standstill_signal))]
+    if sensor == "balise":
+        return [(*sample[:-1], int(sample.virtual)) for sample in inputs.balises]
+    if sensor.startswith("bogie"):
+        return [(t, speed, sigma) for t, bogie, speed, sigma in inputs.bogies if sensor == f"bogie{bogie}"]
+    samples: Sequence[Sample] = getattr(inputs, sensor)
+    return samples
+
+
+def config_text(config: Config) -> str:
+    """As TOML, with the keys that differ from their defaults."""
+    tables = _differences(attrs.asdict(config), attrs.asdict(Config()))
+    tables.pop("channel", None)
+    shared = attrs.asdict(config)
+    own = {name: _differences(attrs.asdict(config.for_channel(name)), shared) for name in config.channel}
+    return "\n".join(_toml(tables | {"channel": own}, "")).lstrip() + "\n"
+
+
+def _differences(table: Mapping[str, Any], base: Mapping[str, Any]) -> dict[str, Any]:
+    changed = {key: value for key, value in table.items() if value is not None and value != base.get(key)}
+    return {
+        key: _differences(value, base.get(key) or {}) if isinstance(value, Mapping) else value
+        for key, value in changed.items()
+    }
+
+
+def _toml(table: Mapping[str, Any], path: str) -> Iterator[str]:
+    keys = [f"{_key(key)} = {_value(value)}" for key, value in table.items() if not isinstance(value, Mapping)]
+    if keys and path:
+        yield f"\n[{path}]"
+    yield from keys
+    for key, value in table.items():
+        if isinstance(value, Mapping):
+            yield from _toml(value, f"{path}.{_key(key)}" if path else _key(key))
+
+
+def _key(key: str) -> str:
+    return key if key.isascii() and key.isidentifier() else _value(key)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_key(key)} = {_value(each)}" for key, each in value.items() if each is not None) + "}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return json.dumps(value, ensure_ascii=False)

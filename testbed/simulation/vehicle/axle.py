@@ -1,0 +1,73 @@
+"""One axle's grip on the rail, with its slide and spin protection. Forces are per unit of the mass it carries."""
+
+from models.units import GRAVITY
+from testbed.simulation.vehicle.adhesion import Rail
+
+_MOST_ITERATIONS = 16
+_TOLERANCE = 0.01
+_LEAST_SLIP = 1e-6  # m/s
+_RELEASE_RATE, _REAPPLY_RATE = 3.0, 0.8  # share of the force per second
+_ALLOWED_SLIP, _ALLOWED_SLIP_SHARE = 0.6, 0.09  # m/s, and share of the speed, at which the protection acts
+_RECOVERED = 0.5  # share of that slip under which the force is applied again
+
+
+class Axle:
+    def __init__(self, kind: str, load: float, inertia: float, grip: float, tolerance: float) -> None:
+        """`load` is its share of the train's mass, and `inertia` its rotating mass over the mass it carries.
+
+        `grip` (1 or less) scales the rail's friction and `tolerance` the slip that its protection allows, so that no
+        two axles slide alike.
+        """
+        self.driven, self.braked = "driven" in kind, "braked" in kind
+        self.load = load
+        self.rim = self.last_rim = 0.0  # m/s, now and one step ago
+        self.slip = 0.0  # rim speed less ground speed
+        self.valve = 1.0  # the share of the demanded force that the protection lets through
+        self._inertia, self._tolerance = inertia, tolerance
+        self._grip = grip * GRAVITY
+        self._slip_grows = False
+
+    def runs_away(self, speed: float) -> bool:
+        return self._slip_grows and abs(self.slip) > self._allowed_slip(speed)
+
+    def protect(self, dt: float, speed: float, enabled: bool) -> None:
+        """Release while the slip runs away, hold while the wheel recovers, and then apply again."""
+        if not enabled:
+            self.valve = 1.0
+        elif self.runs_away(speed):
+            self.valve = max(self.valve - _RELEASE_RATE * dt, 0.0)
+        elif self.valve < 1 and (self._slip_grows or abs(self.slip) < _RECOVERED * self._allowed_slip(speed)):
+            self.valve = min(self.valve + _REAPPLY_RATE * dt, 1.0)
+
+    def transmit(self, dt: float, demand: float, speed: float, acceleration: float, rail: Rail, braking: int) -> float:
+        """Turn the wheel for one step, and return how much of `demand` the rail lets act on the train.
+
+        `braking` is the direction of travel if a brake is on, and else 0: a brake stops a wheel, and never reverses it.
+        The step is implicit, as the contact is far stiffer than a cycle is short.
+        """
+        lag = self._inertia / dt
+        push = demand - self._inertia * acceleration + lag * self.slip
+        slip = self.slip
+        for _ in range(_MOST_ITERATIONS):
+            tried = max(abs(slip), _LEAST_SLIP)
+            stiffness = self._grip * rail.adhesion(tried, speed) / tried
+            slip = push / (lag + stiffness)
+            if abs(abs(slip) - tried) <= _TOLERANCE * tried + _LEAST_SLIP:
+                break
+        force = stiffness * slip
+        if braking * (speed + slip) < 0:
+            slip, force = -speed, self._grip * rail.adhesion(-speed, speed)
+        self._slip_grows, self.slip = abs(slip) > abs(self.slip), slip
+        return force + self._inertia * acceleration
+
+    def follow(self, speed: float, braking: int) -> None:
+        """End the step at the train's new speed."""
+        rim = speed + self.slip
+        self.last_rim, self.rim = self.rim, 0.0 if braking * rim < 0 else rim
+
+    def roll(self, speed: float) -> None:
+        """End a step in which the wheel carried no force worth the name."""
+        self.last_rim, self.rim, self.slip, self.valve = self.rim, speed, 0.0, 1.0
+
+    def _allowed_slip(self, speed: float) -> float:
+        return self._tolerance * (_ALLOWED_SLIP + _ALLOWED_SLIP_SHARE * abs(speed))

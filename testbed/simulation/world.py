@@ -1,0 +1,96 @@
+"""The simulated train as the world that three boards run in."""
+
+from random import Random
+
+from advisory.cab import CabAdvice
+from models.brakes import BrakeCommand, Cab
+from models.samples import Inputs
+from testbed.fault import Impairment
+from testbed.simulation.driver.script import Driver
+from testbed.simulation.scenario.prepared import prepare
+from testbed.simulation.scenario.tables import Scenario
+from testbed.simulation.sensors.board import BoardSensors
+from testbed.simulation.sensors.shared import GnssReceiver, VehicleBus
+from testbed.simulation.sensors.timing import DECIMALS
+from testbed.simulation.trackside import BaliseReader, Signaller
+from testbed.simulation.vehicle.dynamics import Vehicle
+from testbed.simulation.vehicle.motion import Motion
+from testbed.world import Cycle, Tick, Truth
+
+
+class SimulatedWorld:
+    """The same scenario, seed and commands give the same ticks. The scenario's faults are not the world's to apply."""
+
+    def __init__(self, scenario: Scenario, seed: int = 0, adviser: CabAdvice | None = None) -> None:
+        def stream(name: str) -> Random:
+            """One for each part, so that fitting a sensor changes no other's errors."""
+            return Random(f"{seed} {name}")
+
+        self.prepared = prepared = prepare(scenario)
+        self.config = config = prepared.config
+        self.vehicle = vehicle = Vehicle(prepared, stream("vehicle"))
+        self.sensors = {
+            name: BoardSensors(name, prepared, axle, stream(name)) for name, axle in vehicle.measured.items()
+        }
+        self._fitted = fitted = scenario.sensors
+        self._gnss = (
+            GnssReceiver(config.gnss, fitted.gnss_rate, prepared.track, stream("gnss")) if fitted.gnss else None
+        )
+        self._bus = VehicleBus(vehicle.others, stream("bus")) if fitted.bogies else None
+        self._balises, self._signaller = BaliseReader(prepared, stream("balises")), Signaller(prepared)
+        self._adviser = adviser
+        self.driver = Driver(prepared, vehicle, self._signaller, adviser)
+        self._command = BrakeCommand()
+        self._count, self._t, self._origin = 0, 0.0, prepared.start
+        self.truth: Truth | None = None
+
+    @property
+    def progress(self) -> float:
+        return min(max(self._t / self.prepared.scenario.duration, self.driver.progress), 1.0)
+
+    @property
+    def impaired(self) -> frozenset[str]:
+        """The fields of the impairment that changed a force or a report in the last `sense`."""
+        return frozenset(self.vehicle.impaired)
+
+    def impair(self, impairment: Impairment) -> None:
+        """Holds from the next `sense` until the next call."""
+        self.vehicle.impairment = impairment
+
+    def sense(self) -> Tick | None:
+        vehicle, dt = self.vehicle, self.config.odometry.cycle
+        t = round(self._count * dt, DECIMALS)
+        if t > self.prepared.scenario.duration or (controls := next(self.driver.script, None)) is None:
+            return None
+        self._count, self._t = self._count + 1, t
+        if controls.tow is None:
+            motion = vehicle.run(t, dt, controls.cab, self._command)
+        else:
+            motion = vehicle.tow(t, dt, controls.tow)
+        shared = self._shared_inputs(motion, controls.cab)
+        inputs = {name: sensors.read(motion, shared) for name, sensors in self.sensors.items()}
+        if not controls.powered:
+            self._origin = vehicle.position  # the boards count from where they are switched on
+        authority = self._signaller.authority
+        danger_point = authority.danger_point if authority else None
+        distance = vehicle.position - self._origin
+        self.truth = Truth(vehicle.speed, vehicle.acceleration, distance, vehicle.position, vehicle.slips, danger_point)
+        notices = self._adviser.notices(t) if self._adviser else ()
+        return Tick(t, inputs if controls.powered else {}, controls.powered, notices)
+
+    def act(self, cycle: Cycle) -> None:
+        self._command = cycle.brakes
+        for name, sensors in self.sensors.items():
+            sensors.hear(cycle.boards.get(name))
+        self.driver.look(cycle)
+
+    def _shared_inputs(self, motion: Motion, cab: Cab) -> Inputs:
+        return Inputs(
+            gnss=self._gnss.read(motion) if self._gnss else (),
+            bogies=self._bus.read(motion) if self._bus else (),
+            balises=self._balises.read(motion),
+            authorities=self._signaller.send(motion.t, motion.position),
+            standstill_signal=not motion.speed if self._fitted.standstill_signal else None,
+            cab=cab,
+            brake=self.vehicle.brake_feedback,
+        )

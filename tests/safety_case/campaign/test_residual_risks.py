@@ -1,0 +1,60 @@
+import tomllib
+from fnmatch import filter as matching
+from importlib.resources import files
+
+import pytest
+
+from safety_case.campaign.residual_risks import is_unlisted_hazard, residual_risks, risk_of
+from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
+from safety_case.checkers import CHECKERS, Finding
+from testbed.accuracy import Accuracy
+from testbed.fault import Fault
+from testbed.faults import KINDS
+
+
+def hazardous(*faults, checker="speed_bounds", category=Category.PAIR):
+    """Each fault is a kind, a target and its first effect. The hazard comes at 10 s."""
+    records = tuple(FaultRecord(Fault(kind, target), first) for kind, target, first in faults)
+    findings = (Finding(checker, True, 10.0, ""),)
+    return Run(0, category, Outcome.HAZARDOUS, "", 60.0, 1, records, findings, Accuracy(), Accuracy())
+
+
+def test_the_data_names_only_faults_and_checkers_that_exist():
+    classes = tomllib.loads(files("safety_case.campaign").joinpath("residual_risks.toml").read_text())["faults"]
+    assert all(
+        matching(KINDS, pattern.removeprefix("shared ")) for patterns in classes.values() for pattern in patterns
+    )
+    for risk in residual_risks():
+        assert set(risk.checkers) <= {checker.name for checker in CHECKERS if checker.hazardous}
+
+
+@pytest.mark.parametrize(
+    ("run", "identity"),
+    [
+        (hazardous(("wheel_bias", "ab", 5), category=Category.COMMON_CAUSE), "RR-1"),
+        (hazardous(("gnss_drift", "", 5), category=Category.COMMON_CAUSE), "RR-7"),
+        (hazardous(("result_speed", "c", 5), ("wheel_scale", "a", 6)), "RR-3"),
+        (hazardous(("adhesion_low", "", 5), ("brake_spring_weak", "", 6), checker="danger_point"), "RR-6"),
+        (hazardous(("board_restart", "abc", 5), checker="distance_bounds", category=Category.COMMON_CAUSE), "RR-8"),
+    ],
+)
+def test_a_listed_combination_is_accounted_for(run, identity):
+    assert risk_of(run).identity == identity
+    assert not is_unlisted_hazard(run)
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        pytest.param(hazardous(("wheel_bias", "a", 5), category=Category.SINGLE), id="a single fault"),
+        pytest.param(hazardous(("gnss_drift", "a", 5), ("link_delay", "b", 6)), id="one board's own receiver"),
+        pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "a", 6)), id="one board struck twice"),
+        pytest.param(hazardous(("board_restart", "ab", 5), checker="distance_bounds"), id="one kept the distance"),
+        pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", 11)), id="the hazard came first"),
+        pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", None)), id="one took no effect"),
+        pytest.param(hazardous(("wheel_bias", "a", 5), ("board_crash", "b", 6)), id="one wrong and one silent"),
+        pytest.param(hazardous(("wheel_bias", "a", 5), ("imu_bias", "b", 6), checker="fail_safe"), id="another hazard"),
+    ],
+)
+def test_nothing_else_is_excused(run):
+    assert is_unlisted_hazard(run)

@@ -1,0 +1,58 @@
+"""Results that no run or test gave, to build packs from quickly."""
+
+from attrs import evolve
+
+from safety_case.campaign.folder import open_campaign
+from safety_case.campaign.plan import Plan
+from safety_case.campaign.results import Campaign, Category, FaultRecord, Outcome, Run
+from safety_case.campaign.software import header_of
+from safety_case.case import load_case
+from safety_case.checkers import Finding
+from safety_case.evidence.pack.evidence import Evidence, Provenance, Result, Status
+from safety_case.exploration.explorer import Exploration, Property
+from safety_case.reliability.estimate import estimate
+from safety_case.reliability.rates import Component, Rates
+from testbed.accuracy import Accuracy
+from testbed.fault import Fault
+from testbed.faults import KINDS
+
+CASE = load_case()
+PASSED = Result(Status.PASSED)
+RATES = Rates((Component("Inertial unit", 1e-5, ("imu_*",)), Component("Relay", 1e-7)))
+EXPLORED = (Exploration("Voter", "All of it.", 12, 48, (Property("It holds.", None),)),)
+
+
+def run(kind, target="a", *, after=0.25, hazard=None, outcome=None):
+    """`after` is the detection time, and `hazard` the checker that found one."""
+    outcome = outcome or (Outcome.HAZARDOUS if hazard else Outcome.MASKED if after is None else Outcome.DETECTED)
+    seen = (None, None) if after is None else (10.0 + after, "exclusion")
+    category = Category.SINGLE if len(target) < 2 else Category.COMMON_CAUSE
+    faults = (FaultRecord(Fault(kind, target, 10.0), 10.0, *seen),)
+    findings = (Finding(hazard, True, 12.0, "it went wrong"),) if hazard else ()
+    before, later = Accuracy(200, 160, 120, 160, 1.6, 0.3), Accuracy(500, 500, 250, 400, 20.0, 0.5)
+    return Run(0, category, outcome, "dry rail, industrial IMUs", 36.0, 1, faults, findings, before, later)
+
+
+def clean_runs():
+    return [*map(run, KINDS), run("board_crash", "ab", outcome=Outcome.SAFE_STOP)]
+
+
+def campaign(runs):
+    return Campaign(header_of(Plan()), tuple(evolve(each, number=number) for number, each in enumerate(runs)))
+
+
+def write_campaign(folder, runs, **header):
+    made = campaign(runs)
+    with open_campaign(folder, evolve(made.header, **header)) as ledger:
+        ledger.runs = {each.number: each for each in made.runs}
+        ledger.finish()
+    return folder
+
+
+def evidence(runs=None, results=(), **changes):
+    made = campaign(clean_runs() if runs is None else runs)
+    versions, lines = {"Python": "3.11"}, {"models": 1200, "voter": 34}
+    about = Provenance("2026-01-02T03:04:05Z", True, "1.2.3", "c0ffee", False, "5" * 64, "6" * 64, versions, lines)
+    tests = dict.fromkeys(CASE.further_tests, Result(Status.NOT_RUN)) | dict.fromkeys(CASE.tests, PASSED)
+    whole = CASE, about, tests | dict(results), frozenset(), made, True, estimate(RATES, made), PASSED, EXPLORED, ()
+    return evolve(Evidence(*whole), **changes)

@@ -1,0 +1,129 @@
+from math import inf, nan
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+from models.authority import Authority
+from models.brakes import RELEASED
+from models.config.braking import Brakes
+from models.config.setting import SettingError
+from models.supervision import Status
+from models.units import KMH
+from tests.voter.supervision.bench import LINE, SAFE, Bench, configured, voted
+
+NEXT = LINE._replace(identity=2, end=9000.0, danger_point=9100.0)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"gradients": ()}, "0 gradients"),
+        ({"limits": ()}, "0 speed limits"),
+        ({"limits": tuple((float(start), 20.0) for start in range(251))}, "251 speed limits"),
+        ({"end": nan}, "must be numbers"),
+        ({"danger_point": inf}, "must be numbers"),
+        ({"danger_point": 8000.0}, "lies before its end"),
+        ({"release_speed": -1.0}, "release speed"),
+        ({"release_speed": nan}, "release speed"),
+        ({"source": "pigeon"}, "source"),
+        ({"limits": ((0.0, 0.0),)}, "speed limit at 0 m is 0"),
+        ({"limits": ((0.0, nan),)}, "speed limit at 0 m is nan"),
+        ({"limits": ((nan, 20.0),)}, "begins at nan"),
+        ({"limits": ((50.0, 20.0), (50.0, 30.0))}, "rising location"),
+        ({"gradients": ((0.0, 12.0),)}, "gradient at 0 m is 12"),
+        ({"gradients": ((0.0, 0.0), (700.0, -0.04))}, "cannot stop the train on the gradient at 700 m"),
+        ({"gradients": ((6000.0, 0.0),)}, "begin only at 6000 m"),
+        ({"identity": 0}, "older than authority 1"),
+    ],
+)
+def test_a_senseless_authority_is_refused_once_with_the_cause_and_the_earlier_one_stays(change, cause):
+    bench = Bench(configured({"safety_factor": 0.35}))
+    bench.step(voted(10.0, 1000.0), 1, authority=NEXT._replace(**change))
+    [refusal] = bench.told("authority_refused")
+    assert cause in refusal["cause"]
+    assert bench.shown.target_distance == 4000
+
+
+def test_a_first_authority_must_describe_the_line_under_the_front():
+    bench = Bench(authority=LINE._replace(limits=((10.0, 30.0),)))
+    assert bench.told("authority_refused")
+    assert bench.shown.permitted == approx(40 * KMH)
+
+
+@pytest.mark.parametrize("source", ["balise", "virtual balise"])
+def test_a_balise_passed_in_reverse_gives_no_authority(source):
+    bench = Bench()
+    bench.step(voted(-1.0), authority=NEXT._replace(source=source))
+    assert "reverse" in bench.told("authority_refused")[0]["cause"]
+    bench.step(voted(1.0), authority=NEXT._replace(source=source))
+    assert bench.shown.target_distance == 9000
+
+
+def test_an_authority_is_extended_and_shortened_on_the_move_and_repeats_are_silent():
+    bench = Bench()
+    for authority in (LINE, NEXT, NEXT._replace(identity=3), LINE._replace(identity=4, end=3000.0)):
+        assert bench.step(voted(25.0, 1000.0), 1, authority=authority) == RELEASED
+        assert bench.shown.target_distance == authority.end - 1000
+    assert [told["change"] for told in bench.told("authority")] == ["first", "extended", "updated", "shortened"]
+
+
+def test_an_end_behind_the_train_trips_it():
+    bench = Bench()
+    bench.step(voted(5.0, 1000.0), authority=NEXT._replace(end=900.0))
+    assert bench.shown.status is Status.TRIP
+
+
+def test_the_earlier_limit_holds_for_the_part_of_the_train_that_is_still_on_it():
+    bench = Bench(authority=LINE._replace(limits=((0.0, 5.0), (500.0, 10.0))))
+    bench.step(voted(9.0, 1000.0), authority=NEXT._replace(limits=((1000.0, 30.0),)))
+    assert bench.shown.permitted == 10
+    assert bench.shows(9.0, 1101.0).permitted == 30
+
+
+def test_an_authority_waits_for_the_position_and_is_taken_in_the_safe_state():
+    bench = Bench(position=None)
+    assert bench.shows(5.0, None).permitted == approx(40 * KMH)
+    bench.step(SAFE, authority=NEXT)
+    assert bench.shows(0.0, 100.0).target_distance == 8900
+
+
+NUMBERS = st.one_of(st.floats(), st.floats(-100, 6000), st.sampled_from([0.0, 1e-300, 1e8, 30.0]))
+PROFILES = st.lists(st.floats(-1e8, 1e8) | st.floats(-10, 6000), min_size=1, max_size=4, unique=True).map(sorted)
+
+
+@given(st.data(), st.sampled_from(["distance", "time"]), NUMBERS, NUMBERS, st.none() | NUMBERS)
+def test_any_authority_gives_ordered_finite_limits(data, over, end, overlap, release_speed):
+    limits = tuple((start, data.draw(st.floats(0.1, 200))) for start in data.draw(PROFILES))
+    gradients = tuple((start, data.draw(st.floats(-0.04, 0.04))) for start in data.draw(PROFILES))
+    bench = Bench(configured(over=over))
+    vote = voted(data.draw(st.floats(0, 60)), data.draw(st.floats(0, 6000)), position_doubt=5)
+    bench.step(vote, 0.1, authority=Authority(2, end, end + overlap, limits, gradients, release_speed))
+    assert 0 <= bench.shown.permitted <= bench.shown.warning <= bench.shown.service_brake
+    assert bench.shown.service_brake <= bench.shown.emergency_brake < inf
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"nominal": ()}, "nominal must hold 1 to 32"),
+        ({"emergency": ((5.0, 1.0),)}, "the first for speed 0"),
+        ({"service": ((0.0, 0.8), (0.0, 0.7))}, "rising speed"),
+        ({"emergency": ((0.0, -1.0),)}, "decelerations from 0.05"),
+        ({"nominal": ((0.0, nan),)}, "not nan"),
+        ({"service": ((0.0, 1.5),)}, "more than the electric brake gives"),
+        ({"emergency_build_up": 0.5}, "shorter than build_up"),
+        ({"spring_deceleration": 0.5}, "more than spring_deceleration"),
+        ({"nominal": ((0.0, 0.0), (2.0, 1.2), (40.0, 0.6))}, "nominal times tolerance at 40 m/s"),
+        ({"spring_speed": 1.0}, "nominal times tolerance at 0 m/s"),
+    ],
+)
+def test_a_senseless_train_is_refused_with_the_cause(keys, message):
+    with pytest.raises(SettingError, match=message):
+        Brakes(**keys)
+
+
+def test_a_brake_that_weakens_with_speed_may_be_described_so():
+    brakes = Brakes(nominal=((0.0, 0.0), (2.0, 1.2), (20.0, 1.2), (40.0, 0.6)), emergency=((0.0, 1.0), (20.0, 0.6)))
+    assert [brakes.nominal_at(speed) for speed in (0.0, -1.0, 30.0, 90.0)] == approx([0.0, 0.6, 0.9, 0.6])
