@@ -1,6 +1,6 @@
 """What a board senses. Every `t` is in seconds on the clock that the board is stepped with."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from models.authority import Authority
@@ -35,6 +35,13 @@ class BiaxialSample(NamedTuple):
 class SpeedSample(NamedTuple):
     t: float
     speed: float
+
+
+class DemandSample(NamedTuple):
+    """The force ordered, as a share of the vehicle's utmost: positive pulls, negative brakes, whichever way it runs."""
+
+    t: float
+    share: float
 
 
 class PulseSample(NamedTuple):
@@ -79,6 +86,9 @@ class Inputs(NamedTuple):
     brake: BrakeFeedback | None = None
     detector: DetectorReading | None = None
     relay_closed: bool | None = None  # read back from this board's own brake relay
+    radar: Sequence[SpeedSample] = ()  # speed over ground, signed; none while the radar is blind
+    demand: Sequence[DemandSample] = ()
+    relays: Mapping[str, bool] | None = None  # read back from this board's other relays, by name: True if closed
 
 
 SAMPLE_FIELDS = tuple(name for name, default in Inputs._field_defaults.items() if default == ())

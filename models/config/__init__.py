@@ -11,7 +11,7 @@ from models.config.devices import Devices
 from models.config.link import Link, Storage
 from models.config.log import LogFormat
 from models.config.self_test import SelfTest
-from models.config.sensors import Gnss, Imu, Odometry, Wheel
+from models.config.sensors import Gnss, Imu, Odometry, Radar, Wheel
 from models.config.setting import SettingError, setting
 from models.config.vehicle import Survey, Vehicle
 from models.results import CHANNELS
@@ -26,6 +26,7 @@ class ChannelTables:
     wheel: Wheel | None = None
     gnss: Gnss | None = None
     devices: Devices | None = None
+    radar: Radar | None = None
 
 
 @frozen
@@ -47,6 +48,7 @@ class Config:
     devices: Devices = Factory(Devices)
     log: LogFormat = Factory(LogFormat)
     channel: Mapping[str, ChannelTables] = Factory(dict)
+    radar: Radar = Factory(Radar)
 
     def __attrs_post_init__(self) -> None:
         if unknown := sorted(set(self.channel) - set(CHANNELS)):
@@ -61,5 +63,6 @@ class Config:
             biaxial=own.biaxial or self.biaxial,
             wheel=own.wheel or self.wheel,
             gnss=own.gnss or self.gnss,
+            radar=own.radar or self.radar,
             devices=own.devices or self.devices,
         )

@@ -22,6 +22,9 @@ class Imu:
     gyro_noise: float | None = setting(None, "rad/s per root Hz, vibration included", low=1e-8, high=1)
     gyro_bias: float | None = setting(None, "rad/s", low=1e-9, high=0.1)
     mounting: float | None = setting(None, "Error of the mounting angles, degrees", low=1e-3, high=10)
+    accelerometer_bias_per_kelvin: float | None = setting(None, "Bias over temperature, mg/K", low=1e-6, high=10)
+    gyro_bias_per_kelvin: float | None = setting(None, "Bias over temperature, degrees/s/K", low=1e-8, high=1)
+    temperature_rate: float = setting(2.0, "How fast the IMU warms up or cools down, K/min", low=0, high=60)
 
 
 @frozen
@@ -39,12 +42,23 @@ class Wheel:
     timeout: float = setting(2.5, "Seconds without a sample until the wheel counts as silent", low=0.01, high=30)
     slide_gate: float = setting(0.4, "Braking effort under which a braked axle cannot slide, m/s2", low=0.05, high=5)
     spin_gate: float = setting(0.4, "Tractive effort under which a driven axle cannot spin, m/s2", low=0.05, high=5)
+    dead_band: float = setting(0.0, "The tachometer may read zero under this speed, m/s", low=0, high=5)
+
+
+@frozen
+class Radar:
+    """A Doppler radar. The ground adds a wandering scale error of 0.3 % (1 sigma), which is allowed for."""
+
+    noise: float = setting(0.1, "1 sigma, m/s", low=0, high=5)
+    tolerance: float = setting(0.01, "Bound on the relative error of its scale", low=0, high=0.2)
+    latency: float = setting(0.0, "A sample's true time may be this many seconds off its stamp", low=0, high=5)
 
 
 @frozen
 class Gnss:
     noise: float = setting(0.1, "1 sigma, m/s", low=0, high=5)
     latency: float = setting(0.2, "A sample's true time may be this many seconds off its stamp", low=0, high=5)
+    trusted: bool = setting(False, "True lets GNSS narrow the bounds, and makes its plausible lies the user's risk")
 
 
 @frozen
@@ -55,3 +69,6 @@ class Odometry:
         3.3, "A channel's bounds allow this many sigmas of its filter's error", low=3, high=10
     )
     probation: float = setting(5.0, "Seconds that an excluded channel must agree before it counts", low=0.1, high=600)
+    integrity_risk: float = setting(
+        1e-9, "How often per hour the truth may leave the voted bounds, under the error model", low=1e-15, high=1e-2
+    )
