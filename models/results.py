@@ -33,6 +33,7 @@ class Grip(StrEnum):
     HOLDING = "holding"  # they agree, and the effort is within the gate
     APART = "apart"  # they differ by far more than the anomaly threshold, and slip does not explain it
     WORKING = "working"  # they agree, under effort beyond the gate
+    RADAR_APART = "radar_apart"  # they agree, and the radar contradicts both
 
 
 class ChannelResult(NamedTuple):
@@ -73,6 +74,7 @@ class Reason(StrEnum):
     WHEEL = "wheel"
     IMU = "imu"
     PROBATION = "probation"
+    RADAR = "radar"
 
 
 class Vote(NamedTuple):

@@ -88,6 +88,7 @@ class Inputs(NamedTuple):
     relay_closed: bool | None = None  # read back from this board's own brake relay
     radar: Sequence[SpeedSample] = ()  # speed over ground, signed; none while the radar is blind
     demand: Sequence[DemandSample] = ()
+    own_radar: bool | None = None  # True if the source knows that no other board reads this radar
     relays: Mapping[str, bool] | None = None  # read back from this board's other relays, by name: True if closed
 
 

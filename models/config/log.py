@@ -18,7 +18,9 @@ class LogUnits:
     wheel: Literal["m/s", "km/h", "mph", "rpm", "rad/s", "pulses/s"] = setting(
         "m/s", "Of `wheel`; the last three use `wheel.diameter` and `wheel.pulses_per_turn`"
     )
-    speed: Literal["m/s", "km/h", "mph", "knots"] = setting("m/s", "Of `gnss_speed` and the other bogies' columns")
+    speed: Literal["m/s", "km/h", "mph", "knots"] = setting(
+        "m/s", "Of `gnss_speed`, `radar` and the other bogies' columns"
+    )
 
 
 @frozen

@@ -52,6 +52,9 @@ class Radar:
     noise: float = setting(0.1, "1 sigma, m/s", low=0, high=5)
     tolerance: float = setting(0.01, "Bound on the relative error of its scale", low=0, high=0.2)
     latency: float = setting(0.0, "A sample's true time may be this many seconds off its stamp", low=0, high=5)
+    trusted: bool | None = setting(
+        None, "True lets it narrow the bounds, as it should if each board has its own. Unset, a log's columns decide"
+    )
 
 
 @frozen

@@ -36,6 +36,7 @@ class Survey:
     )
     start_position: float | None = setting(None, "Where the train's front stands at a first start, m; else unknown")
     start_accuracy: float = setting(1.0, "Bound on the error of `start_position`, m", low=0)
+    balise_latency: float = setting(0.0, "A balise may be passed this many seconds off its stamp", low=0, high=5)
 
     def __attrs_post_init__(self) -> None:
         for key in ("gradients", "cant", "curves", "balises"):

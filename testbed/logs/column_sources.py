@@ -6,7 +6,7 @@ from functools import partial
 from operator import itemgetter
 from typing import Any
 
-from models.samples import BaliseSample, BiaxialSample, BogieSample, ImuSample, PulseSample, SpeedSample
+from models.samples import BaliseSample, BiaxialSample, BogieSample, DemandSample, ImuSample, PulseSample, SpeedSample
 from testbed.logs.columns import Feed
 from testbed.logs.timeline import MICROSECONDS, TimedRow
 
@@ -37,6 +37,11 @@ class ColumnSource:
 class _Counter(ColumnSource):
     def read(self, rows: Sequence[TimedRow], now: float) -> list[PulseSample]:
         return [PulseSample(t, int(count)) for t, count in self._readings(rows)]
+
+
+class _Demand(ColumnSource):
+    def read(self, rows: Sequence[TimedRow], now: float) -> list[DemandSample]:
+        return [DemandSample(t, share) for t, share in self._readings(rows)]
 
 
 class _Balises(ColumnSource):
@@ -106,8 +111,12 @@ _SOURCES: dict[str, type[ColumnSource]] = {
     "biaxial": _Inertial,
     "wheel": ColumnSource,
     "gnss": ColumnSource,
+    "radar": ColumnSource,
+    "demand": _Demand,
+    "pulses": _Counter,
+    "balise": _Balises,
+    "standstill": _Signal,
 }
-_SOURCES |= {"pulses": _Counter, "balise": _Balises, "standstill": _Signal}
 
 
 def source_for(feed: Feed, columns: Sequence[str]) -> ColumnSource:

@@ -14,6 +14,8 @@ SENSORS = {
     "wheel": ("wheel",),
     "pulses": ("pulses",),
     "gnss": ("gnss_speed",),
+    "radar": ("radar",),
+    "demand": ("demand",),
     "standstill": ("standstill_signal",),
     "balise": ("balise_id", "balise_location", "balise_accuracy", "balise_virtual"),
     **{f"bogie{n}": (f"bogie{n}_speed", f"bogie{n}_sigma") for n in range(1, MAX_BOGIES + 1)},

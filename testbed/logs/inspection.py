@@ -10,7 +10,7 @@ from testbed.logs.mistakes import find_mistakes
 from testbed.logs.statistics import LogStatistics, Series
 
 _SENSOR_NAMES = {"imu": "IMU", "biaxial": "biaxial unit", "pulses": "tachometer", "gnss": "GNSS receiver"}
-_SENSOR_NAMES |= {"standstill": "standstill signal", "balise": "balise reader"}
+_SENSOR_NAMES |= {"standstill": "standstill signal", "balise": "balise reader", "demand": "demand signal"}
 
 
 class Inspection:

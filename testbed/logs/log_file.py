@@ -141,4 +141,4 @@ def unit_factor(column: str, units: LogUnits, config: Config) -> float:
         return _FACTORS.get(units.turn_rate, 1.0)
     if quantity in SENSORS["imu"] + SENSORS["biaxial"]:
         return _FACTORS.get(units.acceleration, 1.0)
-    return _FACTORS.get(units.speed, 1.0) if quantity.endswith(("_speed", "_sigma")) else 1.0
+    return _FACTORS.get(units.speed, 1.0) if quantity.endswith(("_speed", "_sigma", "radar")) else 1.0

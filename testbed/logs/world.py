@@ -24,6 +24,7 @@ class LogWorld:
         self._period = round(config.odometry.cycle * MICROSECONDS)
         self._duration = duration
         self._sources = [source_for(feed, log.columns) for feed in log.feeds]
+        self._own_radars = [feed.channels for feed in log.feeds if feed.sensor == "radar" and len(feed.channels) == 1]
 
     @property
     def progress(self) -> float:
@@ -36,6 +37,8 @@ class LogWorld:
         t = self._now / MICROSECONDS
         self._now += self._period
         fields: dict[str, dict[str, Any]] = {channel: {} for channel in CHANNELS}
+        for channel in self._own_radars:
+            fields[channel]["own_radar"] = True
         for source in self._sources:
             value = source.read(rows, t)
             if isinstance(value, list):

@@ -206,3 +206,11 @@ def test_damage_is_read_or_refused_but_never_a_crash(tmp_path_factory, edits):
         assert inspected(path).statistics.rows.count > 0
     except InputError as error:
         assert str(error).startswith(str(path))
+
+
+def test_radar_and_demand_reach_the_boards_and_only_a_radar_with_one_reader_is_its_own():
+    log = {"t": [0.0], "wheel": [1.0], "radar": [-1.5], "radar_b": [2.5], "demand": [-0.4]}
+    (tick,) = ticks(log, WHEEL_ONLY)
+    a, b = tick.inputs["a"], tick.inputs["b"]
+    assert (a.radar, a.own_radar, b.radar, b.own_radar) == (((0, -1.5),), None, ((0, 2.5),), True)
+    assert a.demand[0].share == b.demand[0].share == -0.4
