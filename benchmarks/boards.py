@@ -92,7 +92,7 @@ def _watch(addresses: dict[str, str]) -> dict[str, list[BoardStatus]]:
                 for name, payload in payloads.items():
                     heard[name].append(payload)
         context.destroy(linger=0)
-    return {name: [unpack(BoardStatus, each, any_number=True) for each in own] for name, own in heard.items()}
+    return {name: [unpack(BoardStatus, each, lenient=True) for each in own] for name, own in heard.items()}
 
 
 def _time_to_start(rig: LiveRig, name: str) -> float:

@@ -1,3 +1,3 @@
 """The software version, as journals and evidence record it."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"

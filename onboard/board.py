@@ -89,4 +89,13 @@ class Board:
         brakes, supervision = self.protection.step(now, vote, self._inputs)
         brakes = self._power_on.step(now, self._inputs.relay_closed, brakes)
         events = self.events.drain(now)
-        return BoardOutput(now, own, vote, brakes, supervision, cold_movement.coil, cold_movement.may_power_off, events)
+        return BoardOutput(
+            t=now,
+            result=own,
+            vote=vote,
+            brakes=brakes,
+            supervision=supervision,
+            coil=cold_movement.coil,
+            may_power_off=cold_movement.may_power_off,
+            events=events,
+        )

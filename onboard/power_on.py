@@ -2,7 +2,7 @@
 
 import math
 
-from hw_adapters.config_hash import configuration_hash
+from hw_adapters.config_hash import configuration_hash, matches
 from models.brakes import BrakeCommand
 from models.config import Config
 from models.events import EventLog
@@ -15,7 +15,7 @@ class PowerOnTest:
     def __init__(self, name: str, config: Config, events: EventLog) -> None:
         self._events, self._relay_time = events, config.self_test.relay_time
         expected, found = config.self_test.checksum.strip().lower(), configuration_hash(config)
-        failures = ["checksum"] if expected not in ("", found) else []
+        failures = ["checksum"] if expected and not matches(config, expected) else []
         failures += wrong_answers(config.for_channel(name).imu)
         self.failed = bool(failures)
         result = "failed" if failures else "passed"

@@ -3,11 +3,12 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from models.version import __version__
+from tercet.packages import hidden_package
 
 if TYPE_CHECKING:
     from models.config import Config
     from models.errors import InputError
+    from models.version import __version__
     from safety_case.campaign.runner import run_campaign
     from safety_case.checkers import Checker
     from tercet.api import inspect, load_config, replay, run
@@ -37,6 +38,7 @@ _HOMES = {
     "Injector": "testbed.faults",
     "InputError": "models.errors",
     "Result": "tercet.result",
+    "__version__": "models.version",
     "run_campaign": "safety_case.campaign.runner",
 }
 
@@ -46,6 +48,8 @@ if not TYPE_CHECKING:  # or a misspelt name would pass a type checker
         """Loads a name on first use, so that `tercet --help` and a board do not pay for the API."""
         if name not in __all__:
             raise AttributeError(f"module 'tercet' has no attribute {name!r}")
+        if cause := hidden_package():
+            raise ImportError(cause)
         return getattr(import_module(_HOMES.get(name, "tercet.api")), name)
 
 

@@ -9,16 +9,18 @@ from typing import Annotated
 
 import typer
 
-from models.errors import InputError
-from models.text import printable
-from models.version import __version__
 from tercet import commands
-from tercet.console import BAD_INPUT
+from tercet.packages import hidden_package
 
 FIRST = ("run", "replay", "inspect")  # in the help, ahead of the rest
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    if cause := hidden_package():  # before anything is imported from them
+        print(f"error: {cause}", file=sys.stderr)
+        sys.exit(2)
+    from models.errors import InputError
+
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
@@ -55,6 +57,8 @@ def build_app(wanted: str = "") -> typer.Typer:
 
 def _show_version(asked: bool) -> None:
     if asked:
+        from models.version import __version__
+
         print(f"tercet {__version__}")
         raise typer.Exit
 
@@ -71,5 +75,8 @@ def _tercet(
 
 
 def _fail(message: str) -> None:
+    from models.text import printable
+    from tercet.console import BAD_INPUT
+
     print(f"error: {printable(message)}", file=sys.stderr)
     sys.exit(BAD_INPUT)

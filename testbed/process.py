@@ -7,6 +7,8 @@ import sys
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from hw_adapters import user_code
+
 
 def spawn(module: str, *arguments: str) -> tuple[subprocess.Popen[bytes], Connection]:
     """The module's program begins with `attach`."""
@@ -18,13 +20,15 @@ def spawn(module: str, *arguments: str) -> tuple[subprocess.Popen[bytes], Connec
             command, stdin=subprocess.DEVNULL, pass_fds=[theirs.fileno()], env=environment(), process_group=0
         )
     connection = Connection(ours.detach())
-    connection.send(sys.path)
+    connection.send((sys.path, user_code.loaded_files()))
     return process, connection
 
 
 def attach() -> Connection:
     connection = Connection(int(sys.argv[1]))
-    sys.path += connection.recv()  # a user's faults and checkers may live anywhere that the parent imports from
+    paths, files = connection.recv()  # a user's faults and checkers may live in either
+    sys.path += paths
+    user_code.receive_files(files)
     return connection
 
 

@@ -9,7 +9,7 @@ from advisory.files import read_timetable
 from testbed import rigs
 from testbed.fault import Fault
 from testbed.faults import Injection
-from testbed.faults.catalogue import check_faults
+from testbed.faults.catalogue import checked_faults
 from testbed.run_folder.summary import RunInfo
 from testbed.simulation import SimulatedWorld, export
 from testbed.simulation.driver.script import PREPARATION
@@ -29,12 +29,12 @@ class Simulation:
         read = read_scenario(scenario)
         self._prepared, self._seed, self._exported = read.prepared, seed, exported
         stated = read.prepared.scenario
-        check_faults(stated.fault, read.source)
+        faults = (*checked_faults(stated.fault, read.source, read.paths[0].parent), *faults)
         warnings: list[str] = []
         self._adviser = _adviser(read, warnings)
         self._train = SimulatedWorld(stated, seed, self._adviser)
         self.config = self._train.config
-        self.world = Injection(self._train, (*stated.fault, *faults), self.config, seed)
+        self.world = Injection(self._train, faults, self.config, seed)
         self.about = RunInfo(
             title=f"Scenario {read.paths[0].stem}",
             description=stated.description,

@@ -40,12 +40,12 @@ def read_tables(path: Path) -> list[SectionTable]:
         raise document["version"].error(f"must be {VERSION}, the only one that this release reads")
     return [
         SectionTable(
-            section["from_m"].number(*ranges.LOCATION),
-            section["to_m"].number(*ranges.LOCATION),
-            section["braking"].text(),
-            section["least_time_s"].number(0.0, 1e7),
-            tuple(CoastingPoint(*point) for point in _points(section["coasting_points"], _COASTING)),
-            tuple(BrakingPoint(*point) for point in _points(section["braking_points"], _BRAKING)),
+            start=section["from_m"].number(*ranges.LOCATION),
+            end=section["to_m"].number(*ranges.LOCATION),
+            braking=section["braking"].text(),
+            least_time=section["least_time_s"].number(0.0, 1e7),
+            coasting_points=tuple(CoastingPoint(*point) for point in _points(section["coasting_points"], _COASTING)),
+            braking_points=tuple(BrakingPoint(*point) for point in _points(section["braking_points"], _BRAKING)),
         )
         for section in document["sections"].items()
     ]

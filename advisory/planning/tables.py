@@ -58,7 +58,12 @@ def section_table(section: Section, running_time: float) -> SectionTable:
         if reserves[node] <= reserve and distance > (points[-1].distance if points else 0.0):
             points.append(CoastingPoint(reserve, distance, float(to_go[node]), float(least_speeds[node])))
     return SectionTable(
-        section.start, section.end, section.settings.braking, least_time, tuple(points), _braking_points(section)
+        start=section.start,
+        end=section.end,
+        braking=section.settings.braking,
+        least_time=least_time,
+        coasting_points=tuple(points),
+        braking_points=_braking_points(section),
     )
 
 

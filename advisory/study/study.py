@@ -91,7 +91,15 @@ def study(question: Question) -> Study:
         raise InputError(f"{line_file} with {train_file}: {error}") from None
     except MissingTable as error:
         raise InputError(f"{question.tables}: {error}") from None
-    return Study(track, train, stops, question.time or sum(times), outcomes, tables, warnings)
+    return Study(
+        track=track,
+        train=train,
+        stops=stops,
+        allowed_time=question.time or sum(times),
+        outcomes=outcomes,
+        tables=tables,
+        warnings=warnings,
+    )
 
 
 def _check(question: Question) -> None:

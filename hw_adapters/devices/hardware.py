@@ -93,7 +93,7 @@ def _openers(config: Config, events: EventLog, folder: Path) -> Iterator[Opener]
             from hw_adapters.devices.nmea import NmeaReceiver
         yield "nmea", partial(NmeaReceiver, devices.nmea, folder)
     for plugin in devices.plugins:
-        yield plugin.factory, plugin_opener(plugin)
+        yield plugin.factory, plugin_opener(plugin, folder)
 
 
 @contextmanager

@@ -3,8 +3,9 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module
+from pathlib import Path
 
+from hw_adapters import user_code
 from hw_adapters.devices.device import Device, DeviceError
 from hw_adapters.link.codec import MalformedError, pack, unpack
 from models.authority import Authority
@@ -35,10 +36,9 @@ STATE_TYPES: dict[str, type] = {
 }
 
 
-def plugin_opener(plugin: Plugin) -> Callable[[], Device]:
-    module, _, name = plugin.factory.partition(":")
+def plugin_opener(plugin: Plugin, folder: Path) -> Callable[[], Device]:
     try:
-        factory = getattr(import_module(module), name)
+        factory = user_code.find(plugin.factory, folder)
         inspect.signature(factory).bind(**plugin.options)
     except Exception as error:
         raise InputError(f"devices.plugins: cannot use {plugin.factory}: {error}") from error
@@ -84,6 +84,6 @@ def _check(name: str, value: object, kind: type) -> None:
 def _copied(authority: Authority) -> Authority:
     """Supervision keeps it for long, so it gets a copy in plain tuples. Decoding checks the type of every field."""
     try:
-        return unpack(Authority, pack(authority), any_number=True)
+        return unpack(Authority, pack(authority), lenient=True)
     except MalformedError as error:
         raise DeviceError(f"authorities holds a field of the wrong type ({error})") from None

@@ -11,8 +11,8 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 
-from hw_adapters.checked_file import DamageError, digest
-from hw_adapters.config_hash import effective_settings
+from hw_adapters.checked_file import DamageError
+from hw_adapters.config_hash import configuration_hash, effective_settings
 from hw_adapters.journal import database
 from hw_adapters.journal.chain import CLOSED, LOST, OPENED, Record, details_text
 from hw_adapters.write_health import WriteHealth
@@ -40,7 +40,7 @@ class Journal:
         self._board, self._wait = board, wait
         self._path = database.journal_path(folder, board)
         self._settings = effective_settings(config)
-        self._configuration = digest(self._settings)
+        self._configuration = configuration_hash(config)
         self._health = WriteHealth("journal")
         self._waiting: deque[tuple[float, Event]] = deque()
         self._lost = 0
@@ -164,4 +164,13 @@ class Journal:
     def _record(self, wall_time: float, event: Event) -> Record:
         t = float(event.t) + 0.0 if math.isfinite(event.t) else None  # SQLite keeps neither NaN nor the sign of zero
         utc = datetime.fromtimestamp(wall_time, UTC).isoformat(timespec="milliseconds")
-        return Record(0, self._board, t, utc, event.kind, details_text(event.details), __version__, self._configuration)
+        return Record(
+            number=0,
+            board=self._board,
+            t=t,
+            utc=utc,
+            kind=event.kind,
+            details=details_text(event.details),
+            software=__version__,
+            configuration=self._configuration,
+        )

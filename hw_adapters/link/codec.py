@@ -24,12 +24,13 @@ def pack(value: object) -> bytes:
     return packed
 
 
-def unpack(cls: type[T], data: bytes, *, any_number: bool = False) -> T:
+def unpack(cls: type[T], data: bytes, *, lenient: bool = False) -> T:
     """Numbers come back as they were sent, NaN included: their ranges are for the receiver to judge.
 
-    With `any_number`, bool, int and float pass for one another, as they do in Python.
+    With `lenient`, bool, int and float pass for one another, as they do in Python. A named tuple may then also lack
+    its last fields if they have defaults, as it does when an earlier release wrote it.
     """
-    read = _reader(cls, any_number)  # type: ignore[arg-type]
+    read = _reader(cls, lenient)  # type: ignore[arg-type]
     try:
         value: T = read(msgpack.unpackb(data, use_list=False, strict_map_key=False))
     except (KeyError, ValueError, TypeError, msgpack.UnpackException) as error:
@@ -46,9 +47,9 @@ def _plain(value: Any) -> object:
 
 
 @cache
-def _reader(hint: Any, any_number: bool) -> _Reader:
+def _reader(hint: Any, lenient: bool) -> _Reader:
     def readers(hints: Iterable[Any]) -> list[_Reader]:
-        return [_reader(each, any_number) for each in hints]
+        return [_reader(each, lenient) for each in hints]
 
     origin, arguments = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
@@ -58,25 +59,29 @@ def _reader(hint: Any, any_number: bool) -> _Reader:
         key, item = readers(arguments)
         return lambda value: {key(k): item(v) for k, v in _table(value).items()}
     if origin is Sequence or Ellipsis in arguments:
-        element = _reader(arguments[0], any_number)
+        element = _reader(arguments[0], lenient)
         return lambda value: tuple(map(element, _array(value)))
     if origin is tuple:
-        return _fields(tuple, readers(arguments))
+        return _record(lambda *fields: fields, readers(arguments), lenient=False)
     if issubclass(hint, Enum):
         return {member.value: member for member in hint}.__getitem__
     if hint is Interval:
         return _interval
     if issubclass(hint, tuple):
-        return _fields(hint._make, readers(get_type_hints(hint).values()))
+        return _record(hint, readers(get_type_hints(hint).values()), lenient)
     if hint is object:
         return lambda value: value
-    if any_number and hint in (float, int, bool):
+    if lenient and hint in (float, int, bool):
         return _exactly(float, int, bool)
     return _exactly(float, int) if hint is float else _exactly(hint)
 
 
-def _fields(make: _Reader, readers: list[_Reader]) -> _Reader:
-    return lambda value: make([read(field) for read, field in zip(readers, _array(value), strict=True)])
+def _record(make: Callable[..., Any], readers: list[_Reader], lenient: bool) -> _Reader:
+    def read(value: Any) -> Any:
+        present = readers[: len(_array(value))] if lenient else readers
+        return make(*[read(field) for read, field in zip(present, _array(value), strict=True)])
+
+    return read
 
 
 def _interval(value: Any) -> Interval:

@@ -81,5 +81,14 @@ def unseal(data: bytes, key: bytes) -> Frame:
     echo = Echo(*rest)
     if kind > Kind.SETTINGS or epoch == 0 or not math.isfinite(abs(stamp) + abs(echo.stamp) + abs(echo.arrival)):
         raise RefusedError(Refusal.MALFORMED)
-    names = source.decode("latin-1"), destination.decode("latin-1")
-    return Frame(Kind(kind), *names, epoch, sequence, stamp, echo, settings, data[_HEADER.size : -CODE_BYTES])
+    return Frame(
+        kind=Kind(kind),
+        source=source.decode("latin-1"),
+        destination=destination.decode("latin-1"),
+        epoch=epoch,
+        sequence=sequence,
+        stamp=stamp,
+        echo=echo,
+        settings=settings,
+        body=data[_HEADER.size : -CODE_BYTES],
+    )

@@ -64,7 +64,17 @@ class Endpoint:
         else:
             kind, body = (Kind.GREETING, b"") if result is None else (Kind.RESULT, pack(result))
         echo, digest = peer.session.echo, self._settings.digest
-        frame = Frame(kind, self._name, receiver, self._epoch, peer.sent, now, echo, digest, body)
+        frame = Frame(
+            kind=kind,
+            source=self._name,
+            destination=receiver,
+            epoch=self._epoch,
+            sequence=peer.sent,
+            stamp=now,
+            echo=echo,
+            settings=digest,
+            body=body,
+        )
         return seal(frame, self._key(receiver))
 
     def receive(self, arrival: float, sender: str, data: bytes) -> bool:

@@ -39,7 +39,13 @@ class StatusPublisher:
             if event.kind == "advice":
                 self._advice = tuple(event.details.values())
         status = BoardStatus(
-            output.result, output.vote, output.brakes, output.supervision, overruns, latency, self._advice
+            result=output.result,
+            vote=output.vote,
+            brakes=output.brakes,
+            supervision=output.supervision,
+            overruns=overruns,
+            latency=latency,
+            advice=self._advice,
         )
         self._transport.send(STATUS_TOPIC, pack(status))
 
@@ -62,7 +68,7 @@ class StatusListener:
         statuses = {}
         for name, payload in newest.items():
             with suppress(MalformedError):
-                statuses[name] = unpack(BoardStatus, payload, any_number=True)
+                statuses[name] = unpack(BoardStatus, payload, lenient=True)
         return statuses
 
     def __enter__(self) -> Self:

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from models.samples import Inputs
 
 PROFILE = "tercet"
-FORMAT = "1"
+FORMAT = "2"
+READABLE_FORMATS = ("1", "2")  # they differ in the snapshot alone
 
 
 class Topic(StrEnum):

@@ -95,7 +95,7 @@ class _File:
         self._writer.start(PROFILE)
         self._writer.add_metadata(PROFILE, {"format": FORMAT, "software": __version__, "board": name})
         self._channels = {
-            topic: self._writer.register_channel(topic, "pickle+zlib" if topic is Topic.SNAPSHOT else "msgpack", 0)
+            topic: self._writer.register_channel(topic, "msgpack+zlib" if topic is Topic.SNAPSHOT else "msgpack", 0)
             for topic in Topic
         }
 

@@ -97,13 +97,13 @@ class Gpio:
 
 @frozen
 class Plugin:
-    factory: str = setting("", "`module:name` of a callable that takes the options as keywords and opens a device")
+    factory: str = setting("", "`file.py:Name` or `module:Name` of what opens a device, with the options as keywords")
     options: Mapping[str, str] = field(factory=dict, metadata={"doc": "Text for the factory to interpret"})
 
     def __attrs_post_init__(self) -> None:
-        module, _, name = self.factory.partition(":")
-        if not all(part.isidentifier() for part in (*module.split("."), name)):
-            raise SettingError("factory", f"must look like package.module:Name, not {self.factory!r}")
+        place, _, name = self.factory.rpartition(":")
+        if not (name.isidentifier() and (place.endswith(".py") or all(map(str.isidentifier, place.split("."))))):
+            raise SettingError("factory", f"must look like file.py:Name or package.module:Name, not {self.factory!r}")
 
 
 @frozen

@@ -1,8 +1,9 @@
 """Shares runs among the workers of a dask.distributed cluster."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from hw_adapters import user_code
 from models.config.setting import SettingError
 from models.errors import InputError
 from safety_case.campaign.results import Header, Run
@@ -29,7 +30,7 @@ def on_cluster(header: Header, numbers: Sequence[int], scheduler: str) -> Iterat
             raise InputError(
                 f'the dask scheduler at "{scheduler}" has had no worker for {_WORKER_TIMEOUT_S} s'
             ) from None
-        futures = client.map(_checked_run, numbers, header=header, pure=False)
+        futures = client.map(_checked_run, numbers, header=header, files=user_code.loaded_files(), pure=False)
         for future in dask.as_completed(futures, loop=client.loop):
             if future.status == "cancelled":
                 raise InputError(f'the dask scheduler at "{scheduler}" was lost; the same command resumes')
@@ -44,7 +45,8 @@ def _dask() -> Any:
     return distributed
 
 
-def _checked_run(number: int, header: Header) -> Run:
+def _checked_run(number: int, header: Header, files: Mapping[str, bytes]) -> Run:
+    user_code.receive_files(files)
     try:
         checkers_of(header.plan)
         for name in header.plan.kinds:

@@ -41,8 +41,18 @@ class Judge:
             self._hear(checker, checker.finish(self._now))
         self._stopped = self._stopped or self._stop.finish(self._now) is not None
         faults = tuple(FaultRecord(each.fault, each.first, each.detected, each.sign) for each in self._trial.effects)
-        judged = self._category(), self._outcome(), journey, self._now, draws
-        return Run(number, *judged, faults, tuple(self._findings), self._before, self._after)
+        return Run(
+            number=number,
+            category=self._category(),
+            outcome=self._outcome(),
+            journey=journey,
+            length=self._now,
+            draws=draws,
+            faults=faults,
+            findings=tuple(self._findings),
+            before_fault=self._before,
+            after_fault=self._after,
+        )
 
     def _hear(self, checker: Checker, complaint: str | None) -> None:
         if complaint is not None:

@@ -30,7 +30,7 @@ class Plan:
     seed: int = 0
     quick: bool = False
     kinds: tuple[str, ...] = ()  # empty for the whole catalogue
-    checkers: tuple[str, ...] = ()  # a user's own, as "module:Class"
+    checkers: tuple[str, ...] = ()  # a user's own, as "file.py:Class" or "module:Class"
 
     @cached_property
     def _rota(self) -> list[Kind]:

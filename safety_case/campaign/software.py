@@ -1,10 +1,11 @@
 """Which code made a result. Runs of different code never mix, be it after a resume or on a cluster."""
 
-import sys
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
 
 from hw_adapters.checked_file import digest
+from hw_adapters.user_code import source_of
 from models.version import __version__
 from safety_case.campaign.plan import Plan
 from safety_case.campaign.results import FORMAT_VERSION, Header
@@ -18,9 +19,7 @@ _SUFFIXES = (".py", ".toml")  # requirements, risks and rates are data
 
 def header_of(plan: Plan) -> Header:
     """The hash covers the modules of a user's own faults and checkers too."""
-    names = [name.partition(":")[0] for name in (*plan.kinds, *plan.checkers) if ":" in name]
-    files = [getattr(sys.modules.get(name), "__file__", None) for name in names]
-    plugged_in = [file_hash(Path(file)) for file in files if file and Path(file).is_file()]
+    plugged_in = [sha256(source_of(name)).hexdigest() for name in (*plan.kinds, *plan.checkers) if ":" in name]
     return Header(FORMAT_VERSION, __version__, digest([source_hash(), *plugged_in]), plan)
 
 

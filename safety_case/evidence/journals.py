@@ -29,8 +29,16 @@ def take_in(folder: Path, pack: Path, place: str) -> RunFolder:
     _write(pack / place / "journal.json", as_json(entries()))
     counts = Counter(entry.record.kind for entry in entries())
     excerpt = tuple(map(printable, as_table(islice(entries(), _EXCERPT))))
-    findings = tuple(map(printable, verdict.damage)), tuple(map(printable, verdict.notes))
-    return RunFolder(printable(folder.resolve().name), _title(folder), place, verdict.seal, *findings, counts, excerpt)
+    return RunFolder(
+        name=printable(folder.resolve().name),
+        title=_title(folder),
+        place=place,
+        seal=verdict.seal,
+        damage=tuple(map(printable, verdict.damage)),
+        notes=tuple(map(printable, verdict.notes)),
+        counts=counts,
+        excerpt=excerpt,
+    )
 
 
 def _title(folder: Path) -> str:

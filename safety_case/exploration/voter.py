@@ -73,7 +73,16 @@ def voter_machine(term: int, classes: Sequence[str] = ALL_CLASSES) -> Machine[_S
             "out. Repeat offences are left to the probation machine. Not covered: positions, wheel diagnosis, and "
             "other numbers than one for each class."
         ),
-        starts=[_State(_memory(voter, 0.0), frozenset(), (0,) * len(CHANNELS), False, voter, 0.0)],
+        starts=[
+            _State(
+                memory=_memory(voter, 0.0),
+                counted=frozenset(),
+                debts=(0,) * len(CHANNELS),
+                started=False,
+                voter=voter,
+                now=0.0,
+            )
+        ],
         inputs=inputs,
         step=partial(_step, term),
         invariants=(TRUTH, VALUE, SCREENED, SELECTED, SERVICE, PROBATION, STARTED),
@@ -111,7 +120,7 @@ def _step(term: int, before: _State, sent: Sent) -> Step[_State]:
         term if name in at_fault else max(debt - 1, 0) for name, debt in zip(CHANNELS, before.debts, strict=True)
     )
     started = before.started or vote.speed is not None
-    after = _State(_memory(voter, now), counted, debts, started, voter, now)
+    after = _State(memory=_memory(voter, now), counted=counted, debts=debts, started=started, voter=voter, now=now)
     return Step(after, _holds(before, sent, vote, counted), recovered=vote.state is State.NOMINAL)
 
 

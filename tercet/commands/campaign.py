@@ -19,10 +19,10 @@ def command(
     quick: Annotated[bool, typer.Option("--quick", help="Short journeys, and just enough to try every kind.")] = False,
     kind: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Only this kind of fault, or your module:Class. Repeatable."),
+        typer.Option(metavar="NAME", help="Only this kind of fault, or your file.py:Class. Repeatable."),
     ] = None,
     checker: Annotated[
-        list[str] | None, typer.Option(metavar="MODULE:CLASS", help="Add a checker of your own. Repeatable.")
+        list[str] | None, typer.Option(metavar="FILE.py:CLASS", help="Add a checker of your own. Repeatable.")
     ] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Processes.  [default: one per core]")] = None,
     scheduler: Annotated[

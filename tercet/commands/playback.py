@@ -10,31 +10,39 @@ from tercet.console import CHECK_FAILED
 
 def command(
     recordings: Annotated[list[Path], typer.Argument(metavar="FILE.mcap...", help="A deployed board's recordings.")],
-    csv: Annotated[bool, typer.Option("--csv", help="Print the board's votes as in voted.csv.")] = False,
+    csv: Annotated[bool, typer.Option("--csv", help="Print the recorded votes as in voted.csv.")] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print each cycle's recorded inputs, vote, brakes and events on a line.")
+    ] = False,
 ) -> None:
-    """Run a board again on its recording, and check its outputs bit for bit.
+    """Read a board's recording, run the board again on it, and check its outputs bit for bit.
 
-    Exits with 1 if an output differs, or if a file holds no whole cycle.
+    Exits with 1 if an output differs, or if a file holds no whole cycle. A recording of another release is read whole,
+    but only that release can check it.
     """
+    import json
     import sys
 
+    from models.errors import InputError
     from models.text import printable
-    from testbed.records.playback import Comparison, play_back
-    from testbed.records.recording import Recording
+    from testbed.records.playback import check
+    from testbed.records.recording import Recording, plain
     from testbed.run_folder.voted import HEADER, line
-    from testbed.world import Cycle, Tick
 
-    all_exact = True
+    if csv and as_json:
+        raise InputError("give --csv or --json, not both")
     if csv:
         sys.stdout.write(HEADER)
-    for path in recordings:
-        recording, comparison = Recording(path), Comparison()
-        for output, exact in play_back(recording):
-            comparison.add(output.t, exact)
-            if csv:
-                sys.stdout.write(line(Cycle(Tick(output.t, {}), {}, output.vote, output.brakes)))
+    all_sound = True
+    for recording in map(Recording, recordings):
+        count = 0
+        for cycle in recording.cycles():
+            count += 1
+            if csv or as_json:
+                sys.stdout.write(line(cycle.t, cycle.vote, cycle.brakes) if csv else f"{json.dumps(plain(cycle))}\n")
+        sound, verdict = check(recording, count)
         note = "; the file is cut short" if recording.cut_short else ""
-        print(printable(f"{path}: {comparison}{note}"), file=sys.stderr if csv else sys.stdout)
-        all_exact = all_exact and comparison.is_exact
-    if not all_exact:
+        print(printable(f"{recording.path}: {verdict}{note}"), file=sys.stderr if csv or as_json else sys.stdout)
+        all_sound = all_sound and sound
+    if not all_sound:
         raise typer.Exit(CHECK_FAILED)

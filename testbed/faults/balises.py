@@ -56,7 +56,15 @@ _DELAY = Parameter(3.0, "s", (0.2, 10.0))
 def _kind(name: str, summary: str, injector: type[Injector], **parameters: Parameter) -> Kind:
     signs = ("balise_missed", "balise_rejected")
     return Kind(
-        f"balise_{name}", "balise", summary, injector, parameters, Scope.SHARED, Need.BALISES, Timing.LASTING, signs
+        name=f"balise_{name}",
+        group="balise",
+        summary=summary,
+        injector=injector,
+        parameters=parameters,
+        scope=Scope.SHARED,
+        needs=Need.BALISES,
+        timing=Timing.LASTING,
+        signs=signs,
     )
 
 

@@ -1,13 +1,13 @@
 """Every kind of fault by name, and whether the faults that a user states make sense."""
 
-import importlib
 import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from attrs import frozen
+from attrs import evolve, frozen
 
+from hw_adapters import user_code
 from hw_adapters.files.source import Source
 from hw_adapters.files.structure import structure
 from hw_adapters.files.toml import read
@@ -36,7 +36,7 @@ _TARGETS = {
 
 
 def find_kind(name: str) -> Kind:
-    """A kind from the catalogue, or a user's own `Injector` as "module:Class"."""
+    """A kind from the catalogue, or a user's own `Injector` as "file.py:Class" or "module:Class"."""
     if name in KINDS:
         return KINDS[name]
     if ":" not in name:
@@ -45,17 +45,21 @@ def find_kind(name: str) -> Kind:
     injector = plugged_in("kind", name, Injector)
     parameters = {key: Parameter(value, "", signed=True, most=math.inf) for key, value in injector.defaults.items()}
     summary = (injector.__doc__ or name).strip().partition("\n")[0]
-    return Kind(name, "custom", summary, injector, parameters, Scope.SHARED if injector.shared else Scope.BOARDS)
+    return Kind(
+        name=name,
+        group="custom",
+        summary=summary,
+        injector=injector,
+        parameters=parameters,
+        scope=Scope.SHARED if injector.shared else Scope.BOARDS,
+    )
 
 
 def plugged_in(key: str, name: str, base: type[T]) -> type[T]:
-    module, _, attribute = name.partition(":")
     try:
-        found = getattr(importlib.import_module(module), attribute)
-    except (ImportError, AttributeError, SyntaxError, TypeError, ValueError) as error:
-        raise SettingError(
-            key, f'"{name}" cannot be imported as module:Class ({error}); is it on PYTHONPATH?'
-        ) from None
+        found = user_code.find(name)
+    except user_code.UserCodeError as error:
+        raise SettingError(key, f'"{name}" cannot be loaded: {error}') from None
     if not (isinstance(found, type) and issubclass(found, base)):
         raise SettingError(key, f'"{name}" is not a subclass of tercet.{base.__name__}')
     return found
@@ -87,14 +91,15 @@ def load_faults(path: Path | str) -> tuple[Fault, ...]:
     faults = structure(data, _FaultFile, source).fault
     if not faults:
         raise source.error((), "states no fault: begin each with [[fault]]")
-    check_faults(faults, source)
-    return faults
+    return checked_faults(faults, source, Path(path).parent)
 
 
-def check_faults(faults: Sequence[Fault], source: Source) -> None:
+def checked_faults(faults: Sequence[Fault], source: Source, folder: Path) -> tuple[Fault, ...]:
     """Raises an InputError, with the line, for a fault that the catalogue does not know or allow."""
+    faults = tuple(evolve(fault, kind=user_code.beside(fault.kind, folder)) for fault in faults)
     for number, fault in enumerate(faults):
         try:
             check(fault)
         except SettingError as error:
             raise source.error(("fault", number, *error.key.split(".")), error.cause) from None
+    return faults

@@ -27,7 +27,7 @@ class Site(NamedTuple):
 
 
 class Injector:
-    """Subclass this for a fault of your own, override a hook, and give "module:Class" as the fault's kind.
+    """Subclass this for a fault of your own, override a hook, and give "file.py:Class" as the fault's kind.
 
     Hooks are called only while the fault is active, with `age` in seconds since its start. The fault counts as having
     taken effect once a hook returns something other than it was given, or `prove` is called. `inputs` and `impair` work

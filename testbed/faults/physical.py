@@ -47,7 +47,14 @@ class ControllerAlarm(Injector):
 def _adhesion(name: str, summary: str, injector: type[Injector]) -> Kind:
     friction = {"friction": Parameter(0.05, "the highest adhesion coefficient", (0.045, 0.1), most=1.0)}
     return Kind(
-        f"adhesion_{name}", "adhesion", summary, injector, friction, Scope.SHARED, timing=Timing.PASSING, signs=(SLIP,)
+        name=f"adhesion_{name}",
+        group="adhesion",
+        summary=summary,
+        injector=injector,
+        parameters=friction,
+        scope=Scope.SHARED,
+        timing=Timing.PASSING,
+        signs=(SLIP,),
     )
 
 
@@ -55,7 +62,17 @@ def _brake(name: str, summary: str, injector: type[Injector], *losses: float, ne
     """`losses` are the default, and the least and most that a campaign draws."""
     loss = {"loss": Parameter(losses[0], "share of the force", (losses[1], losses[2]), most=1.0)} if losses else {}
     signs = ("brake_level", Cause.SERVICE_BRAKE_FAILED.value)
-    return Kind(f"brake_{name}", "brakes", summary, injector, loss, Scope.SHARED, needs, Timing.LASTING, signs)
+    return Kind(
+        name=f"brake_{name}",
+        group="brakes",
+        summary=summary,
+        injector=injector,
+        parameters=loss,
+        scope=Scope.SHARED,
+        needs=needs,
+        timing=Timing.LASTING,
+        signs=signs,
+    )
 
 
 KINDS = (

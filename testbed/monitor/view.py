@@ -53,7 +53,7 @@ def _headline(statuses: Mapping[str, BoardStatus]) -> Text:
 def _advice(statuses: Mapping[str, BoardStatus]) -> Text:
     values = next((status.advice for status in statuses.values() if status.advice), None)
     try:
-        advice = unpack(Advice, pack(values), any_number=True)
+        advice = unpack(Advice, pack(values), lenient=True)
     except MalformedError:
         return Text()
     return Text(f"Advice: {printable(advice_text(advice))}", f"bold {DOUBTFUL}" if advice.prompt else "")

@@ -21,32 +21,24 @@ class Replayed(NamedTuple):
     exact: bool  # the output and the frames sent are the recorded ones, bit for bit
 
 
-class Comparison:
-    def __init__(self) -> None:
-        self.cycles = self.differing = 0
-        self._first_difference = 0.0
-
-    def add(self, t: float, exact: bool) -> None:
-        if not exact and not self.differing:
-            self._first_difference = t
-        self.cycles += 1
-        self.differing += not exact
-
-    @property
-    def is_exact(self) -> bool:
-        return self.cycles > 0 and not self.differing
-
-    def __str__(self) -> str:
-        if self.differing:
-            return f"{self.differing} of {self.cycles} cycles differ, the first at {self._first_difference:.3f} s"
-        return f"{self.cycles} cycles reproduced bit for bit" if self.cycles else "no whole cycle to compare"
+def check(recording: Recording, cycles: int) -> tuple[bool, str]:
+    """Whether nothing is wrong with a recording that holds so many cycles, and the verdict in words."""
+    if not cycles:
+        return False, "no whole cycle to compare"
+    if (release := recording.software) != __version__:
+        return (
+            True,
+            f"{cycles} cycles read, and not checked: a bit-for-bit check needs Tercet {release}, which wrote it",
+        )
+    if differing := [each.output.t for each in play_back(recording) if not each.exact]:
+        return False, f"{len(differing)} of {cycles} cycles differ, the first at {differing[0]:.3f} s"
+    return True, f"{cycles} cycles reproduced bit for bit"
 
 
 def play_back(recording: Recording) -> Iterator[Replayed]:
+    """Only for a recording that this release wrote: another one's board has other state, and gives other numbers."""
     player = _Player()
     for entry in recording:
-        if recording.software != __version__:
-            raise InputError(f"{recording.path}: only Tercet {recording.software}, which recorded it, can reproduce it")
         try:
             replayed = player.play(entry)
         except MalformedError as error:
@@ -68,7 +60,7 @@ class _Player:
             self._board = restore(data)
         elif topic is Topic.SENSED:
             self._sent_exactly = False
-            board.sense(*unpack(Sensed, data, any_number=True))
+            board.sense(*unpack(Sensed, data, lenient=True))
         elif topic is Topic.SENT:
             self._sent_exactly = pack(without_codes(board.frames())) == data
         elif topic is Topic.HEARD:

@@ -87,8 +87,16 @@ def _stretches(records: Iterable[Record]) -> Iterator[_Stretch]:
             run_m += gap
             comparable = before and gap < 1.5 * STRETCH_M and bound > SETTLING * before.bound_mm
             loss = before.diameter_mm - diameter if before and comparable else None
-            place = (run_m / 1000, distance, values["position"])
-            before = _Stretch(record.board, configured, diameter, bound, loss, *place)
+            before = _Stretch(
+                axle=record.board,
+                configured_mm=configured,
+                diameter_mm=diameter,
+                bound_mm=bound,
+                loss_mm=loss,
+                run_km=run_m / 1000,
+                distance=distance,
+                position=values["position"],
+            )
             yield before
 
 
@@ -97,12 +105,29 @@ def _axle(life: Sequence[_Stretch]) -> Axle:
     run_km = runs[-1] - runs[0] + STRETCH_M / 1000
     rate = -1000 * linear_regression(runs, diameters).slope if run_km >= TREND_FROM_KM else None
     axle, configured, diameter, bound, *_ = life[-1]
-    return Axle(axle, configured, diameter, bound, configured - diameter, len(life), run_km, rate)
+    return Axle(
+        axle=axle,
+        configured_mm=configured,
+        diameter_mm=diameter,
+        bound_mm=bound,
+        worn_mm=configured - diameter,
+        stretches=len(life),
+        run_km=run_km,
+        mm_per_1000_km=rate,
+    )
 
 
 def _place(start: float, length: float, stretches: Sequence[_Stretch]) -> Place:
     losses = [stretch.loss_mm for stretch in stretches if stretch.loss_mm is not None]
     sharpest = min(reversed(stretches), key=lambda stretch: stretch.bound_mm)
     error = stdev(losses) / math.sqrt(len(losses)) if len(losses) > 1 else None
-    reading, loss = (sharpest.diameter_mm, sharpest.bound_mm), fmean(losses) if losses else None
-    return Place(start, start + length, sharpest.axle, len(stretches), *reading, loss, error)
+    return Place(
+        from_m=start,
+        to_m=start + length,
+        axle=sharpest.axle,
+        stretches=len(stretches),
+        diameter_mm=sharpest.diameter_mm,
+        bound_mm=sharpest.bound_mm,
+        loss_mm=fmean(losses) if losses else None,
+        loss_error_mm=error,
+    )

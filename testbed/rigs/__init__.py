@@ -30,7 +30,18 @@ def run(
 ) -> Generator[Cycle, None, None]:
     """One cycle for each tick of the world. The boards keep their journals and stores in `folder`, if there is one."""
     keys = new_keys()
-    setups = [Setup(name, config, folder, seed, keys[name], tamper, mode == "realtime") for name in CHANNELS]
+    setups = [
+        Setup(
+            name=name,
+            config=config,
+            folder=folder,
+            seed=seed,
+            keys=keys[name],
+            tamper=tamper,
+            on_own_clock=mode == "realtime",
+        )
+        for name in CHANNELS
+    ]
     rig_type = SingleRig if mode == "single" else LockstepRig if mode == "processes" else RealtimeRig
     stage = OutputStage()
     with closing(rig_type(setups)) as rig:

@@ -4,7 +4,7 @@ from math import ceil, floor
 
 from models.brakes import BrakeCommand
 from models.interval import Interval
-from testbed.world import Cycle
+from models.results import Vote
 
 HEADER = (
     "t,state,v,v_min,v_max,s,s_min,s_max,standstill,slip,selected,excluded,position,position_min,position_max,brake\n"
@@ -13,12 +13,11 @@ HEADER = (
 _STEPS = 10_000  # per metre, and per metre a second
 
 
-def line(cycle: Cycle) -> str:
-    vote = cycle.vote
+def line(t: float, vote: Vote, brakes: BrakeCommand) -> str:
     return (
-        f"{_time(cycle.tick.t)},{vote.state},{_cells(vote.speed)},{_cells(vote.distance)},{vote.standstill:d},"
+        f"{_time(t)},{vote.state},{_cells(vote.speed)},{_cells(vote.distance)},{vote.standstill:d},"
         f"{vote.slip:d},{vote.selected},{''.join(sorted(vote.excluded))},{_cells(vote.position)},"
-        f"{brake_order(cycle.brakes)}\n"
+        f"{brake_order(brakes)}\n"
     )
 
 

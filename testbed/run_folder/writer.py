@@ -23,7 +23,7 @@ def record(cycles: Generator[Cycle, None, None], folder: Path, config: Config, a
             manifest.begin(folder)
             table.write(voted.HEADER)
             for cycle in cycles:
-                table.write(voted.line(cycle))
+                table.write(voted.line(cycle.tick.t, cycle.vote, cycle.brakes))
                 statistics.add(cycle)
                 report.add(cycle)
                 if stops:

@@ -70,7 +70,15 @@ class Signaller:
         )
         identity = self.authority.identity + 1 if self.authority else 1
         gradients = _cut(self._gradients, first, last + RUN_OFF / 10)
-        return Authority(identity, grant.end, danger_point, limits, gradients, grant.release_speed, grant.source)
+        return Authority(
+            identity=identity,
+            end=grant.end,
+            danger_point=danger_point,
+            limits=limits,
+            gradients=gradients,
+            release_speed=grant.release_speed,
+            source=grant.source,
+        )
 
 
 def _is_reached(grant: Grant, position: float) -> bool:

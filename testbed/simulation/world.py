@@ -74,7 +74,14 @@ class SimulatedWorld:
         authority = self._signaller.authority
         danger_point = authority.danger_point if authority else None
         distance = vehicle.position - self._origin
-        self.truth = Truth(vehicle.speed, vehicle.acceleration, distance, vehicle.position, vehicle.slips, danger_point)
+        self.truth = Truth(
+            speed=vehicle.speed,
+            acceleration=vehicle.acceleration,
+            distance=distance,
+            position=vehicle.position,
+            slip=vehicle.slips,
+            danger_point=danger_point,
+        )
         notices = self._adviser.notices(t) if self._adviser else ()
         return Tick(t, inputs if controls.powered else {}, controls.powered, notices)
 

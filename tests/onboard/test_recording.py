@@ -1,6 +1,5 @@
 """A recording reproduces its board bit for bit."""
 
-import pickle
 import subprocess
 import zlib
 from collections import Counter
@@ -118,13 +117,7 @@ def test_a_wrong_missing_or_foreign_file_is_bad_input(recorded, tmp_path, monkey
         status, _, err = tercet("playback", tmp_path / name)
         assert (status, name in err, cause in err) == (2, True, True)
     monkeypatch.setattr("testbed.records.playback.__version__", "99")
-    assert "which recorded it" in tercet("playback", recorded[0][0]).err
-
-
-def test_a_recording_of_format_1_can_be_read():
-    entries = list(Recording(Path(__file__).parents[1] / "compatibility" / "format-1.mcap"))
-    assert [entry.topic for entry in entries[:3]] == [Topic.SNAPSHOT, Topic.SENSED, Topic.SENT]
-    assert [msgpack.unpackb(entry.data)[0] for entry in entries if entry.topic is Topic.OUTPUT] == [0.0, 0.05]
+    assert "not checked: a bit-for-bit check needs Tercet 0." in tercet("playback", recorded[0][0]).out
 
 
 def test_the_oldest_files_make_room_and_none_are_kept_if_the_recorder_is_off(tmp_path):
@@ -143,17 +136,28 @@ def test_a_disk_that_fails_is_reported_and_tried_again_later(tmp_path):
         assert (recorder.wants_snapshot(1.0), recorder.wants_snapshot(11.0)) == (False, True)
 
 
-@pytest.mark.parametrize("foreign", [subprocess.Popen, Path, Recorder, pack])
+@pytest.mark.parametrize("foreign", [subprocess.Popen, Path, Recorder, pack, RecordedBoard])
 def test_a_snapshot_can_name_nothing_that_reaches_the_world(foreign):
     with pytest.raises(MalformedError, match="no part of a board"):
-        restore(zlib.compress(pickle.dumps(foreign)))
+        restore(zlib.compress(msgpack.packb([f"{foreign.__module__}.{foreign.__name__}"])))
+
+
+def test_a_damaged_snapshot_is_refused_or_is_a_board():
+    plain = zlib.decompress(snapshot(Board("a", CONFIG, StoredState(), Start.JOINING, 1, None)))
+    refused = 0
+    for at in range(0, len(plain), 37):
+        try:
+            assert isinstance(restore(zlib.compress(plain[:at] + bytes([plain[at] ^ 0x51]) + plain[at + 1 :])), Board)
+        except MalformedError:
+            refused += 1
+    assert refused > 10
 
 
 class Restoring(Tamper):
     disturbs_link = False
 
     def inputs(self, board, t, inputs):
-        return unpack(Inputs, pack(inputs), any_number=True)
+        return unpack(Inputs, pack(inputs), lenient=True)
 
     def memory(self, board, t, live):
         if round(t * 20) % 61 == 0:

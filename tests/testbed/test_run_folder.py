@@ -65,7 +65,7 @@ def test_version_1_of_the_folder(tmp_path):
 @given(st.lists(st.floats(-1e6, 1e6), min_size=3, max_size=3).map(sorted))
 def test_rounding_never_narrows_the_bounds(speeds):
     plain = cycle(0)
-    line = voted.line(plain._replace(vote=plain.vote._replace(speed=Interval(*speeds))))
+    line = voted.line(plain.tick.t, plain.vote._replace(speed=Interval(*speeds)), plain.brakes)
     value, low, high = map(float, line.split(",")[2:5])
     assert low <= value <= high
     assert speeds[0] - 2e-4 < low <= speeds[0] + 1e-9

@@ -29,7 +29,13 @@ class Supervisor:
         _, permitted, warning, service, emergency = (max(limit - doubt, 0.0) for limit in outlook.limits)
         release_speed = outlook.release_speed and max(outlook.release_speed - doubt, 0.0)
         shown = Supervision(
-            self._monitor.status, permitted, warning, service, emergency, release_speed, outlook.target_distance
+            status=self._monitor.status,
+            permitted=permitted,
+            warning=warning,
+            service_brake=service,
+            emergency_brake=emergency,
+            release_speed=release_speed,
+            target_distance=outlook.target_distance,
         )
         return shown, [cause for cause in (stop or overspeed, strayed) if cause]
 

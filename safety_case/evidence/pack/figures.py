@@ -20,7 +20,14 @@ def _developed(claim: Claim) -> Node:
     strategy = Node("strategy", f"S{number}", claim.strategy, tuple(map(_goal, claim.claims)))
     beside = [Node("context", f"C{number}", claim.context)] if claim.context else []
     beside += [Node("assumption", f"A{number}", claim.assumption)] if claim.assumption else []
-    return Node("goal", _heading(claim), claim.text, (strategy,), tuple(beside), claim.is_open)
+    return Node(
+        shape="goal",
+        heading=_heading(claim),
+        text=claim.text,
+        children=(strategy,),
+        beside=tuple(beside),
+        is_open=claim.is_open,
+    )
 
 
 def _goal(claim: Claim) -> Node:

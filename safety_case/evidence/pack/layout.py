@@ -85,9 +85,11 @@ def _lines(node: Node, width: float) -> list[str]:
 
 def _box(node: Node, x: float, top: float, width: float, least_height: float = 0) -> Box:
     if node.shape == "solution":
-        return Box(node, x, top, _CIRCLE, _CIRCLE, _lines(node, _CIRCLE))
+        return Box(node=node, x=x, top=top, width=_CIRCLE, height=_CIRCLE, lines=_lines(node, _CIRCLE))
     lines = _lines(node, width)
-    return Box(node, x, top, width, max(len(lines) * _LINE + 2 * _PADDING, least_height), lines)
+    return Box(
+        node=node, x=x, top=top, width=width, height=max(len(lines) * _LINE + 2 * _PADDING, least_height), lines=lines
+    )
 
 
 def _width(node: Node) -> float:

@@ -58,7 +58,15 @@ def prepare(scenario: Scenario) -> PreparedScenario:
     if line.surveyed:
         config = _surveyed(config, track, geometry)
     return PreparedScenario(
-        scenario, track, train, geometry, start, balises, _steps(scenario, track, start), grants, config
+        scenario=scenario,
+        track=track,
+        train=train,
+        geometry=geometry,
+        start=start,
+        balises=balises,
+        steps=_steps(scenario, track, start),
+        grants=grants,
+        config=config,
     )
 
 
@@ -87,7 +95,15 @@ def _train(stock: RollingStock, config: Config) -> Train:
     resistance = 1.3e-3 * weight, 3e-5 * weight, 4e-6 * weight
     braking = min(rate for _, rate in config.brakes.service)
     return Train(
-        "train", stock.mass, rotating_mass_factor, stock.length, stock.max_speed, curve, curve, resistance, braking
+        name="train",
+        mass=stock.mass,
+        rotating_mass_factor=rotating_mass_factor,
+        length=stock.length,
+        max_speed=stock.max_speed,
+        traction=curve,
+        regeneration=curve,
+        resistance=resistance,
+        braking=braking,
     )
 
 

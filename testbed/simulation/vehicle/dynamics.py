@@ -126,4 +126,4 @@ class Vehicle:
             self.position += mean * dt
             self._shape = self._prepared.geometry.at(self.position)
         feel = self._body.step(dt, self._shape, mean, acceleration)
-        return Motion(t, dt, self.position, self.speed, acceleration, feel)
+        return Motion(t=t, dt=dt, position=self.position, speed=self.speed, acceleration=acceleration, feel=feel)

@@ -37,7 +37,7 @@ def test_every_example_that_the_catalogue_prints_loads(tmp_path):
         ('kind = "gnss_bias"\nparameters.size = nan', "line 3: .*finite"),
         ('kind = "gnss_bias"\nstart = -1', "line 3: fault.1..start"),
         ('kind = "imu_bias"\ntarget = "a"\nparameters.axis = 3', "line 4: .*from 0 to 2"),
-        ('kind = "no_such_module:Fault"', "line 2: .*cannot be imported"),
+        ('kind = "no_such_module:Fault"', "line 2: .*cannot be loaded"),
         ('kind = "json:JSONDecoder"', "line 2: .*not a subclass"),
     ],
 )
