@@ -9,6 +9,7 @@ class Cab(NamedTuple):
     acknowledge: bool = False
     standby: bool = False  # the desk is closed, so the train must not move
     shut_down: bool = False  # the driver asks to power off
+    staff_responsible: bool = False  # a button: the driver takes the responsibility for moving without an authority
 
 
 class BrakeFeedback(NamedTuple):
