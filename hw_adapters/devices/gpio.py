@@ -7,7 +7,7 @@ from gpiod.line import Direction, Value
 
 from hw_adapters.devices.device import DeviceError
 from models.cold_movement import Coil, DetectorReading
-from models.config.devices import Gpio
+from models.config.devices import READ_BACKS, Gpio
 from models.cycle import BoardOutput
 from models.samples import Inputs
 
@@ -43,6 +43,7 @@ class GpioLines:
         return Inputs(
             standstill_signal=active.get("standstill"),
             relay_closed=active.get("relay_closed"),
+            relays={relay: active[key] for key, relay in READ_BACKS.items() if key in active} or None,
             detector=DetectorReading(active["detector_forward"], active["detector_backward"]) if fitted else None,
         )
 

@@ -1,5 +1,6 @@
 """All of a board's devices, as one."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -70,6 +71,7 @@ def merge(parts: Sequence[Inputs]) -> Inputs:
         merged[name] = tuple(sorted(samples, key=lambda sample: getattr(sample, "t", 0.0)))
     for name in STATE_FIELDS:
         merged[name] = next((state for part in parts if (state := getattr(part, name)) is not None), None)
+    merged["relays"] = dict(ChainMap(*(dict(part.relays or {}) for part in parts))) or None
     return Inputs(**merged)
 
 

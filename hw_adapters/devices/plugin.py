@@ -1,39 +1,21 @@
 """A user's own adapter, named in the configuration."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
+from typing import Any, get_args, get_origin, get_type_hints
 
 from hw_adapters import user_code
 from hw_adapters.devices.device import Device, DeviceError
 from hw_adapters.link.codec import MalformedError, pack, unpack
-from models.authority import Authority
-from models.brakes import BrakeFeedback, Cab
-from models.cold_movement import DetectorReading
-from models.config.devices import Plugin
+from models.config.devices import READ_BACKS, Plugin
 from models.cycle import BoardOutput
 from models.errors import InputError
-from models.samples import BaliseSample, BiaxialSample, BogieSample, ImuSample, Inputs, PulseSample, SpeedSample
+from models.samples import SAMPLE_FIELDS, Inputs
 
 MAX_SAMPLES_PER_POLL = 1024
-SAMPLE_TYPES: dict[str, type] = {
-    "imu": ImuSample,
-    "wheel": SpeedSample,
-    "gnss": SpeedSample,
-    "pulses": PulseSample,
-    "biaxial": BiaxialSample,
-    "bogies": BogieSample,
-    "balises": BaliseSample,
-    "authorities": Authority,
-}
-STATE_TYPES: dict[str, type] = {
-    "standstill_signal": bool,
-    "cab": Cab,
-    "brake": BrakeFeedback,
-    "detector": DetectorReading,
-    "relay_closed": bool,
-}
+KINDS = {name: get_args(hint)[0] for name, hint in get_type_hints(Inputs).items()}  # of a sample, or of a known state
 
 
 def plugin_opener(plugin: Plugin, folder: Path) -> Callable[[], Device]:
@@ -55,16 +37,12 @@ class CheckedDevice:
         inputs = self._device.poll(now)
         if not isinstance(inputs, Inputs):
             raise DeviceError(f"poll returned {type(inputs).__name__}, not Inputs")
-        for name, kind in SAMPLE_TYPES.items():
-            samples = getattr(inputs, name)
-            if len(samples) > MAX_SAMPLES_PER_POLL:
-                raise DeviceError(f"more than {MAX_SAMPLES_PER_POLL} samples of {name} in one poll")
-            for sample in samples:
-                _check(name, sample, kind)
-        for name, kind in STATE_TYPES.items():
-            if (state := getattr(inputs, name)) is not None:
-                _check(name, state, kind)
-        return inputs._replace(authorities=[_copied(authority) for authority in inputs.authorities])
+        for name, value in inputs._asdict().items():
+            _check(name, value)
+        try:  # the board keeps some of it for long, so it gets a copy. Decoding checks the type of every field
+            return unpack(Inputs, pack(inputs), lenient=True)
+        except MalformedError as error:
+            raise DeviceError(f"poll returned a field of the wrong type ({error})") from None
 
     def write(self, output: BoardOutput) -> None:
         self._device.write(output)
@@ -73,17 +51,16 @@ class CheckedDevice:
         self._device.close()
 
 
-def _check(name: str, value: object, kind: type) -> None:
-    if not isinstance(value, kind):
-        raise DeviceError(f"{name} holds {type(value).__name__}, not {kind.__name__}")
-    fields = value if isinstance(value, tuple) and kind is not Authority else ()
-    if not all(isinstance(field, int | float) for field in fields):
-        raise DeviceError(f"{name} holds a field that is no int or float")
-
-
-def _copied(authority: Authority) -> Authority:
-    """Supervision keeps it for long, so it gets a copy in plain tuples. Decoding checks the type of every field."""
-    try:
-        return unpack(Authority, pack(authority), lenient=True)
-    except MalformedError as error:
-        raise DeviceError(f"authorities holds a field of the wrong type ({error})") from None
+def _check(name: str, value: Any) -> None:
+    items, kind = [] if value is None else [value], get_origin(KINDS[name]) or KINDS[name]
+    if name in SAMPLE_FIELDS:
+        items = value
+        if len(items) > MAX_SAMPLES_PER_POLL:
+            raise DeviceError(f"more than {MAX_SAMPLES_PER_POLL} samples of {name} in one poll")
+    elif name == "relays" and isinstance(value, Mapping):
+        items, kind = list(value.values()), bool
+        if not set(value) <= set(READ_BACKS.values()):
+            raise DeviceError(f"relays holds a name other than {', '.join(READ_BACKS.values())}")
+    for item in items:
+        if not isinstance(item, kind):
+            raise DeviceError(f"{name} holds {type(item).__name__}, not {kind.__name__}")

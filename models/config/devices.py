@@ -8,6 +8,8 @@ from attrs import Factory, field, frozen
 from models.config.setting import SettingError, setting
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
+# The inputs that read a relay back, with its name in `Inputs.relays`. `relay_closed` is the emergency brake's.
+READ_BACKS = {"spring_closed": "spring", "service_closed": "service", "traction_closed": "traction"}
 
 
 @frozen
@@ -71,6 +73,9 @@ class Gpio:
     detector_backward: int | None = setting(None, "Input: the pendulum's backward switch", low=0, high=65535)
     standstill: int | None = setting(None, "Input: an external standstill signal", low=0, high=65535)
     active_low: tuple[int, ...] = setting((), "The lines that are active at a low level")
+    spring_closed: int | None = setting(None, "Input: read-back of the spring brake's relay", low=0, high=65535)
+    service_closed: int | None = setting(None, "Input: read-back of the service brake's relay", low=0, high=65535)
+    traction_closed: int | None = setting(None, "Input: read-back of the traction relay", low=0, high=65535)
 
     def __attrs_post_init__(self) -> None:
         users: dict[int, str] = {}
@@ -89,7 +94,7 @@ class Gpio:
 
     @property
     def inputs(self) -> dict[str, int]:
-        return self._lines("relay_closed", "detector_forward", "detector_backward", "standstill")
+        return self._lines("relay_closed", *READ_BACKS, "detector_forward", "detector_backward", "standstill")
 
     def _lines(self, *keys: str) -> dict[str, int]:
         return {key: line for key in keys if (line := getattr(self, key)) is not None}

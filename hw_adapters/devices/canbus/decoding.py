@@ -11,12 +11,13 @@ from cantools.database.can import Signal
 
 from hw_adapters.devices.canbus.signals import FORCE, LENGTH, PLAIN, SHARE, SPEED, TURN_RATE, Binding, Dbc, Units
 from models.brakes import BrakeFeedback, Cab
-from models.config.devices import CanBus
+from models.config.devices import READ_BACKS, CanBus
 from models.samples import (
     MAX_BOGIES,
     BaliseSample,
     BiaxialSample,
     BogieSample,
+    DemandSample,
     ImuSample,
     Inputs,
     PulseSample,
@@ -42,6 +43,8 @@ def sample_groups(bogie_noise: float) -> Iterator[Group]:
     yield Group("wheel", {"wheel": SPEED}, SpeedSample)
     yield Group("pulses", {"pulses": PLAIN}, lambda t, pulses: PulseSample(t, round(pulses)))
     yield Group("gnss", {"gnss_speed": SPEED}, SpeedSample)
+    yield Group("radar", {"radar": SPEED}, SpeedSample)
+    yield Group("demand", {"demand": SHARE}, DemandSample)
     yield Group(
         "balises",
         {"balise": PLAIN, "balise_location": LENGTH, "balise_accuracy": LENGTH},
@@ -51,9 +54,11 @@ def sample_groups(bogie_noise: float) -> Iterator[Group]:
         yield Group("bogies", {f"bogie_{n}": SPEED}, lambda t, speed, n=n: BogieSample(t, n, speed, bogie_noise))
 
 
+BUTTONS = ("acknowledge", "standby", "shut_down", "staff_responsible")
 STATE_GROUPS = (
     Group("standstill_signal", {"standstill_signal": PLAIN}, bool),
     Group("relay_closed", {"relay_closed": PLAIN}, bool),
+    *(Group("relays", {key: PLAIN}, lambda on, name=name: {name: bool(on)}) for key, name in READ_BACKS.items()),
     Group(
         "brake",
         {"brake_demand": SHARE, "brake_torque": SHARE, "brake_healthy": PLAIN},
@@ -61,9 +66,9 @@ STATE_GROUPS = (
     ),
     Group(
         "cab",
-        {"direction": PLAIN, "lever": SHARE, "acknowledge": PLAIN, "standby": PLAIN, "shut_down": PLAIN},
+        {"direction": PLAIN, "lever": SHARE} | dict.fromkeys(BUTTONS, PLAIN),
         lambda direction, lever, *buttons: Cab((direction > 0) - (direction < 0), lever, *map(bool, buttons)),
-        optional=("lever", "acknowledge", "standby", "shut_down"),
+        optional=("lever", *BUTTONS),
     ),
 )
 
@@ -93,7 +98,8 @@ class Decoder:
                         del self._latest[name]
         for group in self._states:
             if values := self._gather(group, now - self._settings.timeout):
-                fields[group.field] = group.build(*values)
+                state = group.build(*values)
+                fields[group.field] = fields.get("relays", {}) | state if group.field == "relays" else state
         return Inputs(**fields)
 
     def _gather(self, group: Group, since: float) -> list[float]:

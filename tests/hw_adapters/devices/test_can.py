@@ -201,3 +201,23 @@ def test_whatever_the_wall_clock_does_frames_come_in_order_between_two_polls(sta
     assert len(times) == len(stamps)
     assert times == sorted(set(times))
     assert all(100.0 < t <= 100.05 for t in times)
+
+
+def test_radar_demand_and_the_staff_responsible_button_arrive(connect):
+    desk = {"direction": "Desk.Direction", "acknowledge": "Desk.Acknowledge"}
+    others = {"radar": "Radar.Speed", "demand": "Traction.Demand", "staff_responsible": "Desk.StaffResponsible"}
+    hardware, vehicle = connect(inputs=desk | others)
+    vehicle.send("Radar", Speed=-36)
+    vehicle.send("Traction", Demand=-40)
+    vehicle.send("Desk", Direction=1, StaffResponsible=1)
+    inputs = hardware.poll(time.monotonic() + 2)
+    assert (inputs.radar[0].speed, inputs.demand[0].share) == pytest.approx((-10, -0.4))
+    assert inputs.cab == Cab(direction=1, staff_responsible=True)
+
+
+def test_each_relay_is_read_back_under_its_name(connect):
+    hardware, vehicle = connect(inputs={"spring_closed": "Desk.Standby", "traction_closed": "Brake.Healthy"})
+    vehicle.send("Desk", Standby=0)
+    assert hardware.poll(time.monotonic()).relays == {"spring": False}
+    vehicle.send("Brake", Healthy=1)
+    assert hardware.poll(time.monotonic()).relays == {"spring": False, "traction": True}

@@ -18,14 +18,15 @@ Direction, Value = gpiod.line.Direction, gpiod.line.Value
 RELAYS = {"emergency": 0, "spring": 1, "service": 2, "traction": 3}
 COILS = {"coil_centre": 5, "coil_forward": 6, "coil_backward": 7}
 SWITCHES = {"relay_closed": 9, "detector_forward": 10, "detector_backward": 11, "standstill": 12}
-LINES = Gpio(**RELAYS, watchdog=4, **COILS, power_off=8, **SWITCHES, active_low=(1, 11))
+READ_BACKS = {"spring_closed": 13, "service_closed": 14, "traction_closed": 15}
+LINES = Gpio(**RELAYS, watchdog=4, **COILS, power_off=8, **SWITCHES, **READ_BACKS, active_low=(1, 11))
 
 
 class Chip(AbstractContextManager):
     """Stands in for a line request, and holds the electrical level of each line."""
 
     def __init__(self):
-        self.levels, self.plugged, self.requested = [0] * 13, True, False
+        self.levels, self.plugged, self.requested = [0] * 18, True, False
 
     def request_lines(self, path, config, consumer):
         self._check()
@@ -98,9 +99,10 @@ def test_one_coil_is_driven_at_a_time(chip, hardware):
 
 
 def test_the_switches_are_read_and_are_unknown_while_the_chip_is_away(chip, hardware):
-    chip.levels[9:] = [1, 0, 0, 0]
+    chip.levels[9:16] = [1, 0, 0, 0, 0, 1, 0]
     inputs = hardware.poll(time.monotonic())
     assert (inputs.relay_closed, inputs.standstill_signal) == (True, False)
+    assert inputs.relays == {"spring": False, "service": True, "traction": False}
     assert inputs.detector == DetectorReading(forward=False, backward=True)
     chip.plugged = False
     hardware.write(output())

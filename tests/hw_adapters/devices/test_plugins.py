@@ -59,6 +59,12 @@ def test_plugins_get_their_options_and_the_output_and_their_samples_are_merged_b
     assert (script.written, script.closed) == ([output()] * 2, 2)
 
 
+def test_the_read_backs_of_several_devices_are_merged(events):
+    script.poll = lambda now, speed: Inputs(relays={"spring": True} if speed == 1 else {"service": False})
+    with Hardware(radars("1", "2"), events) as hardware:
+        assert hardware.poll(10.0).relays == {"spring": True, "service": False}
+
+
 def test_a_sample_stamped_just_after_the_cycle_began_waits_for_the_next(events):
     with Hardware(radars("-0.01"), events) as hardware:
         assert not hardware.poll(10.0).wheel
@@ -73,7 +79,10 @@ def test_a_sample_stamped_just_after_the_cycle_began_waits_for_the_next(events):
         lambda now, speed: Inputs(wheel=[(now, speed)]),
         lambda now, speed: Inputs(wheel=[SpeedSample(now, "fast")]),
         lambda now, speed: Inputs(wheel=[SpeedSample(now, speed)] * 2000),
-        lambda now, speed: Inputs(relay_closed="no"),
+        *(lambda now, speed, name=name: Inputs(**{name: "no"}) for name in Inputs._fields),
+        lambda now, speed: Inputs(demand=[SpeedSample(now, speed)]),
+        lambda now, speed: Inputs(relays={"spring": 0.5}),
+        lambda now, speed: Inputs(relays={"sprung": True}),
         lambda now, speed: Inputs(authorities=[AUTHORITY._replace(end="900")]),
         lambda now, speed: Inputs(authorities=[AUTHORITY._replace(limits=(20.0,))]),
         lambda now, speed: Inputs(authorities=[AUTHORITY._replace(gradients=None)]),
