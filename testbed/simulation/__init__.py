@@ -2,7 +2,8 @@
 
 from testbed.simulation.scenario.journeys import random_journey
 from testbed.simulation.scenario.loading import load_scenario
+from testbed.simulation.scenario.services import SERVICES
 from testbed.simulation.scenario.tables import Scenario
 from testbed.simulation.world import SimulatedWorld
 
-__all__ = ["Scenario", "SimulatedWorld", "load_scenario", "random_journey"]
+__all__ = ["SERVICES", "Scenario", "SimulatedWorld", "load_scenario", "random_journey"]

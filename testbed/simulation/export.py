@@ -63,8 +63,15 @@ def _fitted(prepared: PreparedScenario) -> Iterator[tuple[str, str]]:
         if imu.grade != "none":
             yield "biaxial" if imu.kind == "biaxial" else "imu", board
         yield "pulses" if board in fitted.counters else "wheel", board
+        if fitted.radar == "own":
+            yield "radar", board
     shared = {"gnss": fitted.gnss, "standstill": fitted.standstill_signal, "balise": bool(prepared.balises)}
-    shared |= {"bogie1": fitted.bogies, "bogie2": fitted.bogies}
+    shared |= {
+        "bogie1": fitted.bogies,
+        "bogie2": fitted.bogies,
+        "radar": fitted.radar == "shared",
+        "demand": fitted.demand,
+    }
     yield from ((sensor, "") for sensor, present in shared.items() if present)
 
 

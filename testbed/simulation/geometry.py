@@ -13,16 +13,19 @@ Array = NDArray[np.float64]
 
 RUN_OFF = 3000.0  # m that are laid out beyond either end; further on, the line stays as it is there
 _GRID = 2.0  # m
-_TRANSITION_CURVE = 60.0  # m over which curvature and cant change
-_BOGIE_SPACING = 16.0  # m; a car body averages the track between its bogies
+_ROUNDING = 4 / 15  # of a transition's length, over which its two ends are rounded
 _CANT_SHARE = 0.6  # of the cant that would balance a curve at its speed limit
 _GREATEST_CANT = 0.1  # rad: 150 mm on standard gauge
 
 
 class Shape(NamedTuple):
-    slope: float  # rad, positive uphill
-    curvature: float  # 1/m, positive to the left
+    """How the line carries a body whose leading bogie is at one place. The body lies along the chord."""
+
+    slope: float  # of the track under that bogie, rad, positive uphill
+    curvature: float  # by which the chord turns, 1/m, positive to the left
     cant: float  # rad, positive with the left rail higher
+    chord_slope: float
+    swivel: float  # rad by which the bogie points to the left of the chord
 
 
 def cant_for(track: Track) -> Profile:
@@ -35,25 +38,28 @@ def cant_for(track: Track) -> Profile:
 
 
 class Geometry:
-    def __init__(self, track: Track, vertical_radius: float) -> None:
+    def __init__(
+        self, track: Track, vertical_radius: float, transition: float = 60.0, bogie_spacing: float = 0.0
+    ) -> None:
         self._first = track.stops[0] - RUN_OFF
         grid = np.arange(self._first, track.stops[-1] + RUN_OFF, _GRID) + _GRID / 2
         self._first += _GRID / 2
-        slope, vertical_curve = _vertical_curves(np.arctan(_sampled(track.gradients, grid)), vertical_radius)
-        curvature, cant = (_averaged(_sampled(each, grid), _TRANSITION_CURVE) for each in (track.curvature, track.cant))
-        self._shapes = np.column_stack([_averaged(each, _BOGIE_SPACING) for each in (slope, curvature, cant)])
+        slopes = np.arctan(_sampled(track.gradients, grid))
+        slope, vertical_curve = _vertical_curves(slopes, vertical_radius, transition)
+        curvature, cant = (_averaged(_sampled(each, grid), transition) for each in (track.curvature, track.cant))
+        rounding = round(_ROUNDING * transition, 6)
+        slope, curvature, cant = (_averaged(each, rounding) for each in (slope, curvature, cant))
+        heading = (np.cumsum(curvature) - curvature / 2) * _GRID
+        turn, roll, pitch, chord = (_behind(each, grid, bogie_spacing) for each in (curvature, cant, slope, heading))
+        self._shapes = np.column_stack([slope, turn, roll, pitch, heading - chord])
         # How far a step in a profile is felt, either way.
-        self.reach = (max(vertical_curve, _TRANSITION_CURVE) + _BOGIE_SPACING) / 2 + 2 * _GRID
+        self.reach = (vertical_curve + rounding) / 2 + bogie_spacing + 2 * _GRID
 
     def at(self, location: float) -> Shape:
         place = min(max((location - self._first) / _GRID, 0.0), len(self._shapes) - 2)
         index, part = int(place), place % 1
-        (slope, curvature, cant), after = self._shapes[index : index + 2].tolist()
-        return Shape(
-            slope + (after[0] - slope) * part,
-            curvature + (after[1] - curvature) * part,
-            cant + (after[2] - cant) * part,
-        )
+        before, after = self._shapes[index : index + 2].tolist()
+        return Shape(*[first + (second - first) * part for first, second in zip(before, after, strict=True)])
 
 
 def _sampled(profile: Profile, grid: Array) -> Array:
@@ -68,9 +74,16 @@ def _averaged(values: Array, length: float) -> Array:
     return (sums[2 * half + 1 :] - sums[: -2 * half - 1]) / (2 * half + 1)
 
 
-def _vertical_curves(slopes: Array, radius: float) -> tuple[Array, float]:
+def _behind(values: Array, grid: Array, length: float) -> Array:
+    """The mean over the `length` metres behind each place."""
+    count = max(math.ceil(length), 1)
+    shifted = (np.interp(grid - length * (number + 0.5) / count, grid, values) for number in range(count))
+    return sum(shifted, np.zeros_like(values)) / count
+
+
+def _vertical_curves(slopes: Array, radius: float, shortest: float) -> tuple[Array, float]:
     """The slopes with the shortest vertical curves that are nowhere sharper than `radius`, and their length."""
-    length = _TRANSITION_CURVE
+    length = shortest
     while True:
         eased = _averaged(slopes, length)
         if np.abs(np.diff(eased)).max() <= _GRID / radius or length > len(slopes) * _GRID:

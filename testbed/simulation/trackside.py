@@ -11,7 +11,7 @@ from testbed.simulation.geometry import RUN_OFF
 from testbed.simulation.scenario.prepared import PreparedScenario
 from testbed.simulation.scenario.tables import Grant
 from testbed.simulation.sensors.shared import under_open_sky
-from testbed.simulation.sensors.timing import DECIMALS
+from testbed.simulation.sensors.timing import DECIMALS, Delay
 from testbed.simulation.vehicle.motion import Motion
 
 _ACCURACY = {False: 1.0, True: 5.0}  # m, of a real balise and of a virtual one
@@ -28,8 +28,12 @@ class BaliseReader:
         self._laid = sorted(each for each in laid if not each[1].virtual or under_open_sky(prepared.track, each[0]))
         self._places = [place for place, _ in self._laid]
         self._passed = bisect_right(self._places, prepared.start)
+        self._delay: Delay[BaliseSample] = Delay(prepared.config.survey.balise_latency, rng)
 
     def read(self, motion: Motion) -> tuple[BaliseSample, ...]:
+        return self._delay.pass_on(motion.t, self._passed_in(motion))
+
+    def _passed_in(self, motion: Motion) -> tuple[BaliseSample, ...]:
         before, self._passed = self._passed, bisect_right(self._places, motion.position)
         if before == self._passed:
             return ()

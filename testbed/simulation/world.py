@@ -4,14 +4,15 @@ from random import Random
 
 from advisory.cab import CabAdvice
 from models.brakes import BrakeCommand, Cab
-from models.samples import Inputs
+from models.samples import DemandSample, Inputs
 from testbed.fault import Impairment
 from testbed.simulation.driver.script import Driver
 from testbed.simulation.scenario.prepared import prepare
 from testbed.simulation.scenario.tables import Scenario
 from testbed.simulation.sensors.board import BoardSensors
+from testbed.simulation.sensors.radar import DopplerRadar, Ground
 from testbed.simulation.sensors.shared import GnssReceiver, VehicleBus
-from testbed.simulation.sensors.timing import DECIMALS
+from testbed.simulation.sensors.timing import DECIMALS, Clock
 from testbed.simulation.trackside import BaliseReader, Signaller
 from testbed.simulation.vehicle.dynamics import Vehicle
 from testbed.simulation.vehicle.motion import Motion
@@ -29,10 +30,20 @@ class SimulatedWorld:
         self.prepared = prepared = prepare(scenario)
         self.config = config = prepared.config
         self.vehicle = vehicle = Vehicle(prepared, stream("vehicle"))
-        self.sensors = {
-            name: BoardSensors(name, prepared, axle, stream(name)) for name, axle in vehicle.measured.items()
-        }
         self._fitted = fitted = scenario.sensors
+        ground = Ground(prepared, stream("ground"))
+
+        def radar(board: str) -> DopplerRadar | None:
+            """A board's own, or for no board the one that they share."""
+            if fitted.radar != ("own" if board else "shared"):
+                return None
+            return DopplerRadar(config.for_channel(board).radar, fitted.radar_rate, ground, stream(f"radar {board}"))
+
+        self.sensors = {
+            name: BoardSensors(name, prepared, axle, radar(name), stream(name))
+            for name, axle in vehicle.measured.items()
+        }
+        self._radar, self._demand_clock = radar(""), Clock(fitted.demand_rate)
         self._gnss = (
             GnssReceiver(config.gnss, fitted.gnss_rate, prepared.track, stream("gnss")) if fitted.gnss else None
         )
@@ -92,6 +103,7 @@ class SimulatedWorld:
         self.driver.look(cycle)
 
     def _shared_inputs(self, motion: Motion, cab: Cab) -> Inputs:
+        orders = self._demand_clock.due(motion.t) if self._fitted.demand else ()
         return Inputs(
             gnss=self._gnss.read(motion) if self._gnss else (),
             bogies=self._bus.read(motion) if self._bus else (),
@@ -100,4 +112,6 @@ class SimulatedWorld:
             standstill_signal=not motion.speed if self._fitted.standstill_signal else None,
             cab=cab,
             brake=self.vehicle.brake_feedback,
+            radar=self._radar.read(motion) if self._radar else (),
+            demand=tuple(DemandSample(t, self.vehicle.demand) for t in orders),
         )

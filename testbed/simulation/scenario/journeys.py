@@ -11,8 +11,9 @@ from models.config.braking import Brakes, Supervising
 from models.config.sensors import Gnss, Grade, Imu, Wheel
 from models.results import CHANNELS
 from testbed.simulation.scenario.line import Line, Slippery
+from testbed.simulation.scenario.services import service_journey
 from testbed.simulation.scenario.steps import Step
-from testbed.simulation.scenario.tables import Grant, RollingStock, Scenario, Sensors
+from testbed.simulation.scenario.tables import Grant, RadarFit, RollingStock, Scenario, Sensors
 
 T = TypeVar("T")
 
@@ -35,24 +36,56 @@ def random_journey(
     slippery: bool | None = None,
     over: Literal["distance", "time"] | None = None,
     reckless: bool = False,
+    service: str | None = None,
+    radar: RadarFit | None = None,
+    demand: bool | None = None,
 ) -> Scenario:
     """From rest to a stop at a signal within `seconds`, as a rule. What is left as None is drawn.
 
     A careful driver keeps under the permitted speed. A reckless one drives at the signal, acknowledges each
     intervention and tries again. However slippery the rail, it gives the braking rate that the boards assume.
     Unless `over` is given, some careful journeys run in reverse, with no authority.
+
+    A `service` decides the train, the rail and the driver by itself, and has demand and a radar for each board unless
+    they are declined. Other journeys have neither unless they are asked for.
     """
     if seconds < SHORTEST:
         raise ValueError(f"a journey takes {SHORTEST:g} s or more")
+    if service is None:
+        journey = _short_journey(seed, seconds, gnss, balises, six_axis, slippery, over, reckless)
+    elif reckless or slippery is not None or six_axis is False:
+        raise ValueError("a service has its own driver, rail and inertial units")
+    else:
+        journey = service_journey(seed, seconds, service)
+        journey = evolve(
+            journey,
+            line=evolve(journey.line, balise_spacing=0) if balises is False else journey.line,
+            sensors=evolve(journey.sensors, gnss=bool(gnss)),
+            config=evolve(journey.config, supervision=Supervising(over=over or "distance")),
+        )
+    fitted = journey.sensors
+    return evolve(journey, sensors=evolve(fitted, radar=radar or fitted.radar, demand=_either(demand, fitted.demand)))
+
+
+def _either(given: T | None, drawn: T) -> T:
+    return drawn if given is None else given
+
+
+def _short_journey(
+    seed: int,
+    seconds: float,
+    gnss: bool | None,
+    balises: bool | None,
+    six_axis: bool | None,
+    slippery: bool | None,
+    over: Literal["distance", "time"] | None,
+    reckless: bool,
+) -> Scenario:
     rng = Random(f"journey {seed}")
-
-    def either(given: T | None, drawn: T) -> T:
-        return drawn if given is None else given
-
-    gnss, balises = either(gnss, rng.random() < 0.5), either(balises, rng.random() < 0.6)
-    six_axis, slippery = either(six_axis, rng.random() < 0.8), either(slippery, rng.random() < 0.5)
+    gnss, balises = _either(gnss, rng.random() < 0.5), _either(balises, rng.random() < 0.6)
+    six_axis, slippery = _either(six_axis, rng.random() < 0.8), _either(slippery, rng.random() < 0.5)
     may_reverse = over is None
-    over = either(over, "time" if rng.random() < 0.3 else "distance")
+    over = _either(over, "time" if rng.random() < 0.3 else "distance")
     train = RollingStock(length=rng.choice((30.0, 80.0, 150.0)), acceleration=round(rng.uniform(0.7, 1.15), 2))
     top, length = _reach(
         rng, seconds - _AT_REST, 0.55 if slippery else 0.8 * train.acceleration, 0.4 if slippery else 0.5

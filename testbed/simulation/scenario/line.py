@@ -46,6 +46,14 @@ class Line:
     balise_spacing: float = setting(500.0, "Further balises, this far apart along the whole line; 0 for none", low=0)
     virtual_balises: tuple[float, ...] = setting((), "Locations; each is read to 5 m, and not in a tunnel")
     surveyed: bool = setting(False, "The boards are told the gradients, curves and cant")
+    transition: float = setting(60.0, "m over which curvature and cant change", low=4, high=1000)
+    creep: float | None = setting(
+        None, "Per cent for each m/s2 of an axle's effort, where it is not slippery; else Polach's", low=0.05, high=2
+    )
+    radar_blind: tuple[tuple[float, float], ...] = setting((), "`[start, end]` of each stretch that gives no echo")
+    radar_errors: tuple[tuple[float, float], ...] = setting(
+        ((0.0, 0.0),), "Relative error that the ground gives every radar, on top of the usual"
+    )
 
     def __attrs_post_init__(self) -> None:
         if self.file:
@@ -56,11 +64,14 @@ class Line:
             raise SettingError("stops", "must hold at least the line's start and its end")
         for key in ("stops", "balises", "virtual_balises"):
             _check_rising(key, getattr(self, key))
-        for key in ("limits", "gradients", "curves"):
+        for key in ("limits", "gradients", "curves", "radar_errors"):
             if not getattr(self, key):
                 raise SettingError(key, "must hold at least one pair")
             _check_rising(key, tuple(start for start, _ in getattr(self, key)))
-        _check_rising("tunnels", tuple(portal for tunnel in self.tunnels for portal in tunnel))
+        for key in ("tunnels", "radar_blind"):
+            _check_rising(key, tuple(end for stretch in getattr(self, key) for end in stretch))
+        if not all(abs(error) <= 1 for _, error in self.radar_errors):
+            raise SettingError("radar_errors", "must each be from -1 to 1")
         if not all(0.5 <= limit <= 200 for _, limit in self.limits):
             raise SettingError("limits", "must each be from 0.5 to 200 m/s")
         if any(0 < abs(radius) < 15 for _, radius in self.curves):

@@ -51,7 +51,9 @@ def prepare(scenario: Scenario) -> PreparedScenario:
     track, train = _track(line), _train(scenario.train, scenario.config)
     start = track.stops[0] if line.start is None else line.start
     _check(scenario, track, train, start)
-    geometry = Geometry(track, scenario.config.vehicle.min_vertical_radius)
+    geometry = Geometry(
+        track, scenario.config.vehicle.min_vertical_radius, line.transition, scenario.train.bogie_spacing
+    )
     balises = _balises(line, track)
     grants = (Grant(end=track.stops[-1] + _BEYOND_LAST_STOP),) if scenario.authority is None else scenario.authority
     config = _told(scenario.config, train, start, balises)

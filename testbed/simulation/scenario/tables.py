@@ -11,23 +11,36 @@ from models.results import CHANNELS
 from testbed.fault import Fault
 from testbed.simulation.scenario.keys import FURTHEST, refuse_keys
 from testbed.simulation.scenario.line import Line
+from testbed.simulation.scenario.shaking import Shock, Vibration
 from testbed.simulation.scenario.steps import Step
 
 LONGEST_RUN = 86_400.0  # s
 
+RadarFit = Literal["none", "own", "shared"]
+
 
 @frozen
 class RollingStock:
-    file: str = setting("", "A TTOBench train or railtoolkit rolling stock, in place of the other keys")
+    file: str = setting("", "A TTOBench train or railtoolkit rolling stock, in place of the next five keys")
     mass: float = setting(160e3, "kg", low=100, high=1e8)
     length: float = setting(80.0, "m", low=0, high=5000)
     max_speed: float = setting(45.0, "m/s", low=1, high=200)
     acceleration: float = setting(1.0, "At full power and low speed, on the level, m/s2", low=0.01, high=20)
     power: float = setting(3e6, "At the wheels, W", low=1, high=1e9)
+    bogie_spacing: float = setting(0.0, "m; the body follows the chord between its two bogies", low=0, high=30)
+    locomotive_share: float = setting(1.0, "Of the mass; the rest is wagons, which only brake", low=0.01, high=1)
+    coupler_slack: float = setting(0.0, "m by which the locomotive can move against its wagons", low=0, high=2)
+    slide_protection: bool = setting(True, "Without it a sliding axle locks")
+    held_slide: float = setting(0.0, "Slide is held near this share of the speed; 0 cycles the brake", low=0, high=0.5)
+    held_spin: float = setting(0.0, "Spin is held near this share of the speed; 0 cycles the power", low=0, high=0.5)
 
     def __attrs_post_init__(self) -> None:
         if self.file:
             refuse_keys(self, ("mass", "length", "max_speed", "acceleration", "power"), "comes from the file")
+        if self.locomotive_share == 1:
+            refuse_keys(self, ("coupler_slack",), "needs wagons, and so a locomotive_share under 1")
+        if not self.slide_protection:
+            refuse_keys(self, ("held_slide",), "needs slide_protection")
 
 
 @frozen
@@ -46,6 +59,13 @@ class Sensors:
     bogies: bool = setting(False, "Two other bogies' speeds on the vehicle bus")
     standstill_signal: bool = setting(False, "An external standstill signal")
     detectors: bool = setting(False, "A cold-movement detector on each board")
+    radar: RadarFit = setting("none", "A Doppler radar for each board, or one for all")
+    radar_rate: float = setting(10.0, "Hz", low=0.5, high=200)
+    demand: bool = setting(False, "The ordered force, which all boards share")
+    demand_rate: float = setting(10.0, "Hz", low=0.5, high=200)
+    warm_up: float = setting(0.0, "K by which the inertial units warm up; negative cools them", low=-100, high=100)
+    vibration: tuple[Vibration, ...] = ()
+    shock: tuple[Shock, ...] = ()
 
     def __attrs_post_init__(self) -> None:
         if not set(self.counters) <= set(CHANNELS):

@@ -11,6 +11,7 @@ from models.samples import Inputs
 from testbed.simulation.scenario.prepared import PreparedScenario
 from testbed.simulation.sensors.inertial import InertialUnit
 from testbed.simulation.sensors.pendulum import Pendulum
+from testbed.simulation.sensors.radar import DopplerRadar
 from testbed.simulation.sensors.tachometer import Tachometer
 from testbed.simulation.sensors.timing import Clock
 from testbed.simulation.vehicle.axle import Axle
@@ -21,10 +22,12 @@ _MM_PER_KM = 1e-6
 
 
 class BoardSensors:
-    def __init__(self, name: str, prepared: PreparedScenario, axle: Axle, rng: Random) -> None:
+    def __init__(
+        self, name: str, prepared: PreparedScenario, axle: Axle, radar: DopplerRadar | None, rng: Random
+    ) -> None:
         config, fitted, index = prepared.config.for_channel(name), prepared.scenario.sensors, CHANNELS.index(name)
         noise = np.random.default_rng(rng.getrandbits(64))
-        self._unit = None if config.imu.grade == "none" else InertialUnit(config, fitted.imu_rate, noise)
+        self._unit = None if config.imu.grade == "none" else InertialUnit(config, fitted, noise)
         # Half a period in, a sample is the mean of its period, as a real unit's filter makes it.
         self._unit_clock, self._wheel_clock = Clock(fitted.imu_rate, phase=0.5), Clock(fitted.wheel_rate)
         error = rng.uniform(-_DRAWN_WHEEL_ERROR, _DRAWN_WHEEL_ERROR) * config.wheel.tolerance
@@ -32,6 +35,7 @@ class BoardSensors:
             error = fitted.wheel_errors[index]
         self.tachometer = Tachometer(config.wheel, axle, error, fitted.wear[index] * _MM_PER_KM, rng)
         self.pendulum = Pendulum() if fitted.detectors else None
+        self._radar = radar
         self._counted = name in fitted.counters
         self._coil, self._relay_closed = Coil.OFF, False
 
@@ -51,6 +55,8 @@ class BoardSensors:
             biaxial=inertial if biaxial else (),
             wheel=() if self._counted else self.tachometer.speeds(motion, times),
             pulses=self.tachometer.counts(motion, times) if self._counted else (),
+            radar=self._radar.read(motion) if self._radar else shared.radar,
+            own_radar=True if self._radar else None,
             detector=self.pendulum.reading if self.pendulum else None,
             relay_closed=self._relay_closed,
         )

@@ -6,7 +6,7 @@ in either shows in the tests.
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.random import Generator
@@ -14,13 +14,16 @@ from numpy.random import Generator
 from models.biaxial import BiaxialUnit
 from models.config import Config
 from models.samples import BiaxialSample, ImuSample
-from models.units import DEGREE, HOUR
+from models.units import DEGREE, HOUR, STANDARD_GRAVITY
 from testbed.simulation.geometry import Array
+from testbed.simulation.scenario.shaking import Axis, Shock, Vibration
+from testbed.simulation.scenario.tables import Sensors
 from testbed.simulation.vehicle.motion import Motion
 
 _WANDER_TIME = 100.0  # s
 _WORST_UNIT = 3.0  # sigmas; a unit or a mounting beyond this would not pass acceptance
 _BLOCK = 1.0  # s of noise that are drawn at once
+_MILLI_G = STANDARD_GRAVITY / 1000
 
 
 class _Errors(NamedTuple):
@@ -37,21 +40,26 @@ class _Grade(NamedTuple):
     gyro: _Errors
     scale: float
     mounting: float  # degrees
+    per_kelvin: tuple[float, float]  # bias over temperature: mg/K and degrees/s/K
 
 
 _GRADES = {
-    "tactical": _Grade(_Errors(0.01, 1e-3, 0.02), _Errors(20 * DEGREE / HOUR, 3 * DEGREE / HOUR, 2e-4), 0.002, 1.5),
-    "industrial": _Grade(
-        _Errors(0.02, 5e-4, 1e-3, 2e-4), _Errors(0.05 * DEGREE, 5 * DEGREE / HOUR, 6e-5, 1e-6), 0.001, 0.3
+    "tactical": _Grade(
+        _Errors(0.01, 1e-3, 0.02), _Errors(20 * DEGREE / HOUR, 3 * DEGREE / HOUR, 2e-4), 0.002, 1.5, (0.03, 1e-4)
     ),
-    "consumer": _Grade(_Errors(0.2, 0.01, 0.06), _Errors(0.5 * DEGREE, 70 * DEGREE / HOUR, 2e-3), 0.01, 5.0),
+    "industrial": _Grade(
+        _Errors(0.02, 5e-4, 1e-3, 2e-4), _Errors(0.05 * DEGREE, 5 * DEGREE / HOUR, 6e-5, 1e-6), 0.001, 0.3, (0.1, 1e-3)
+    ),
+    "consumer": _Grade(
+        _Errors(0.2, 0.01, 0.06), _Errors(0.5 * DEGREE, 70 * DEGREE / HOUR, 2e-3), 0.01, 5.0, (0.5, 0.01)
+    ),
 }
 
 
 class InertialUnit:
-    def __init__(self, config: Config, rate: float, rng: Generator) -> None:
+    def __init__(self, config: Config, fitted: Sensors, rng: Generator) -> None:
         """`config` is one channel's, and its grade is not `none`."""
-        imu, grade = config.imu, _GRADES[config.imu.grade]
+        imu, grade, rate = config.imu, _GRADES[config.imu.grade], fitted.imu_rate
         self.biaxial = imu.kind == "biaxial"
         self._rng, self._rate = rng, rate
         self._sample: Any = BiaxialSample if self.biaxial else ImuSample
@@ -70,6 +78,15 @@ class InertialUnit:
         self._drift = self._draw(len(errors))
         self._draws = np.empty((0, len(errors)))
 
+        per_force = (imu.accelerometer_bias_per_kelvin or grade.per_kelvin[0]) * _MILLI_G
+        per_turn = (imu.gyro_bias_per_kelvin or grade.per_kelvin[1]) * DEGREE
+        per_kelvin = np.array([per_force] * 4 if self.biaxial else [per_force] * 3 + [per_turn] * 3)
+        # From a stream of its own, so that a warm-up changes no other error.
+        thermal = np.clip(rng.spawn(1)[0].standard_normal(len(errors)), -_WORST_UNIT, _WORST_UNIT)
+        self._warm_bias = thermal * per_kelvin * fitted.warm_up
+        self._warming = imu.temperature_rate / 60 / abs(fitted.warm_up) if fitted.warm_up else 0.0  # 1/s
+        self._shaking: list[Vibration | Shock] = [*fitted.vibration, *fitted.shock]
+
     def read(self, motion: Motion, times: Sequence[float]) -> tuple[Any, ...]:
         if len(self._draws) < len(times):
             self._refill()
@@ -78,7 +95,16 @@ class InertialUnit:
         force = feel.force_at(self._arm) if any(self._arm) else feel.force
         values = draws * (self._noise + self._noise_per_speed * abs(motion.speed))
         values += self._gains.dot(force + feel.rate) + self._bias
+        if self._warming:
+            values -= self._warm_bias * math.expm1(-self._warming * motion.t)
+        for each in self._shaking:
+            values += np.outer(self._means(each, times), self._gains[:, get_args(Axis).index(each.axis)])
         return tuple([self._sample(t, *row) for t, row in zip(times, values.tolist(), strict=True)])
+
+    def _means(self, shaking: Vibration | Shock, times: Sequence[float]) -> list[float]:
+        """Over each sample's period. That weakens a fast tone, and what is left of it aliases."""
+        half = 0.5 / self._rate
+        return [(shaking.integral(t + half) - shaking.integral(t - half)) * self._rate for t in times]
 
     def _refill(self) -> None:
         kept = math.exp(-_BLOCK / _WANDER_TIME)

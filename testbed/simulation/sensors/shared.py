@@ -23,7 +23,7 @@ class GnssReceiver:
     def __init__(self, gnss: Gnss, rate: float, track: Track, rng: Random) -> None:
         self._noise, self._track, self._rng = gnss.noise, track, rng
         self._clock = Clock(rate)
-        self._delay = Delay(round(rng.random() * gnss.latency, 3))
+        self._delay: Delay[SpeedSample] = Delay(gnss.latency, rng)
 
     def read(self, motion: Motion) -> tuple[SpeedSample, ...]:
         fixes = [

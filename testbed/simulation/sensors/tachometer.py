@@ -19,9 +19,9 @@ class Tachometer:
         """`error` is the true diameter's relative excess; `wear` is metres of diameter lost per metre rolled."""
         self.diameter = wheel.diameter * (1 + error)
         self._wheel, self._axle, self._wear, self._rng = wheel, axle, wear, rng
-        self._slowest = math.pi * wheel.diameter / wheel.pulses_per_turn / _PULSE_TIMEOUT
+        self._slowest = max(math.pi * wheel.diameter / wheel.pulses_per_turn / _PULSE_TIMEOUT, wheel.dead_band)
         self._pulses = rng.random() * (1 << min(wheel.counter_bits, 32))
-        self._delay = Delay(round(rng.random() * wheel.latency, 3))
+        self._delay: Delay[SpeedSample] = Delay(wheel.latency, rng)
 
     def speeds(self, motion: Motion, times: Sequence[float]) -> tuple[SpeedSample, ...]:
         """As a unit gives them that times the pulses."""
@@ -45,6 +45,8 @@ class Tachometer:
         return axle.rim - (axle.rim - axle.last_rim) * (motion.t - t) / motion.dt
 
     def _pulses_at(self, motion: Motion, t: float) -> float:
+        if abs(self._axle.rim) * self._wheel.diameter / self.diameter < self._wheel.dead_band:
+            return self._pulses  # a passive pick-up gives too weak a signal
         rolled = (self._axle.last_rim + self._rim_at(motion, t)) / 2 * (t - motion.t + motion.dt)
         turns = (rolled if self._wheel.signed else abs(rolled)) / (math.pi * self.diameter)
         return self._pulses + turns * self._wheel.pulses_per_turn

@@ -3,8 +3,12 @@
 import math
 from collections import deque
 from collections.abc import Iterable
+from random import Random
+from typing import Generic, TypeVar
 
-from models.samples import SpeedSample
+from models.samples import BaliseSample, SpeedSample
+
+S = TypeVar("S", SpeedSample, BaliseSample)
 
 DECIMALS = 6  # stamps are whole microseconds, so that they survive a log unchanged
 
@@ -21,17 +25,17 @@ class Clock:
         return [round((number + self._phase) / self._rate, DECIMALS) for number in range(first, self._count)]
 
 
-class Delay:
-    """Hands samples on late, stamped with their arrival."""
+class Delay(Generic[S]):
+    """Hands samples on late, by a constant that is drawn within `latency`, and stamped with their arrival."""
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds = seconds
-        self._waiting: deque[SpeedSample] = deque()
+    def __init__(self, latency: float, rng: Random) -> None:
+        self._seconds = round(rng.random() * latency, 3)
+        self._waiting: deque[S] = deque()
 
-    def pass_on(self, now: float, samples: Iterable[SpeedSample]) -> tuple[SpeedSample, ...]:
+    def pass_on(self, now: float, samples: Iterable[S]) -> tuple[S, ...]:
         if not self._seconds:
             return tuple(samples)
-        self._waiting.extend(SpeedSample(round(t + self._seconds, DECIMALS), speed) for t, speed in samples)
+        self._waiting.extend(sample._replace(t=round(sample.t + self._seconds, DECIMALS)) for sample in samples)
         arrived = []
         while self._waiting and self._waiting[0].t <= now:
             arrived.append(self._waiting.popleft())

@@ -3,6 +3,8 @@
 import math
 from typing import NamedTuple
 
+from models.units import GRAVITY
+
 # pi G a b C11 / 4 Q, for steel, a contact patch with half-axes of 6 and 5 mm, and a wheel load of 110 kN.
 _CONTACT_STIFFNESS = 74.0
 _SLOWEST = 0.5  # m/s; creep is slip over speed, which has no meaning at rest
@@ -23,6 +25,11 @@ class Rail(NamedTuple):
         stress = _CONTACT_STIFFNESS * slip_speed / (max(abs(speed), _SLOWEST) * friction)
         sticking = self.stick * stress
         return 2 / math.pi * friction * (sticking / (1 + sticking * sticking) + math.atan(self.slip * stress))
+
+    def with_creep(self, creep: float) -> "Rail":
+        """With a softer or stiffer contact, so that a light effort slips by this share of the speed for each m/s2."""
+        factor = math.pi / (2 * _CONTACT_STIFFNESS * (self.stick + self.slip) * GRAVITY * creep)
+        return self._replace(stick=self.stick * factor, slip=self.slip * factor)
 
 
 DRY = Rail(friction=0.55, remaining=0.4, decay=0.6, stick=1.0, slip=0.4)

@@ -1,5 +1,7 @@
 """One axle's grip on the rail, with its slide and spin protection. Forces are per unit of the mass it carries."""
 
+import math
+
 from models.units import GRAVITY
 from testbed.simulation.vehicle.adhesion import Rail
 
@@ -9,6 +11,8 @@ _LEAST_SLIP = 1e-6  # m/s
 _RELEASE_RATE, _REAPPLY_RATE = 3.0, 0.8  # share of the force per second
 _ALLOWED_SLIP, _ALLOWED_SLIP_SHARE = 0.6, 0.09  # m/s, and share of the speed, at which the protection acts
 _RECOVERED = 0.5  # share of that slip under which the force is applied again
+_HUNTING, _HUNTING_PERIOD = 0.5, 17.0  # share of a held slip by which its controller seeks the best grip, and s
+_SLOWEST_HELD = 2.0  # m/s; under this speed, a held slip is that of this speed
 
 
 class Axle:
@@ -26,14 +30,24 @@ class Axle:
         self._inertia, self._tolerance = inertia, tolerance
         self._grip = grip * GRAVITY
         self._slip_grows = False
+        self._held = math.inf  # m/s of slip beyond which a controller takes the force back
+        self._hunt = 0.0  # rad
 
     def runs_away(self, speed: float) -> bool:
         return self._slip_grows and abs(self.slip) > self._allowed_slip(speed)
 
-    def protect(self, dt: float, speed: float, enabled: bool) -> None:
-        """Release while the slip runs away, hold while the wheel recovers, and then apply again."""
+    def protect(self, dt: float, speed: float, enabled: bool, held: float) -> None:
+        """Release while the slip runs away, hold while the wheel recovers, and then apply again.
+
+        Or, if `held` is not 0, keep the slip near that share of the speed.
+        """
+        self._held = math.inf
         if not enabled:
             self.valve = 1.0
+        elif held:
+            self._hunt += 2 * math.pi * dt / (_HUNTING_PERIOD * self._tolerance)
+            share = held * (1 + _HUNTING * math.sin(self._hunt))
+            self.valve, self._held = 1.0, share * max(abs(speed), _SLOWEST_HELD)
         elif self.runs_away(speed):
             self.valve = max(self.valve - _RELEASE_RATE * dt, 0.0)
         elif self.valve < 1 and (self._slip_grows or abs(self.slip) < _RECOVERED * self._allowed_slip(speed)):
@@ -55,6 +69,10 @@ class Axle:
             if abs(abs(slip) - tried) <= _TOLERANCE * tried + _LEAST_SLIP:
                 break
         force = stiffness * slip
+        if abs(slip) > self._held and slip * demand > 0:
+            slip = math.copysign(self._held, slip)
+            force = self._grip * rail.adhesion(slip, speed)
+            self.valve = min(abs(force / demand), 1.0)
         if braking * (speed + slip) < 0:
             slip, force = -speed, self._grip * rail.adhesion(-speed, speed)
         self._slip_grows, self.slip = abs(slip) > abs(self.slip), slip

@@ -20,7 +20,7 @@ _SPRING_TIME = 0.15  # s, of each of two lags in a row
 
 
 class Feel(NamedTuple):
-    """At the bogie's pivot, in the body's axes, over one step."""
+    """At the leading bogie's pivot, in the body's axes, over one step."""
 
     force: Vector  # specific force, m/s2
     rate: Vector  # against the stars, rad/s
@@ -48,23 +48,26 @@ class Body:
     def __init__(self, shape: Shape, heading: float) -> None:
         """`heading` is from east towards north, in rad."""
         self._shape, self._heading = shape, heading
-        self._pitch = _Spring(-_SQUAT * GRAVITY * math.sin(shape.slope))
+        self._pitch = _Spring(-_SQUAT * GRAVITY * math.sin(shape.chord_slope))
         self._roll = _Spring(_LEAN * GRAVITY * math.sin(shape.cant))
         self._rate: Vector | None = None
 
     def step(self, dt: float, shape: Shape, speed: float, acceleration: float) -> Feel:
         """`shape` is the line's at the end of the step; `speed` and `acceleration` are means over the step."""
         last, self._shape = self._shape, shape
-        pitch, roll = -(last.slope + shape.slope) / 2, (last.cant + shape.cant) / 2
-        yaw_rate = speed * (last.curvature + shape.curvature) / 2
-        self._heading += yaw_rate * dt
-        ux, uy, uz = _turned((0.0, 0.0, 1.0), pitch, roll)
+        pitch, roll = -(last.chord_slope + shape.chord_slope) / 2, (last.cant + shape.cant) / 2
+        turn = speed * (last.curvature + shape.curvature) / 2 * dt
+        self._heading += turn
+        # Until they are turned, these vectors are in level axes that point where the body does in mid-step.
         north = _EARTH_RATE * math.cos(_LATITUDE)
         earth = north * math.sin(self._heading), north * math.cos(self._heading), _EARTH_RATE * math.sin(_LATITUDE)
-        ex, ey, ez = _turned(earth, pitch, roll)
-        wx, wy, wz = _turned((0.0, (last.slope - shape.slope) / dt, yaw_rate), pitch, roll)
-        force = acceleration + GRAVITY * ux, GRAVITY * uy + speed * (wz + 2 * ez), GRAVITY * uz - speed * (wy + 2 * ey)
-        return self._on_springs(dt, force, (wx + ex + (shape.cant - last.cant) / dt, wy + ey, wz + ez))
+        x0, y0, z0 = _velocity(speed - acceleration * dt / 2, last.slope, last.swivel - turn / 2)
+        x1, y1, z1 = _velocity(speed + acceleration * dt / 2, shape.slope, shape.swivel + turn / 2)
+        cx, cy, cz = _cross(earth, (x0 + x1, y0 + y1, z0 + z1))  # Coriolis
+        force = (x1 - x0) / dt + cx, (y1 - y0) / dt + cy, (z1 - z0) / dt + cz + GRAVITY
+        pitch_rate = (last.chord_slope - shape.chord_slope) / dt
+        wx, wy, wz = _turned((earth[0], earth[1] + pitch_rate, earth[2] + turn / dt), pitch, roll)
+        return self._on_springs(dt, _turned(force, pitch, roll), (wx + (shape.cant - last.cant) / dt, wy, wz))
 
     def _on_springs(self, dt: float, force: Vector, rate: Vector) -> Feel:
         pitch, pitch_rate = self._pitch.step(dt, -_SQUAT * force[0])
@@ -73,6 +76,11 @@ class Body:
         rate = wx + roll_rate, wy, wz
         (x, y, z), self._rate = self._rate or rate, rate
         return Feel(_turned(force, pitch, roll), rate, ((rate[0] - x) / dt, (wy - y) / dt, (wz - z) / dt))
+
+
+def _velocity(speed: float, slope: float, heading: float) -> Vector:
+    level = speed * math.cos(slope)
+    return level * math.cos(heading), level * math.sin(heading), speed * math.sin(slope)
 
 
 def _turned(vector: Vector, pitch: float, roll: float) -> Vector:

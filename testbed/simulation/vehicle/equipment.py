@@ -30,6 +30,7 @@ class Equipment:
         self._level = 0
         self._demand = self._torque = 0.0
         self._healthy = True
+        self.ordered = 0.0  # share of the utmost force, before it has built up: positive pulls, negative brakes
 
     def feedback(self, valve: float) -> BrakeFeedback:
         """`valve` is the share that slide protection lets through."""
@@ -45,6 +46,7 @@ class Equipment:
         self._traction = _ramp(self._traction, wanted, dt, _POWER_UP, brakes.traction_cut_off)
         self._spring = _ramp(self._spring, float(command.spring), dt, brakes.spring_build_up, _RELEASE)
         self._control(dt, cab, command, impairment, impaired)
+        self.ordered = -max(self._demand, float(command.spring)) or abs(wanted)
         if self._spring and impairment.spring_brake != 1:
             impaired.add("spring_brake")
         spring = self._spring * brakes.spring_deceleration * impairment.spring_brake

@@ -1,4 +1,4 @@
-"""Each built-in scenario does what its line says."""
+"""Each built-in scenario does what its line says. The services have tests of their own."""
 
 from contextlib import closing
 
@@ -8,6 +8,7 @@ from models.cold_movement import ColdMovement
 from models.results import State
 from testbed.run_folder.summary import RunStatistics
 from testbed.simulating import Simulation
+from testbed.simulation import SERVICES
 from testbed.simulation.scenario.loading import BUILT_IN
 
 
@@ -41,7 +42,7 @@ def excluded(cycles):
 
 
 def test_each_has_a_test():
-    assert {f"test_{name.replace('-', '_')}" for name in BUILT_IN} <= set(globals())
+    assert {f"test_{name.replace('-', '_')}" for name in BUILT_IN.keys() - SERVICES} <= set(globals())
 
 
 def test_demo():
