@@ -105,3 +105,4 @@ class Scenario:
     fault: tuple[Fault, ...] = ()
     advice: Advising | None = None
     config: Config = Factory(Config)
+    seed: int = setting(0, "Added to the seed of the run, so that the file alone gives one run again", low=0)
