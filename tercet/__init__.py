@@ -9,6 +9,8 @@ if TYPE_CHECKING:
     from models.config import Config
     from models.errors import InputError
     from models.version import __version__
+    from safety_case.campaign.campaign import Campaign
+    from safety_case.campaign.folder import load_campaign
     from safety_case.campaign.runner import run_campaign
     from safety_case.checkers import Checker
     from tercet.api import inspect, load_config, replay, run
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from testbed.faults import Injector
 
 __all__ = [
+    "Campaign",
     "Checker",
     "Config",
     "Fault",
@@ -25,6 +28,7 @@ __all__ = [
     "Result",
     "__version__",
     "inspect",
+    "load_campaign",
     "load_config",
     "replay",
     "run",
@@ -32,6 +36,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "Campaign": "safety_case.campaign.campaign",
     "Checker": "safety_case.checkers",
     "Config": "models.config",
     "Fault": "testbed.fault",
@@ -39,6 +44,7 @@ _HOMES = {
     "InputError": "models.errors",
     "Result": "tercet.result",
     "__version__": "models.version",
+    "load_campaign": "safety_case.campaign.folder",
     "run_campaign": "safety_case.campaign.runner",
 }
 

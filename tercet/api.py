@@ -12,10 +12,12 @@ from hw_adapters.files import toml
 from hw_adapters.files.structure import structure
 from models.config import Config
 from models.errors import InputError
+from safety_case.checkers.checks import CheckerLike, checks_for
 from tercet.result import Collector, Result
 from testbed.fault import Fault
 from testbed.faults.catalogue import load_faults
 from testbed.logs import Inspection, Log, log_of_arrays, open_log
+from testbed.reference import read_reference
 from testbed.replaying import Replay
 from testbed.run_folder.summary import RunInfo, RunStatistics
 from testbed.run_folder.writer import record
@@ -48,14 +50,18 @@ def replay(
     processes: bool = False,
     faults: Faults = (),
     seed: int = 0,
+    truth: Path | str | None = None,
+    checkers: Sequence[CheckerLike] = (),
 ) -> Result:
     """Run the three boards on a log: a file, or one array for each column, in SI and with NaN for no sample.
 
-    With `out`, a run folder is written as well. Bad input raises InputError.
+    `truth` is the CSV file of a reference. With `out`, a run folder is written as well. Bad input raises InputError.
     """
     settings, folder = load_config(config), None if out is None else Path(out)
-    run = Replay(_opened(log, settings), settings, _stated(faults), seed, sources=(config, faults))
-    return _carry_out(run.cycles(folder, processes), folder, settings, run.about)
+    reference = None if truth is None else read_reference(truth)
+    run = Replay(_opened(log, settings), settings, _stated(faults), seed, (config, faults), reference)
+    checks = checks_for(settings, run.world.effects, checkers)
+    return _carry_out(checks.following(run.cycles(folder, processes)), folder, settings, checks.reported_in(run.about))
 
 
 def run(
@@ -65,11 +71,13 @@ def run(
     processes: bool = False,
     faults: Faults = (),
     seed: int = 0,
+    checkers: Sequence[CheckerLike] = (),
 ) -> Result:
     """Run the three boards on the simulated train of a built-in scenario or a TOML file, with `faults` on top."""
     simulation, folder = Simulation(scenario, seed, _stated(faults)), None if out is None else Path(out)
-    cycles = simulation.cycles(folder, "processes" if processes else "single")
-    return _carry_out(cycles, folder, simulation.config, simulation.about)
+    checks = checks_for(simulation.config, simulation.world.effects, checkers)
+    cycles = checks.following(simulation.cycles(folder, "processes" if processes else "single"))
+    return _carry_out(cycles, folder, simulation.config, checks.reported_in(simulation.about))
 
 
 def _opened(log: LogLike, config: Config) -> Log:

@@ -9,6 +9,8 @@ import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
+from safety_case.checkers import Finding
+from tercet.strict import failures
 from testbed.run_folder.voted import brake_order
 from testbed.world import Cycle
 
@@ -42,9 +44,18 @@ class Result:
     position_min: Floats
     position_max: Floats
     brake: Words
-    true_v: Floats  # NaN unless the train is simulated
+    true_v: Floats  # NaN unless the train is simulated, or the log has a reference
     true_s: Floats
     summary: Mapping[str, Any]
+
+    @property
+    def passed(self) -> bool:
+        """Whether `--strict` would exit with 0."""
+        return not any(failures(self.summary))
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [Finding(**each) for each in self.summary.get("findings", ())]
 
     def keys(self) -> Iterator[str]:
         """With `__getitem__`, this lets `dict(result)` give the arrays by name."""

@@ -23,13 +23,20 @@ class Simulation:
     """Reads and checks everything first, so that bad input is refused before anything is written."""
 
     def __init__(
-        self, scenario: str | Path, seed: int = 0, faults: Sequence[Fault] = (), *, exported: bool = False
+        self,
+        scenario: str | Path,
+        seed: int = 0,
+        faults: Sequence[Fault] = (),
+        *,
+        exported: bool = False,
+        own_faults: bool = True,
     ) -> None:
-        """`scenario` is a built-in name or a TOML file. `faults` come on top of its own."""
+        """`scenario` is a built-in name or a TOML file. `faults` come on top of its own, or take their place."""
         read = read_scenario(scenario)
         self._prepared, self._seed, self._exported = read.prepared, seed, exported
         stated = read.prepared.scenario
-        faults = (*checked_faults(stated.fault, read.source, read.paths[0].parent), *faults)
+        if own_faults:
+            faults = (*checked_faults(stated.fault, read.source, read.paths[0].parent), *faults)
         warnings: list[str] = []
         self._adviser = _adviser(read, warnings)
         self._train = SimulatedWorld(stated, seed, self._adviser)
@@ -46,6 +53,8 @@ class Simulation:
         )
 
     def cycles(self, folder: Path | None, mode: rigs.Mode) -> Generator[Cycle, None, None]:
+        if mode != "single":
+            self.world.check_portable()
         cycles = rigs.run(self.world, self.config, mode=mode, folder=folder, seed=self._seed, tamper=self.world.tamper)
         return self._exporting(cycles, folder) if self._exported and folder else cycles
 

@@ -20,7 +20,7 @@ class Tick(NamedTuple):
 
 
 class Truth(NamedTuple):
-    """Known to a simulated world alone. It reaches checkers and plots, never a board."""
+    """Known to a simulated world, or from a log's reference. It reaches checkers and plots, never a board."""
 
     speed: float
     acceleration: float
@@ -28,6 +28,8 @@ class Truth(NamedTuple):
     position: float
     slip: bool = False
     danger_point: float | None = None
+    speed_accuracy: float = 0.0  # how far a reference may be out itself
+    distance_accuracy: float = 0.0
 
 
 class Cycle(NamedTuple):

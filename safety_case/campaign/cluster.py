@@ -1,21 +1,45 @@
-"""Shares runs among the workers of a dask.distributed cluster."""
+"""A pool of the workers of a dask.distributed cluster."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from hw_adapters import user_code
 from models.config.setting import SettingError
 from models.errors import InputError
-from safety_case.campaign.results import Header, Run
-from safety_case.campaign.software import header_of
-from safety_case.campaign.trial import checkers_of, make_run
-from testbed.faults import find_kind
 
 _CONNECT_TIMEOUT_S = 10
 _WORKER_TIMEOUT_S = 60
 
 
-def on_cluster(header: Header, numbers: Sequence[int], scheduler: str) -> Iterator[Run]:
+class Cluster:
+    def __init__(self, client: Any, scheduler: str, identify: Callable[[], object]) -> None:
+        self._client, self._scheduler = client, scheduler
+        self._checked = partial(_checked, user_code.loaded_files(), identify, identify())
+        self._futures = _dask().as_completed(loop=client.loop)
+        self.size = self._threads()
+
+    def submit(self, job: Callable[[], Any]) -> None:
+        self._futures.add(self._client.submit(self._checked, job, pure=False))
+
+    def take(self) -> Any:
+        future = next(self._futures)
+        try:
+            if future.status == "cancelled":
+                raise ConnectionError
+            self.size = self._threads()  # workers come and go
+        except OSError:
+            raise InputError(f'the dask scheduler at "{self._scheduler}" was lost; the same command resumes') from None
+        return future.result()
+
+    def _threads(self) -> int:
+        """And one more, so that no worker waits for its next job."""
+        return int(sum(self._client.nthreads().values())) + 1
+
+
+@contextmanager
+def on_cluster(scheduler: str, identify: Callable[[], object]) -> Iterator[Cluster]:
     if not scheduler.strip():
         raise InputError("scheduler must be an address, such as tcp://HOST:PORT")
     dask = _dask()
@@ -30,11 +54,7 @@ def on_cluster(header: Header, numbers: Sequence[int], scheduler: str) -> Iterat
             raise InputError(
                 f'the dask scheduler at "{scheduler}" has had no worker for {_WORKER_TIMEOUT_S} s'
             ) from None
-        futures = client.map(_checked_run, numbers, header=header, files=user_code.loaded_files(), pure=False)
-        for future in dask.as_completed(futures, loop=client.loop):
-            if future.status == "cancelled":
-                raise InputError(f'the dask scheduler at "{scheduler}" was lost; the same command resumes')
-            yield future.result()
+        yield Cluster(client, scheduler, identify)
 
 
 def _dask() -> Any:
@@ -45,14 +65,14 @@ def _dask() -> Any:
     return distributed
 
 
-def _checked_run(number: int, header: Header, files: Mapping[str, bytes]) -> Run:
+def _checked(
+    files: Mapping[str, bytes], identify: Callable[[], object], identity: object, job: Callable[[], object]
+) -> object:
     user_code.receive_files(files)
     try:
-        checkers_of(header.plan)
-        for name in header.plan.kinds:
-            find_kind(name)
-    except SettingError as error:
+        found = identify()
+    except (SettingError, InputError, OSError) as error:
         raise InputError(f"on a worker of the cluster, {error}") from None
-    if header_of(header.plan) != header:
-        raise InputError("a worker of the cluster has other code than this machine: install the same on all")
-    return make_run(header.plan, number)
+    if found != identity:
+        raise InputError("a worker of the cluster has other code or files than this machine: install the same on all")
+    return job()

@@ -12,7 +12,8 @@ from attrs import asdict
 from hw_adapters.checked_file import write_atomically
 from hw_adapters.files.structure import structure
 from models.errors import InputError
-from safety_case.campaign.results import FORMAT_VERSION, Campaign, Header, Run
+from safety_case.campaign.campaign import FORMAT_VERSION, READABLE_VERSIONS, Campaign, Header
+from safety_case.campaign.results import Run
 from safety_case.campaign.tables import as_csv, summary
 from testbed.records.verification import verify
 from testbed.run_folder import manifest
@@ -92,11 +93,11 @@ def _earlier_runs(folder: Path, header: Header) -> tuple[Run, ...]:
             raise InputError(f"{folder}: holds a {taken[0]} that is no campaign's; give another folder")
         return ()
     earlier = load_campaign(folder)
-    if earlier.header.plan != header.plan:
+    if earlier.header.plan.options != header.plan.options:
         options = earlier.header.plan.options
         raise InputError(f"{folder}: holds a campaign with {options}; give those to resume, or another folder")
     if earlier.header != header:
-        raise InputError(f"{folder}: holds a campaign that other code made; give another folder")
+        raise InputError(f"{folder}: holds a campaign that other code or other files made; give another folder")
     return earlier.runs
 
 
@@ -117,6 +118,6 @@ def _parsed(data: bytes, cls: type[T], place: str) -> T:
         value = json.loads(data)
     except (ValueError, RecursionError):
         raise InputError(f"{place}: is damaged: it is not JSON") from None
-    if isinstance(value, dict) and (version := value.get("version", FORMAT_VERSION)) != FORMAT_VERSION:
-        raise InputError(f"{place}: has format version {version}, and this release reads version {FORMAT_VERSION}")
+    if isinstance(value, dict) and (version := value.get("version", FORMAT_VERSION)) not in READABLE_VERSIONS:
+        raise InputError(f"{place}: has format version {version}, and this release reads up to {FORMAT_VERSION}")
     return structure(value, cls, place)

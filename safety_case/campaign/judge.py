@@ -1,82 +1,84 @@
 """Follows one run through the checkers to its outcome."""
 
+import math
 from collections.abc import Iterable
 
 from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
-from safety_case.checkers import Checker, Finding, Trial
+from safety_case.checkers import Checker, Trial
 from safety_case.checkers.braking import Stopped
+from safety_case.checkers.checks import Checks, checker_name
 from testbed.accuracy import Accuracy
-from testbed.faults.tamper import elapsed
 from testbed.world import Cycle, Truth
+
+_SMALLEST_MARGIN = 0.001  # so that only a complaint has a margin of 0
 
 
 class Judge:
     def __init__(self, trial: Trial, checkers: Iterable[type[Checker]]) -> None:
         self._trial = trial
-        self._content = [checker(trial) for checker in checkers]
-        self._findings: list[Finding] = []
-        self._stop, self._stopped = Stopped(trial), False
+        self._checks, self._stop = Checks(trial, checkers), Checks(trial, [Stopped])
         self._before, self._after = Accuracy(), Accuracy()
-        self._origin: float | None = None
-        self._now = self._travelled = self._distance = 0.0
+        self._travelled = self._distance = 0.0
+
+    @property
+    def hazard_time(self) -> float | None:
+        return next((finding.time for finding in self._checks.findings if finding.hazardous), None)
 
     @property
     def is_pointless(self) -> bool:
         """Whether a fault has passed without effect, with nothing found so far."""
-        wasted = any(each.first is None and self._now > each.fault.end for each in self._trial.effects)
-        return wasted and not self._findings
+        wasted = any(each.first is None and self._checks.now > each.fault.end for each in self._trial.effects)
+        return wasted and not self._checks.findings
 
     def observe(self, cycle: Cycle) -> None:
-        if cycle.truth is None:
-            raise ValueError("a run can be judged only against the truth")
-        self._origin = cycle.tick.t if self._origin is None else self._origin
-        self._now = elapsed(cycle.tick.t, self._origin)
-        for checker in tuple(self._content):
-            self._hear(checker, checker.check(self._now, cycle, cycle.truth))
-        self._stopped = self._stopped or self._stop.check(self._now, cycle, cycle.truth) is not None
-        self._measure(cycle, cycle.truth)
+        self._checks.observe(cycle)
+        self._stop.observe(cycle)
+        if cycle.truth:
+            self._measure(cycle, cycle.truth)
 
     def verdict(self, number: int, journey: str, draws: int) -> Run:
-        for checker in tuple(self._content):
-            self._hear(checker, checker.finish(self._now))
-        self._stopped = self._stopped or self._stop.finish(self._now) is not None
+        findings, checkers = self._checks.finish(), self._checks.checkers
         faults = tuple(FaultRecord(each.fault, each.first, each.detected, each.sign) for each in self._trial.effects)
+        margins = {
+            checker_name(each): max(round(each.margin, 3), _SMALLEST_MARGIN) for each in checkers if each.margin < 1
+        }
         return Run(
             number=number,
             category=self._category(),
             outcome=self._outcome(),
             journey=journey,
-            length=self._now,
+            length=self._checks.now,
             draws=draws,
             faults=faults,
-            findings=tuple(self._findings),
+            findings=tuple(findings),
             before_fault=self._before,
             after_fault=self._after,
+            margins=margins | {finding.checker: 0.0 for finding in findings if finding.hazardous},
+            exercised=tuple(checker_name(each) for each in checkers if each.exercised),
         )
 
-    def _hear(self, checker: Checker, complaint: str | None) -> None:
-        if complaint is not None:
-            self._content.remove(checker)
-            name = checker.name or type(checker).__name__
-            self._findings.append(Finding(name, checker.hazardous, self._now, str(complaint)))
-
     def _measure(self, cycle: Cycle, truth: Truth) -> None:
-        self._travelled += abs(truth.distance - self._distance)
-        self._distance = truth.distance
+        if not math.isnan(truth.distance):
+            self._travelled += abs(truth.distance - self._distance)
+            self._distance = truth.distance
         struck = any(each.first is not None for each in self._trial.effects)
         (self._after if struck else self._before).add(cycle.vote, truth, self._travelled)
 
     def _category(self) -> Category:
-        if self._trial.is_single:
-            return Category.SINGLE
-        return Category.PAIR if len(self._trial.effects) > 1 else Category.COMMON_CAUSE
+        """A hazard counts against the faults that had taken effect by then, whatever else was planned."""
+        effects = self._trial.effects
+        if (hazard := self.hazard_time) is not None:
+            effects = [each for each in effects if each.first is not None and each.first <= hazard]
+        if len(effects) != 1:
+            return Category.PAIR if effects else Category.NO_FAULT
+        return Category.COMMON_CAUSE if effects[0].kind.is_common_cause(effects[0].fault) else Category.SINGLE
 
     def _outcome(self) -> Outcome:
         effects = self._trial.effects
-        if any(finding.hazardous for finding in self._findings):
+        if self.hazard_time is not None:
             return Outcome.HAZARDOUS
         if not effects or any(each.first is None for each in effects):
             return Outcome.NO_EFFECT
-        if self._stopped:
+        if self._stop.finish():
             return Outcome.SAFE_STOP
         return Outcome.DETECTED if any(each.detected is not None for each in effects) else Outcome.MASKED

@@ -8,6 +8,7 @@ from random import Random
 from attrs import frozen
 
 from models.results import CHANNELS
+from safety_case.campaign.own_journey import STAND_IN, OwnJourney
 from testbed.fault import Fault
 from testbed.faults import KINDS, Kind, find_kind
 from testbed.faults.kind import Need, Scope, Timing
@@ -31,10 +32,12 @@ class Plan:
     quick: bool = False
     kinds: tuple[str, ...] = ()  # empty for the whole catalogue
     checkers: tuple[str, ...] = ()  # a user's own, as "file.py:Class" or "module:Class"
+    own: OwnJourney | None = None  # in place of drawn journeys
+    left_out: tuple[str, ...] = ()  # kinds of the catalogue that can take no effect on that journey
 
     @cached_property
     def _rota(self) -> list[Kind]:
-        kinds = [find_kind(name) for name in self.kinds or KINDS]
+        kinds = [find_kind(name) for name in self.kinds or KINDS if name not in self.left_out]
         Random(f"{self.seed} rota").shuffle(kinds)
         return kinds
 
@@ -53,7 +56,14 @@ class Plan:
         words = ["--seed", str(self.seed), *(["--quick"] if self.quick else [])]
         words += [word for name in self.kinds for word in ("--kind", name)]
         words += [word for name in self.checkers for word in ("--checker", name)]
-        return shlex.join(words)
+        return shlex.join(words + (self.own.options if self.own else []))
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [STAND_IN] if self.own and self.own.log and not self.own.truth else []
+        if self.left_out:
+            notes.append(f"Left out, as they can take no effect on this journey: {', '.join(self.left_out)}.")
+        return notes
 
     def command(self, number: int | str) -> str:
         return f"tercet campaign {self.options} --only {number} --out run-{number}"
@@ -93,7 +103,7 @@ class Plan:
         role = self._block[number % len(self._block)]
         struck = random.choice((2, 3)) if role == "c" else 1
         boards = random.sample(CHANNELS, len(CHANNELS))
-        start = random.uniform(_EARLIEST_S, 0.7 * run_s)
+        start = random.uniform(min(_EARLIEST_S, 0.3 * run_s), 0.7 * run_s)
         faults = []
         for kind in self.kinds_of(number):
             own_sensor = kind.plausible and (role == "r" or (role == "p" and random.random() < 0.5))

@@ -8,7 +8,7 @@ from itertools import permutations
 
 from attrs import frozen
 
-from safety_case.campaign.results import Campaign, Category, Outcome, Run
+from safety_case.campaign.results import Category, Outcome, Run
 
 _Strike = tuple[str, str]  # a kind of fault and the board it struck, or "shared KIND" and ""
 
@@ -65,8 +65,3 @@ def risk_of(run: Run) -> ResidualRisk | None:
 
 def is_unlisted_hazard(run: Run) -> bool:
     return run.outcome is Outcome.HAZARDOUS and risk_of(run) is None
-
-
-def unlisted_hazards(campaign: Campaign) -> list[Run]:
-    """The runs that fail a campaign."""
-    return [run for run in campaign.runs if is_unlisted_hazard(run)]

@@ -1,19 +1,17 @@
 """What a campaign keeps of each run. docs/fault-injection.md describes the stored form."""
 
-from collections import Counter
+from collections.abc import Mapping
 from enum import StrEnum
 
-from attrs import frozen
+from attrs import field, frozen
 
-from safety_case.campaign.plan import Plan
 from safety_case.checkers import Finding
 from testbed.accuracy import Accuracy
 from testbed.fault import Fault
 
-FORMAT_VERSION = 1
-
 
 class Category(StrEnum):
+    NO_FAULT = "no_fault"
     SINGLE = "single"
     PAIR = "pair"
     COMMON_CAUSE = "common_cause"
@@ -53,26 +51,5 @@ class Run:
     findings: tuple[Finding, ...]
     before_fault: Accuracy
     after_fault: Accuracy
-
-
-@frozen
-class Header:
-    """Runs belong to one campaign only if all of this is the same."""
-
-    version: int
-    software: str
-    source_hash: str
-    plan: Plan
-
-
-@frozen
-class Campaign:
-    header: Header
-    runs: tuple[Run, ...]  # by number
-
-    def count(self, category: Category | None = None) -> Counter[Outcome]:
-        return Counter(run.outcome for run in self.runs if category in (None, run.category))
-
-    def command(self, number: int) -> str:
-        """The command that makes one run again, with its report."""
-        return self.header.plan.command(number)
+    margins: Mapping[str, float] = field(factory=dict, hash=False)  # the least of each checker, where that is under 1
+    exercised: tuple[str, ...] = ()  # the checkers that could have complained

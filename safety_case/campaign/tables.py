@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 from attrs import asdict
 
-from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
-from safety_case.campaign.results import Campaign, Category, Outcome
+from safety_case.campaign.campaign import Campaign
+from safety_case.campaign.residual_risks import risk_of
+from safety_case.campaign.results import Category, Outcome
 from testbed.records.journal_export import csv_line
 
 _COLUMNS = "run category outcome kind target start duration parameters first_effect detected sign findings risk command"
@@ -28,13 +29,13 @@ def as_csv(campaign: Campaign) -> str:
 
 
 def summary(campaign: Campaign) -> dict[str, object]:
-    unlisted = unlisted_hazards(campaign)
     return asdict(campaign.header) | {
-        "passed": not unlisted,
+        "passed": campaign.passed,
+        "notes": campaign.notes,
         "runs": len(campaign.runs),
         "train_seconds": round(sum(run.length for run in campaign.runs)),
         "outcomes": {category: {each: campaign.count(category)[each] for each in Outcome} for category in Category},
         "findings": dict(sorted(Counter(each.checker for run in campaign.runs for each in run.findings).items())),
         "residual_risks": dict(sorted(Counter(risk.identity for risk in map(risk_of, campaign.runs) if risk).items())),
-        "unlisted_hazards": [campaign.command(run.number) for run in unlisted],
+        "unlisted_hazards": [campaign.command(run.number) for run in campaign.failures],
     }

@@ -8,13 +8,14 @@ from tempfile import TemporaryDirectory
 
 from attrs import asdict, evolve
 
+from models.errors import InputError
 from safety_case.campaign.judge import Judge
 from safety_case.campaign.plan import Plan
 from safety_case.campaign.results import Outcome, Run
-from safety_case.checkers import CHECKERS, Checker, Trial
+from safety_case.checkers import CHECKERS, Trial
+from safety_case.checkers.checks import load_checkers
 from testbed import rigs
 from testbed.faults import Injection, Kind
-from testbed.faults.catalogue import plugged_in
 from testbed.faults.kind import Need
 from testbed.simulation import Scenario, SimulatedWorld, random_journey
 from testbed.world import Cycle
@@ -28,13 +29,19 @@ class Attempt:
     def __init__(self, plan: Plan, number: int, draw: int) -> None:
         random = Random(f"{plan.seed} {number} {draw}")
         self._number, self._draw, self._seed = number, draw, random.getrandbits(32)
-        kinds, (journey_s, run_s) = plan.kinds_of(number), plan.lengths(number, random)
-        reckless = plan.is_reckless(number)
-        self.scenario = evolve(_journey(self._seed, journey_s, kinds, reckless), duration=run_s)
-        world = SimulatedWorld(self.scenario, self._seed)
-        self.config = world.config
-        self.injection = Injection(world, plan.faults(number, random, run_s), self.config, self._seed)
-        self.judge = Judge(Trial(self.config, self.injection.effects, not reckless), checkers_of(plan))
+        kinds = plan.kinds_of(number)
+        if plan.own:
+            baseline = plan.own.baseline()
+            self.description, self.config, careful = plan.own.description, baseline.config, baseline.careful_driver
+            self.injection = plan.own.world(baseline, plan.faults(number, random, baseline.length), self._seed)
+        else:
+            (journey_s, run_s), careful = plan.lengths(number, random), not plan.is_reckless(number)
+            scenario = evolve(_journey(self._seed, journey_s, kinds, not careful), duration=run_s)
+            world = SimulatedWorld(scenario, self._seed)
+            self.description, self.config = scenario.description, world.config
+            self.injection = Injection(world, plan.faults(number, random, run_s), self.config, self._seed)
+        trial = Trial(self.config, self.injection.effects, careful)
+        self.judge = Judge(trial, [*CHECKERS, *load_checkers(plan.checkers)])
         self.needs_disk = any(kind.needs is Need.DISK for kind in kinds)
 
     def cycles(self, folder: Path | None) -> Generator[Cycle, None, None]:
@@ -45,7 +52,7 @@ class Attempt:
                 yield cycle
 
     def verdict(self) -> Run:
-        return self.judge.verdict(self._number, self.scenario.description, self._draw)
+        return self.judge.verdict(self._number, self.description, self._draw)
 
     def results(self) -> dict[str, object]:
         """For the summary, when the run is made again as a run folder."""
@@ -60,14 +67,12 @@ def make_run(plan: Plan, number: int) -> Run:
             run = _tried(Attempt(plan, number, draw), may_give_up=draw < MOST_DRAWS)
             if run.outcome is not Outcome.NO_EFFECT or run.findings:
                 break
+    except InputError as error:
+        raise InputError(f"{error}\nThis was run {number}: {plan.command(number)}") from error.__cause__
     except Exception as error:
         error.add_note(f"This was run {number}: {plan.command(number)}")
         raise
     return run
-
-
-def checkers_of(plan: Plan) -> list[type[Checker]]:
-    return [*CHECKERS, *(plugged_in("checker", name, Checker) for name in plan.checkers)]
 
 
 def _tried(attempt: Attempt, may_give_up: bool) -> Run:

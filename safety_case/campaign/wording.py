@@ -3,17 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from models.units import HOUR
-from safety_case.campaign.residual_risks import risk_of, unlisted_hazards
-from safety_case.campaign.results import Campaign, Category, FaultRecord, Outcome, Run
+from safety_case.campaign.campaign import Campaign
+from safety_case.campaign.residual_risks import risk_of
+from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
 
 _MOST_SHOWN = 10
 
 
 def campaign_in_words(campaign: Campaign) -> str:
     hours = sum(run.length for run in campaign.runs) / HOUR
-    unlisted = unlisted_hazards(campaign)
+    unlisted = campaign.failures
     flawed = [run for run in campaign.runs if run.findings and run.outcome is not Outcome.HAZARDOUS]
-    lines = [f"{len(campaign.runs)} runs, {hours:.1f} simulated hours", "", *_table(campaign)]
+    lines = [f"{len(campaign.runs)} runs, {hours:.1f} hours of running", *campaign.notes, "", *_table(campaign)]
     lines += _section("Hazardous, and no listed residual risk", unlisted, campaign)
     lines += _section("Hazardous, as a listed residual risk", [run for run in campaign.runs if risk_of(run)], campaign)
     lines += _section("Safe, but a checker complained", flawed, campaign)
@@ -34,7 +35,7 @@ def run_in_words(run: Run) -> str:
 def _table(campaign: Campaign) -> Iterator[str]:
     outcomes = [each for each in Outcome if each is not Outcome.NO_EFFECT or campaign.count()[each]]
     yield " " * 14 + "".join(f"{_words(outcome):>11}" for outcome in outcomes)
-    for category in Category:
+    for category in (each for each in Category if each is not Category.NO_FAULT or campaign.count(each)):
         counts = campaign.count(category)
         yield f"{_words(category):<14}" + "".join(f"{counts[outcome]:>11}" for outcome in outcomes)
 

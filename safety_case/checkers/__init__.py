@@ -22,5 +22,6 @@ CHECKERS: tuple[type[Checker], ...] = (
     NoNeedlessBraking,
     Recovers,
 )
+HAZARD_CHECKERS = tuple(checker for checker in CHECKERS if checker.hazardous)
 
-__all__ = ["CHECKERS", "Checker", "Finding", "Trial"]
+__all__ = ["CHECKERS", "HAZARD_CHECKERS", "Checker", "Finding", "Trial"]

@@ -35,8 +35,15 @@ class Checker:
     name: ClassVar[str] = ""  # by default the class's own
     hazardous: ClassVar[bool] = True  # whether a complaint makes the run hazardous, or is only reported
 
+    margin = 1.0  # the least so far
+    exercised = False  # whether the run has come into a situation in which this checker could have complained
+
     def __init__(self, trial: Trial) -> None:
         self.trial = trial
+
+    def note_margin(self, margin: float) -> None:
+        """How close a complaint was, from 1 for far off to 0. The search steers towards small margins."""
+        self.margin = min(self.margin, margin)
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         """What is wrong in this cycle, if anything. `now` is in seconds after the run's first cycle."""

@@ -1,5 +1,7 @@
 """A fault that stays hidden waits for a second one."""
 
+import math
+
 from models.results import State
 from safety_case.checkers.checker import Checker, Trial
 from testbed.world import Cycle, Truth
@@ -31,7 +33,7 @@ class DetectedInTime(Checker):
         return None
 
     def _harboured(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
-        counted = cycle.vote.state in (State.NOMINAL, State.DEGRADED)
+        counted = cycle.vote.state in (State.NOMINAL, State.DEGRADED) and not math.isnan(truth.speed)
         for board, output in cycle.boards.items():
             speed = output.result.speed
             wrong = speed is not None and not speed.low - _GROSS_ERROR <= truth.speed <= speed.high + _GROSS_ERROR

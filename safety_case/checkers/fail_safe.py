@@ -12,6 +12,7 @@ class BrakesWithoutSpeed(Checker):
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         state, brakes = cycle.vote.state, cycle.brakes
+        self.exercised |= state is State.SAFE or (state is State.STARTING and abs(truth.speed) > 0)
         if state in (State.STARTING, State.SAFE) and not (brakes.traction_cut and (brakes.emergency or brakes.spring)):
             return f"the train was free to move in state {state}"
         return None

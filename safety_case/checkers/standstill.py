@@ -12,6 +12,10 @@ class NoFalseStandstill(Checker):
     name = "standstill"
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
-        if cycle.vote.standstill and abs(truth.speed) > _MOVING:
-            return f"standstill was declared at {truth.speed:.2f} m/s"
+        self.exercised |= abs(truth.speed) > _MOVING and cycle.vote.speed is not None
+        if cycle.vote.standstill:
+            margin = 1 - abs(truth.speed) / (_MOVING + truth.speed_accuracy)
+            if margin < 0:
+                return f"standstill was declared at {truth.speed:.2f} m/s"
+            self.note_margin(margin)
         return None

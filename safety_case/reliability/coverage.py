@@ -6,7 +6,8 @@ from fnmatch import fnmatchcase
 
 from attrs import frozen
 
-from safety_case.campaign.results import Campaign, Category, Outcome, Run
+from safety_case.campaign.campaign import Campaign
+from safety_case.campaign.results import Category, Outcome, Run
 from safety_case.reliability.confidence import lower_bound
 
 

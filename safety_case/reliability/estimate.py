@@ -5,7 +5,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from models.results import CHANNELS
-from safety_case.campaign.results import Campaign
+from safety_case.campaign.campaign import Campaign
 from safety_case.reliability import pfh
 from safety_case.reliability.coverage import Coverage, coverage
 from safety_case.reliability.fault_tree import Event, Gate

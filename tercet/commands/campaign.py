@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tercet.console import CHECK_FAILED, INTERRUPTED
+from tercet.options import Checkers, Scheduler, Workers
 
 if TYPE_CHECKING:
     from safety_case.campaign.plan import Plan
@@ -21,44 +22,50 @@ def command(
         list[str] | None,
         typer.Option(metavar="NAME", help="Only this kind of fault, or your file.py:Class. Repeatable."),
     ] = None,
-    checker: Annotated[
-        list[str] | None, typer.Option(metavar="FILE.py:CLASS", help="Add a checker of your own. Repeatable.")
-    ] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Processes.  [default: one per core]")] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
-    ] = None,
+    checker: Checkers = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     only: Annotated[
         int | None, typer.Option(metavar="RUN", min=0, help="Make this one run again, as a run folder with a report.")
     ] = None,
+    scenario: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Inject into this scenario, and not into drawn journeys.")
+    ] = None,
+    log: Annotated[Path | None, typer.Option("--log", metavar="LOG", help="Inject into this sensor log.")] = None,
+    config: Annotated[Path | None, typer.Option(metavar="TOML", help="The log's configuration.")] = None,
+    truth: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="The log's reference. Without it, the fault-free run stands in.")
+    ] = None,
+    junit: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write JUnit XML, a test case for each run.")
+    ] = None,
 ) -> None:
-    """Inject seeded faults into varied journeys, and judge each run against the truth.
+    """Inject seeded faults into varied journeys or your own, and judge each run against the truth.
 
-    After a kill, the same command resumes. Exits with 1 if a single fault was hazardous, or a combination that is not
-    a listed residual risk.
+    After a kill, the same command resumes. Exits with 1 if a run was hazardous beyond the listed residual risks.
     """
-    from safety_case.campaign.residual_risks import is_unlisted_hazard
-    from safety_case.campaign.runner import make_plan, run_campaign
+    from safety_case.campaign.campaign import Campaign
+    from safety_case.campaign.runner import make_plan, prepare_junit, run_plan, write_junit
+    from safety_case.campaign.software import header_of
     from safety_case.campaign.wording import campaign_in_words, run_in_words
     from tercet.console import progress_bar, say
 
-    kinds, checkers = kind or [], checker or []
-    if only is not None:
-        made = [_reproduce(make_plan(seed, quick, kinds, checkers), only, out)]
-        say(f"\n{run_in_words(made[0])}")
-    else:
-        try:
+    try:
+        with progress_bar("Preparing"):
+            plan = make_plan(seed, quick, kind or [], checker or [], scenario, log, config, truth)
+        prepare_junit(junit)
+        if only is not None:
+            campaign = Campaign(header_of(plan), (_reproduce(plan, only, out),))
+            say(f"\n{run_in_words(campaign.runs[0])}")
+        else:
             with progress_bar("Injecting faults") as show:
-                campaign = run_campaign(
-                    out, runs=runs, seed=seed, quick=quick, kinds=kinds, checkers=checkers, workers=workers,
-                    scheduler=scheduler, progress=show,
-                )  # fmt: skip
-        except KeyboardInterrupt:
-            say("Interrupted. The same command resumes.")
-            raise typer.Exit(INTERRUPTED) from None
-        made = list(campaign.runs)
-        say(f"{campaign_in_words(campaign)}\nEvery run is in {out / 'runs.csv'}.")
-    if any(map(is_unlisted_hazard, made)):
+                campaign = run_plan(out, plan, runs, workers, scheduler, show)
+            say(f"{campaign_in_words(campaign)}\nEvery run is in {out / 'runs.csv'}.")
+    except KeyboardInterrupt:
+        say("Interrupted. The same command resumes.")
+        raise typer.Exit(INTERRUPTED) from None
+    write_junit(junit, campaign)
+    if not campaign.passed:
         raise typer.Exit(CHECK_FAILED)
 
 
@@ -72,6 +79,10 @@ def _reproduce(plan: "Plan", number: int, folder: Path) -> "Run":
     if (folder / HEADER).exists():
         raise InputError(f"{folder}: holds a campaign; give a run a folder of its own")
     attempt, facts = Attempt(plan, number, make_run(plan, number).draws), {"command": plan.command(number)}
-    about = RunInfo(f"Run {number} of a campaign", attempt.scenario.description, facts, results=attempt.results)
+    inputs = [Path(each) for each in plan.own.options[1::2]] if plan.own else []
+    if plan.own and plan.own.log:
+        facts |= {"log": plan.own.log, "reference": plan.own.truth or "the fault-free run"}
+    title = f"Run {number} of a campaign"
+    about = RunInfo(title, attempt.description, facts, warnings=plan.notes, inputs=inputs, results=attempt.results)
     record_with_progress(attempt.cycles(folder), attempt.injection, folder, attempt.config, about)
     return attempt.verdict()

@@ -5,6 +5,9 @@ from typing import Annotated
 
 import typer
 
+from tercet.options import Checkers
+from tercet.strict import Strict, enforce
+
 
 def command(
     scenario: Annotated[str, typer.Argument(help="A built-in name (see --list) or a TOML file.")] = "demo",
@@ -21,6 +24,8 @@ def command(
     ] = False,
     list_: Annotated[bool, typer.Option("--list", help="List the built-in scenarios, and run none.")] = False,
     show: Annotated[bool, typer.Option("--show", help="Print the scenario, to start your own from.")] = False,
+    strict: Strict = False,
+    checker: Checkers = None,
 ) -> None:
     """Drive a simulated train with three boards, each in a process of its own."""
     from models.errors import InputError
@@ -36,6 +41,7 @@ def command(
     if realtime and single:
         raise InputError("--realtime needs three processes, so it cannot go with --single")
 
+    from safety_case.checkers.checks import checks_for
     from tercet.terminal import record_with_progress
     from testbed.simulating import Simulation
 
@@ -43,4 +49,8 @@ def command(
     if out is None:
         raise InputError("--out DIR is missing: it names the run folder. --list shows the scenarios")
     cycles = simulation.cycles(out, "realtime" if realtime else "single" if single else "processes")
-    record_with_progress(cycles, simulation.world, out, simulation.config, simulation.about)
+    world, config = simulation.world, simulation.config
+    checks = checks_for(config, world.effects, checker or ())
+    enforce(
+        record_with_progress(checks.following(cycles), world, out, config, checks.reported_in(simulation.about)), strict
+    )

@@ -13,7 +13,7 @@ from hw_adapters.files.structure import structure
 from hw_adapters.files.toml import read
 from models.config.setting import SettingError, setting
 from models.text import nearest
-from testbed.fault import Fault
+from testbed.fault import ClassName, Fault
 from testbed.faults import balises, clocks, computation, link, physical, sensors, storage
 from testbed.faults.injector import Injector
 from testbed.faults.kind import Kind, Parameter, Scope
@@ -57,7 +57,7 @@ def find_kind(name: str) -> Kind:
 
 def plugged_in(key: str, name: str, base: type[T]) -> type[T]:
     try:
-        found = user_code.find(name)
+        found = name.named if isinstance(name, ClassName) else user_code.find(name)
     except user_code.UserCodeError as error:
         raise SettingError(key, f'"{name}" cannot be loaded: {error}') from None
     if not (isinstance(found, type) and issubclass(found, base)):

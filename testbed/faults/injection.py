@@ -7,7 +7,7 @@ from models.config.setting import SettingError
 from models.errors import InputError
 from models.events import Event
 from models.samples import Inputs
-from testbed.fault import Fault, Impairment
+from testbed.fault import Fault, Impairment, bound_to_this_process
 from testbed.faults.catalogue import check
 from testbed.faults.effect import Effect
 from testbed.faults.injector import BOARD_HOOKS, WORLD_HOOKS, Injector
@@ -60,6 +60,12 @@ class Injection:
                 self.effects[number - 1].began(elapsed(event.t, self._origin))
         for effect in self.effects:
             effect.watch(now, cycle)
+
+    def check_portable(self) -> None:
+        """Before boards in processes of their own are given the tamper."""
+        on_boards = (each.fault.kind for each in self.effects if each.kind.injector.overrides(BOARD_HOOKS))
+        if cause := bound_to_this_process(on_boards):
+            raise InputError(cause)
 
     def summary(self) -> list[dict[str, object]]:
         return [effect.summary() for effect in self.effects]

@@ -10,6 +10,7 @@ Summary = Mapping[str, Any]
 
 CAPTIONS = {
     "train": "Where the simulated train truly was at the end.",
+    "findings": "Each checker's first complaint. Times are seconds after the first cycle.",
     "faults": "What was injected. Times are seconds after the first cycle. A fault with no duration lasts to the end.",
 }
 _UNITS = {"s": "s", "m": "m", "mps": "m/s", "kwh": "kWh"}
@@ -51,12 +52,16 @@ def headlines(summary: Summary) -> Iterator[Headline]:
         yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; bounds up to {widest:.2f} m/s apart")
         yield Headline("Slide or spin", span(summary["slip_s"]) if summary["slip_s"] else "none seen")
     yield _exclusions(summary)
-    if summary["truth"] or summary["intervention_count"]:
+    if summary["passed_danger_point"] is not None or summary["intervention_count"]:
         yield _brakes(summary)
     if summary["truth"]:
         yield _truth(summary["truth"])
     if summary["passed_danger_point"]:
         yield Headline("Danger point", "passed", f"by {-summary['truth']['danger_point_margin_m']:z,.1f} m", "bad")
+    if findings := summary.get("findings"):
+        hazards = [each for each in findings if each["hazardous"]]
+        detail = "; ".join(f"{each['checker']} at {each['time']:.2f} s" for each in hazards or findings)
+        yield Headline("Checkers", "hazard" if hazards else "complaint", detail, "bad" if hazards else "caution")
 
 
 def span(seconds: float) -> str:

@@ -66,6 +66,7 @@ class RunStatistics:
 
     def summary(self, about: RunInfo, *, interrupted: bool = False) -> dict[str, Any]:
         results = dict(about.results())
+        truth = self._truth or (_AgainstTruth() if "reference" in about.facts else None)
         return {
             "format": FORMAT,
             "version": VERSION,
@@ -78,8 +79,8 @@ class RunStatistics:
             **self._odometry(),
             **self._exclusions.summary(),
             **self._interventions.summary(),
-            "passed_danger_point": self._truth and self._truth.margin < 0,
-            "truth": self._truth and self._truth.summary(),
+            "passed_danger_point": None if "log" in about.facts else self._truth and self._truth.margin < 0,
+            "truth": truth and truth.summary(),
             "common_causes": list(about.common_causes),
             "warnings": [*about.warnings, *cast(list[str], results.pop("warnings", []))],
             **results,
@@ -108,16 +109,21 @@ class _AgainstTruth:
     def __init__(self) -> None:
         self.margin = math.inf  # the least room left to a danger point
         self._compared = self._speed_misses = self._distance_misses = 0
-        self._worst_error = 0.0
+        self._worst_error = self._squared_error = 0.0
+        self._worst_distance_error: float | None = None
 
     def add(self, vote: Vote, truth: Truth) -> None:
         if truth.danger_point is not None:
             self.margin = min(self.margin, truth.danger_point - truth.position)
         if vote.speed and vote.distance:
             self._compared += 1
-            self._speed_misses += not vote.speed.widened(_SLACK).contains(truth.speed)
-            self._distance_misses += not vote.distance.widened(_SLACK).contains(truth.distance)
+            self._speed_misses += not vote.speed.widened(_SLACK + truth.speed_accuracy).contains(truth.speed)
+            if not math.isnan(truth.distance):
+                bounds = vote.distance.widened(_SLACK + truth.distance_accuracy)
+                self._distance_misses += not bounds.contains(truth.distance)
+                self._worst_distance_error = max(self._worst_distance_error or 0.0, abs(bounds.value - truth.distance))
             self._worst_error = max(self._worst_error, abs(vote.speed.value - truth.speed))
+            self._squared_error += (vote.speed.value - truth.speed) ** 2
 
     def summary(self) -> dict[str, object]:
         return {
@@ -125,5 +131,7 @@ class _AgainstTruth:
             "speed_misses": self._speed_misses,
             "distance_misses": self._distance_misses,
             "max_speed_error_mps": round(self._worst_error, 4),
+            "rms_speed_error_mps": round(math.sqrt(self._squared_error / max(self._compared, 1)), 4),
+            "max_distance_error_m": self._worst_distance_error and round(self._worst_distance_error, 3),
             "danger_point_margin_m": round(self.margin, 3) if self.margin < math.inf else None,
         }

@@ -5,7 +5,7 @@ from itertools import groupby
 
 from attrs import frozen
 
-from safety_case.campaign.residual_risks import is_unlisted_hazard, unlisted_hazards
+from safety_case.campaign.residual_risks import is_unlisted_hazard
 from safety_case.campaign.results import Category, Outcome, Run
 from safety_case.case import Hazard
 from safety_case.evidence.pack.evidence import Evidence, Result, Status, status_of, worst
@@ -71,7 +71,7 @@ def of_hazard(evidence: Evidence, hazard: Hazard) -> tuple[Solution, ...]:
     tested = Solution("Tests", hazard.identity, evidence.of_requirements(evidence.case.against(hazard)))
     if not hazard.checkers:
         return (tested,)
-    unlisted = unlisted_hazards(evidence.campaign)
+    unlisted = evidence.campaign.failures
     found = [run for run in unlisted if any(each.checker in hazard.checkers for each in run.findings)]
     return tested, _runs(evidence, evidence.campaign.runs, found, "met it beyond the residual risks")
 

@@ -7,8 +7,9 @@ from statistics import median
 from typing import get_args
 
 from models.config.sensors import Grade
+from safety_case.campaign.campaign import Campaign
 from safety_case.campaign.residual_risks import residual_risks, risk_of
-from safety_case.campaign.results import Campaign, Category, Outcome
+from safety_case.campaign.results import Category, Outcome
 from safety_case.case import Part
 from safety_case.checkers import CHECKERS
 from safety_case.evidence.pack.evidence import Evidence

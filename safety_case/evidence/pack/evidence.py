@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from attrs import frozen
 
-from safety_case.campaign.results import Campaign
+from safety_case.campaign.campaign import Campaign
 from safety_case.case import Case, Requirement
 from safety_case.exploration.explorer import Exploration
 from safety_case.reliability.estimate import Estimate

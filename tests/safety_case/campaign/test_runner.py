@@ -131,10 +131,11 @@ def test_a_fault_and_a_checker_of_your_own_can_fail_a_campaign(tmp_path):
     assert f"{' '.join(plugged)} --only 0" in result.out
 
 
-def test_an_error_in_a_run_names_the_run(tmp_path):
-    with pytest.raises(ZeroDivisionError) as raised:
-        run_campaign(tmp_path, runs=1, checkers=[own.Broken], workers=1)
-    assert "--checker tests.safety_case.campaign.own:Broken --only 0" in raised.value.__notes__[0]
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_checker_that_crashes_is_no_hazard_and_the_error_names_the_run(tmp_path, workers):
+    with pytest.raises(InputError, match="the checker Broken crashed with ZeroDivisionError") as raised:
+        run_campaign(tmp_path, runs=1, checkers=[own.Broken], workers=workers)
+    assert "--checker tests.safety_case.campaign.own:Broken --only 0" in str(raised.value)
     assert not list(tmp_path.iterdir())
 
 
@@ -148,7 +149,7 @@ def test_an_error_in_a_run_names_the_run(tmp_path):
         (["--workers", "0"], "workers must be"),
         (["--seed", "-1"], "seed must be"),
         (["--kind", "wheel_ded"], "did you mean wheel_dead"),
-        (["--checker", "nowhere:Nothing"], "cannot be imported"),
+        (["--checker", "nowhere:Nothing"], "cannot be loaded"),
         (["--runs", "3", "--scheduler", "nonsense://"], "dask"),
         (["--runs", "3", "--scheduler", ""], "tcp://HOST:PORT"),
     ],

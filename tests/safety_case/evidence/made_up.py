@@ -2,9 +2,10 @@
 
 from attrs import evolve
 
+from safety_case.campaign.campaign import Campaign
 from safety_case.campaign.folder import open_campaign
 from safety_case.campaign.plan import Plan
-from safety_case.campaign.results import Campaign, Category, FaultRecord, Outcome, Run
+from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
 from safety_case.campaign.software import header_of
 from safety_case.case import load_case
 from safety_case.checkers import Finding
