@@ -86,7 +86,7 @@ def test_a_stop_is_needless_after_one_fault_only():
     pair, common = (BIAS, Fault("imu_dead", "a", 1)), (Fault("wheel_bias", "ab", 1),)
     runs = [judged(SAFE, faults) for faults in ((BIAS,), pair, common)]
     assert [complaints(run) for run in runs] == [["needless_braking"], [], []]
-    assert [run.category for run in runs] == list(Category)
+    assert [run.category for run in runs] == [Category.SINGLE, Category.PAIR, Category.COMMON_CAUSE]
 
 
 def test_a_stop_is_not_needless_with_no_electric_brake_left():

@@ -130,6 +130,8 @@ def test_the_summary_compares_with_the_truth_where_there_is_one():
         "speed_misses": 1,
         "distance_misses": 1,
         "max_speed_error_mps": 1,
+        "rms_speed_error_mps": 0.6,
+        "max_distance_error_m": 20,
         "danger_point_margin_m": -5,
     }
 
