@@ -44,7 +44,12 @@ def write_atomically(path: Path, data: bytes) -> None:
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)
-    if os.name == "posix":  # the new name is only durable once its folder is
+    sync_name(path)
+
+
+def sync_name(path: Path) -> None:
+    """A new name is only durable once its folder is."""
+    if os.name == "posix":
         folder = os.open(path.parent, os.O_RDONLY)
         try:
             os.fsync(folder)

@@ -5,20 +5,31 @@ from pathlib import Path
 
 from hw_adapters.devices.device import DeviceError
 from models.config.devices import Counter
+from models.config.sensors import Wheel
 from models.cycle import BoardOutput
 from models.samples import Inputs, PulseSample
 
 CONTINUOUS_MODES = ("normal", "modulo-n")
+ONE_WAY = {"increase": 1, "decrease": -1}  # the functions that know no direction
 SLOWEST_READ_S = 0.002
+
+
+def sign_fault(settings: Counter, wheel: Wheel, folder: Path) -> str:
+    path = folder / settings.count / "function"
+    if wheel.signed and path.exists() and (function := path.read_text().strip()) in ONE_WAY:
+        return f"the counter's function is {function!r}, so it cannot tell reverse: set wheel.signed = false"
+    return ""
 
 
 class CounterTachometer:
     """Whatever the device's own floor and ceiling, the pulses handed on wrap at `wheel.counter_bits`."""
 
-    def __init__(self, settings: Counter, bits: int, folder: Path) -> None:
+    def __init__(self, settings: Counter, wheel: Wheel, folder: Path) -> None:
         self._folder = folder / settings.count
-        self._sign = -1 if settings.reversed else 1
-        self._wrap = 1 << bits
+        self._wrap = 1 << wheel.counter_bits
+        if cause := sign_fault(settings, wheel, folder):
+            raise DeviceError(cause)
+        self._sign = ONE_WAY.get(self._optional("function", ""), -1 if settings.reversed else 1)
         mode = self._optional("count_mode", "normal")
         if mode not in CONTINUOUS_MODES:
             raise DeviceError(f"count_mode is {mode!r}: it would stop counting, and look like a locked wheel")

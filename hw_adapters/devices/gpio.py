@@ -11,16 +11,19 @@ from models.config.devices import READ_BACKS, Gpio
 from models.cycle import BoardOutput
 from models.samples import Inputs
 
+FIELDS = dict.fromkeys(READ_BACKS, "relays") | dict.fromkeys(("detector_forward", "detector_backward"), "detector")
+FIELDS |= {"standstill": "standstill_signal", "relay_closed": "relay_closed"}  # of Inputs, by the input line's key
+
 
 class GpioLines:
     """Every output starts and ends inactive, which brakes.
 
-    A killed process leaves its lines as they were. Only the watchdog line, which then stops changing, covers that.
+    Once the process ends, a line may keep its level or float. The watchdog line and pull resistors cover that.
     """
 
     def __init__(self, settings: Gpio, folder: Path) -> None:
         self._outputs, self._inputs = settings.outputs, settings.inputs
-        self._beat = False
+        self._beat, self._levels = False, len(settings.brake_level)
         directions = dict.fromkeys(self._inputs.values(), Direction.INPUT)
         directions |= dict.fromkeys(self._outputs.values(), Direction.OUTPUT)
         if not directions:
@@ -59,6 +62,8 @@ class GpioLines:
             coil_forward=output.coil is Coil.TEST_FORWARD,
             coil_backward=output.coil is Coil.TEST_BACKWARD,
             power_off=output.may_power_off,
+            # A line for each step, so that wiring them 2-out-of-3 gives the middle one of three boards' levels.
+            **{f"brake_level[{index}]": output.brakes.level > index for index in range(self._levels)},
         )
 
     def close(self) -> None:

@@ -1,14 +1,14 @@
 """All of a board's devices, as one."""
 
 from collections import ChainMap
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
 
 from hw_adapters.devices.counter import CounterTachometer
-from hw_adapters.devices.device import Device
+from hw_adapters.devices.device import Opener
 from hw_adapters.devices.iio import IioImu
 from hw_adapters.devices.plugin import plugin_opener
 from hw_adapters.devices.reconnecting import RETRY_S, ReconnectingDevice
@@ -19,7 +19,7 @@ from models.errors import InputError
 from models.events import EventLog
 from models.samples import SAMPLE_FIELDS, STATE_FIELDS, TIMED, Inputs
 
-Opener = tuple[str, Callable[[], Device]]
+SILENCE_S = 2.5  # at least, until a device that gives nothing usable is reported
 MAX_EARLY_S = 1.0  # a later stamp is wrong, and is left for the channel to drop and report
 
 
@@ -28,13 +28,12 @@ class Hardware:
 
     def __init__(self, config: Config, events: EventLog, folder: Path = Path()) -> None:
         if config.devices == Devices():
-            raise InputError("[devices] is empty, so the board has nothing to read; deploy/tercet.toml is an example")
-        openers = list(_openers(config, events, folder))
+            raise InputError("[devices] is empty, so the board has nothing to read; `tercet example` writes an example")
+        found = list(openers(config, events, folder))
+        silence_s = max(config.wheel.timeout, SILENCE_S)
         # A counter starts from any value when it comes back. Waiting out the timeout makes the channel forget the last.
         pauses = {"counter": config.wheel.timeout + RETRY_S}
-        self._devices = [
-            ReconnectingDevice(name, opener, events, pauses.get(name, RETRY_S)) for name, opener in openers
-        ]
+        self._devices = [ReconnectingDevice(each, events, pauses.get(each.name, RETRY_S), silence_s) for each in found]
         self._early = Inputs()
 
     def poll(self, now: float) -> Inputs:
@@ -75,27 +74,30 @@ def merge(parts: Sequence[Inputs]) -> Inputs:
     return Inputs(**merged)
 
 
-def _openers(config: Config, events: EventLog, folder: Path) -> Iterator[Opener]:
+def openers(config: Config, events: EventLog, folder: Path) -> Iterator[Opener]:
     """The relays come first, so that they are the first to be written and the first to drop."""
     devices = config.devices
     if devices.gpio:
         with _needs_extra("gpio"):
-            from hw_adapters.devices.gpio import GpioLines
-        yield "gpio", partial(GpioLines, devices.gpio, folder)
+            from hw_adapters.devices.gpio import FIELDS, GpioLines
+        fields = frozenset(FIELDS[key] for key in devices.gpio.inputs)
+        yield Opener("gpio", partial(GpioLines, devices.gpio, folder), fields)
     if devices.counter:
-        yield "counter", partial(CounterTachometer, devices.counter, config.wheel.counter_bits, folder)
+        yield Opener(
+            "counter", partial(CounterTachometer, devices.counter, config.wheel, folder), frozenset({"pulses"})
+        )
     if devices.iio:
-        yield "iio", partial(IioImu, devices.iio, folder)
+        yield Opener("iio", partial(IioImu, devices.iio, folder, events), frozenset({"imu"}))
     for name, bus in devices.can.items():
         with _needs_extra("can"):
             from hw_adapters.devices.canbus import can_opener
-        yield f"can.{name}", can_opener(f"can.{name}", bus, events, folder)
+        yield can_opener(f"can.{name}", bus, events, folder)
     if devices.nmea:
         with _needs_extra("nmea"):
             from hw_adapters.devices.nmea import NmeaReceiver
-        yield "nmea", partial(NmeaReceiver, devices.nmea, folder)
+        yield Opener("nmea", partial(NmeaReceiver, devices.nmea, folder), frozenset({"gnss"}))
     for plugin in devices.plugins:
-        yield plugin.factory, plugin_opener(plugin, folder)
+        yield plugin_opener(plugin, folder)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
 from hw_adapters import user_code
-from hw_adapters.devices.device import Device, DeviceError
+from hw_adapters.devices.device import Device, DeviceError, Opener
 from hw_adapters.link.codec import MalformedError, pack, unpack
 from models.config.devices import READ_BACKS, Plugin
 from models.cycle import BoardOutput
@@ -18,13 +18,13 @@ MAX_SAMPLES_PER_POLL = 1024
 KINDS = {name: get_args(hint)[0] for name, hint in get_type_hints(Inputs).items()}  # of a sample, or of a known state
 
 
-def plugin_opener(plugin: Plugin, folder: Path) -> Callable[[], Device]:
+def plugin_opener(plugin: Plugin, folder: Path) -> Opener:
     try:
         factory = user_code.find(plugin.factory, folder)
         inspect.signature(factory).bind(**plugin.options)
     except Exception as error:
         raise InputError(f"devices.plugins: cannot use {plugin.factory}: {error}") from error
-    return partial(CheckedDevice, partial(factory, **plugin.options))
+    return Opener(plugin.factory, partial(CheckedDevice, partial(factory, **plugin.options)), None)
 
 
 class CheckedDevice:

@@ -1,18 +1,21 @@
-"""Keeps one device plugged in."""
+"""Keeps one device plugged in, and says whether it is ready, silent or lost."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
 from threading import Thread
 
-from hw_adapters.devices.device import Device
+from hw_adapters.devices.device import Device, Opener
 from models.cycle import BoardOutput
 from models.events import EventLog
-from models.samples import Inputs
+from models.samples import TIMED, Inputs
 
 RETRY_S = 1.0
 CLOSE_WAIT_S = 2.0
 NOTHING = Inputs()
+_CONTINUAL = [name for name in Inputs._fields if name not in ("balises", "authorities")]
+_MAX_OFFSET_S = 1.0  # of a usable sample's stamp from the present
 
 
 class ReconnectingDevice:
@@ -22,14 +25,17 @@ class ReconnectingDevice:
     exception counts as a failure: no driver or plug-in may stop the vote.
     """
 
-    def __init__(self, name: str, open_device: Callable[[], Device], events: EventLog, retry_s: float = RETRY_S):
-        self._name, self._open, self._events, self._retry_s = name, open_device, events, retry_s
+    def __init__(self, opener: Opener, events: EventLog, retry_s: float, silence_s: float) -> None:
+        self._name, self._open, self._events = opener.name, opener.open, events
+        self._retry_s, self._silence_s = retry_s, silence_s
+        self._expected = opener.fields or frozenset()  # a plug-in is expected to go on with what it has begun
+        self._usable_at: dict[str, float] = {}
         self._device: Device | None = None
         self._attempt: Future[Device | None] | None = None
         self._retry_at = self._now = -float("inf")
-        self._cause: str | None = "not yet opened"
+        self._state = ("", "")
         try:
-            self._device = open_device()
+            self._device = opener.open()
         except Exception as error:
             self._report(error)
 
@@ -44,9 +50,10 @@ class ReconnectingDevice:
         except Exception as error:
             self._lose(self._device, error)
             return NOTHING
-        if self._cause is not None:
-            self._cause = None
-            self._events.add("device", device=self._name, state="ready")
+        if missing := self._missing(now, inputs):
+            self._enter("silent", f"nothing usable for {', '.join(missing)}")
+        else:
+            self._enter("ready")
         return inputs
 
     def write(self, output: BoardOutput) -> None:
@@ -65,7 +72,20 @@ class ReconnectingDevice:
         self._device = self._attempt = None
         self._retry_at = float("inf")
 
+    def _missing(self, now: float, inputs: Inputs) -> list[str]:
+        for name in _CONTINUAL:
+            value = getattr(inputs, name)
+            if name in TIMED:
+                given = bool(value)
+                usable = any(abs(now - each.t) <= _MAX_OFFSET_S and all(map(math.isfinite, each)) for each in value)
+            else:
+                given = usable = value is not None
+            if usable or ((given or name in self._expected) and name not in self._usable_at):
+                self._usable_at[name] = now
+        return [name for name, t in self._usable_at.items() if now - t > self._silence_s]
+
     def _lose(self, device: Device, error: Exception) -> None:
+        self._usable_at.clear()
         self._device, self._attempt = None, _in_background(device.close)
         self._retry_at = self._now + self._retry_s
         self._report(error)
@@ -83,10 +103,12 @@ class ReconnectingDevice:
                 self._report(error)
 
     def _report(self, error: Exception) -> None:
-        cause = f"{type(error).__name__}: {error}"[:200]
-        if cause != self._cause:
-            self._cause = cause
-            self._events.add("device", device=self._name, state="lost", cause=cause)
+        self._enter("lost", f"{type(error).__name__}: {error}"[:200])
+
+    def _enter(self, state: str, cause: str = "") -> None:
+        if self._state != (state, cause):
+            self._state = state, cause
+            self._events.add("device", device=self._name, state=state, **({"cause": cause} if cause else {}))
 
 
 def _in_background(job: Callable[[], Device | None]) -> Future[Device | None]:

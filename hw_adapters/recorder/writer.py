@@ -1,14 +1,17 @@
 """Writes recordings on a thread of its own, so that a slow or full disk never delays a cycle."""
 
+import os
 import queue
 import re
 import threading
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from mcap.writer import Writer
 
+from hw_adapters.checked_file import sync_name
 from hw_adapters.recorder.entries import FORMAT, PROFILE, Entry, Topic
 from models.config.link import Storage
 from models.version import __version__
@@ -62,7 +65,7 @@ class Recorder:
             try:
                 if entries[0].topic is Topic.SNAPSHOT:
                     self._finish()
-                    self._file = _File(self._next_path(), self._name)
+                    self._file = _File(self._next_path(), self._name, self._limits.sync_interval)
                 if self._file:
                     self._file.add(entries)
             except OSError as error:
@@ -89,8 +92,10 @@ class Recorder:
 
 
 class _File:
-    def __init__(self, path: Path, name: str) -> None:
+    def __init__(self, path: Path, name: str, sync_interval: float) -> None:
+        self._sync_interval, self._synced_at = sync_interval, float("-inf")
         self._stream = path.open("xb")
+        sync_name(path)
         self._writer = Writer(self._stream, use_chunking=False, enable_data_crcs=True)  # a crash would cost a chunk
         self._writer.start(PROFILE)
         self._writer.add_metadata(PROFILE, {"format": FORMAT, "software": __version__, "board": name})
@@ -104,7 +109,15 @@ class _File:
             nanoseconds = max(round(t * 1e9), 0)
             self._writer.add_message(self._channels[topic], nanoseconds, data, nanoseconds)
         self._stream.flush()
+        if time.monotonic() - self._synced_at >= self._sync_interval:
+            self._sync()
 
     def finish(self) -> None:
         with self._stream:
             self._writer.finish()  # type: ignore[no-untyped-call]
+            self._stream.flush()
+            self._sync()
+
+    def _sync(self) -> None:
+        self._synced_at = time.monotonic()
+        os.fsync(self._stream.fileno())

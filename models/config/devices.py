@@ -13,6 +13,22 @@ READ_BACKS = {"spring_closed": "spring", "service_closed": "service", "traction_
 
 
 @frozen
+class E2e:
+    """AUTOSAR end-to-end protection of the message NAME, whether it is read or sent."""
+
+    profile: int = setting(5, "5: a 16-bit CRC and an 8-bit counter. 2: an 8-bit CRC and a 4-bit counter")
+    data_ids: tuple[int, ...] = setting((), "The data ID. Profile 2 may have 16, one for each value of the counter")
+    max_step: int = setting(3, "A frame whose counter has risen by more than this is dropped", low=1, high=14)
+
+    def __attrs_post_init__(self) -> None:
+        if self.profile not in (2, 5):
+            raise SettingError("profile", f"must be 2 or 5, not {self.profile}")
+        counts, limit = ((1, 16), 0xFF) if self.profile == 2 else ((1,), 0xFFFF)
+        if len(self.data_ids) not in counts or not all(0 <= each <= limit for each in self.data_ids):
+            raise SettingError("data_ids", f"must list {' or '.join(map(str, counts))} of the numbers 0 to {limit}")
+
+
+@frozen
 class CanBus:
     interface: str = setting("socketcan", "One of python-can's interfaces")
     channel: str = setting("can0", "The interface's name for the bus")
@@ -22,6 +38,7 @@ class CanBus:
     outputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "`Message.Signal` for each quantity sent"})
     bogie_noise: float = setting(0.1, "1 sigma of the other bogies' speeds, m/s", low=0.001, high=5)
     timeout: float = setting(0.5, "Seconds for which a state, such as the lever's, stays valid", low=0.01, high=30)
+    e2e: Mapping[str, E2e] = Factory(dict)  # by the message's name
 
     def __attrs_post_init__(self) -> None:
         if not self.dbc:
@@ -37,9 +54,13 @@ class Nmea:
 @frozen
 class Iio:
     device: str = setting("/sys/bus/iio/devices/iio:device0", "The IMU's folder in sysfs; may end in `iio:device*`")
-    gyro_device: str = setting("", "The gyros' folder, if the driver makes them a device of their own")
+    gyro_device: str = setting("", "The gyros' folder, if they are a device that `device` does not match")
     nodes: str = setting("/dev", "The folder of the character devices")
     axes: tuple[Axis, Axis, Axis] = setting(("x", "y", "z"), "The chip's axes that point forward, left and up")
+    accelerometer_scale: float | None = setting(
+        None, "m/s2 per count, if the driver's is too coarse", low=1e-15, high=1
+    )
+    gyro_scale: float | None = setting(None, "rad/s per count, if the driver's is too coarse", low=1e-15, high=1)
 
     def __attrs_post_init__(self) -> None:
         order = "".join(axis[-1] for axis in self.axes)
@@ -76,8 +97,11 @@ class Gpio:
     spring_closed: int | None = setting(None, "Input: read-back of the spring brake's relay", low=0, high=65535)
     service_closed: int | None = setting(None, "Input: read-back of the service brake's relay", low=0, high=65535)
     traction_closed: int | None = setting(None, "Input: read-back of the traction relay", low=0, high=65535)
+    brake_level: tuple[int, ...] = setting((), "Outputs: the first is active from brake level 1 on, the next from 2")
 
     def __attrs_post_init__(self) -> None:
+        if not all(0 <= line <= 65535 for line in self.brake_level):
+            raise SettingError("brake_level", "must list lines from 0 to 65535")
         users: dict[int, str] = {}
         for key, line in (self.outputs | self.inputs).items():
             if users.setdefault(line, key) != key:
@@ -90,7 +114,8 @@ class Gpio:
     @property
     def outputs(self) -> dict[str, int]:
         relays = ("emergency", "spring", "service", "traction", "watchdog")
-        return self._lines(*relays, "coil_centre", "coil_forward", "coil_backward", "power_off")
+        levels = {f"brake_level[{index}]": line for index, line in enumerate(self.brake_level)}
+        return self._lines(*relays, "coil_centre", "coil_forward", "coil_backward", "power_off") | levels
 
     @property
     def inputs(self) -> dict[str, int]:

@@ -17,12 +17,14 @@ class Link:
     timeout: float = setting(
         0.18, "Seconds until a board's last word is too old to use; 1.5 cycles if that is longer", low=0.02, high=5
     )
+    trackside: str | None = setting(None, "The address and port of the sender of authorities and virtual balises")
 
     def __attrs_post_init__(self) -> None:
-        for name, address in self.addresses.items():
+        parties = self.addresses | ({} if self.trackside is None else {"trackside": self.trackside})
+        for name, address in parties.items():
             if not _host(name, address).is_loopback and self.keys is None:
                 raise SettingError(name, "lies beyond loopback, so link.keys must be set: run `tercet keys`")
-            if list(self.addresses.values()).count(address) > 1:
+            if list(parties.values()).count(address) > 1:
                 raise SettingError(name, f"shares {address} with another board")
 
     @property
@@ -51,3 +53,4 @@ class Storage:
     folder: str = setting("tercet-data", "Where a deployed board keeps its journal, store and recordings")
     recordings: int = setting(16, "How many recording files a board keeps; 0 turns the recorder off", low=0, high=10000)
     recording_size: float = setting(32.0, "Megabytes at which the next recording file is begun", low=0.1, high=1000)
+    sync_interval: float = setting(1.0, "Seconds between syncs of the recording to the disk", low=0.1, high=3600)

@@ -4,7 +4,10 @@ import subprocess
 import zlib
 from collections import Counter
 from contextlib import closing
+from itertools import count
 from pathlib import Path
+from threading import current_thread
+from types import SimpleNamespace
 
 import msgpack
 import pytest
@@ -13,6 +16,7 @@ from mcap.reader import make_reader
 from hw_adapters.link.codec import MalformedError, pack, unpack
 from hw_adapters.link.keys import new_keys
 from hw_adapters.link.protocol import peers_of
+from hw_adapters.recorder import writer
 from hw_adapters.recorder.entries import Entry, Topic
 from hw_adapters.recorder.writer import Recorder
 from models.brakes import Cab
@@ -172,3 +176,13 @@ def test_recorded_inputs_and_snapshots_lose_nothing_that_a_board_acts_on(name):
             return [pack(next(cycles).boards) for _ in range(400)]
 
     assert outputs(Restoring()) == outputs(None)
+
+
+def test_a_recording_is_synced_at_its_interval_and_never_by_the_cycle(tmp_path, monkeypatch):
+    syncs, clock = [], count()
+    monkeypatch.setattr(writer, "time", SimpleNamespace(monotonic=lambda: next(clock) / 20))
+    monkeypatch.setattr(writer, "os", SimpleNamespace(fsync=lambda _: syncs.append(current_thread().name)))
+    with closing(Recorder(tmp_path, "a", Storage(sync_interval=2.0))) as recorder:
+        for cycle in range(100):
+            recorder.write([Entry(Topic.OUTPUT if cycle else Topic.SNAPSHOT, cycle / 20, b"x")])
+    assert syncs == ["recorder"] * 4  # at 0, 2 and 4 s, and at the end

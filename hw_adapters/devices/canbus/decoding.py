@@ -7,9 +7,26 @@ from typing import Any, NamedTuple
 
 import can
 from cantools.database import DecodeError
-from cantools.database.can import Signal
+from cantools.database.can import Message
 
-from hw_adapters.devices.canbus.signals import FORCE, LENGTH, PLAIN, SHARE, SPEED, TURN_RATE, Binding, Dbc, Units
+from hw_adapters.devices.canbus.e2e import E2eCheck
+from hw_adapters.devices.canbus.port import PGN_MASK, FrameId
+from hw_adapters.devices.canbus.signals import (
+    DIRECTION,
+    FLAG,
+    FORCE,
+    LENGTH,
+    PLAIN,
+    SHARE,
+    SPEED,
+    TIME,
+    TURN_RATE,
+    Dbc,
+    Units,
+    frame_id,
+)
+from hw_adapters.devices.canbus.values import Meaning
+from hw_adapters.devices.device import Troubles
 from models.brakes import BrakeFeedback, Cab
 from models.config.devices import READ_BACKS, CanBus
 from models.samples import (
@@ -47,8 +64,9 @@ def sample_groups(bogie_noise: float) -> Iterator[Group]:
     yield Group("demand", {"demand": SHARE}, DemandSample)
     yield Group(
         "balises",
-        {"balise": PLAIN, "balise_location": LENGTH, "balise_accuracy": LENGTH},
-        lambda t, identity, location, accuracy: BaliseSample(t, round(identity), location, accuracy),
+        {"balise": PLAIN, "balise_location": LENGTH, "balise_accuracy": LENGTH, "balise_age": TIME},
+        lambda t, identity, location, accuracy, age: BaliseSample(t - age, round(identity), location, accuracy),
+        optional=("balise_age",),
     )
     for n in range(1, MAX_BOGIES + 1):
         yield Group("bogies", {f"bogie_{n}": SPEED}, lambda t, speed, n=n: BogieSample(t, n, speed, bogie_noise))
@@ -56,46 +74,55 @@ def sample_groups(bogie_noise: float) -> Iterator[Group]:
 
 BUTTONS = ("acknowledge", "standby", "shut_down", "staff_responsible")
 STATE_GROUPS = (
-    Group("standstill_signal", {"standstill_signal": PLAIN}, bool),
-    Group("relay_closed", {"relay_closed": PLAIN}, bool),
-    *(Group("relays", {key: PLAIN}, lambda on, name=name: {name: bool(on)}) for key, name in READ_BACKS.items()),
+    Group("standstill_signal", {"standstill_signal": FLAG}, bool),
+    Group("relay_closed", {"relay_closed": FLAG}, bool),
+    *(Group("relays", {key: FLAG}, lambda on, name=name: {name: bool(on)}) for key, name in READ_BACKS.items()),
     Group(
         "brake",
-        {"brake_demand": SHARE, "brake_torque": SHARE, "brake_healthy": PLAIN},
+        {"brake_demand": SHARE, "brake_torque": SHARE, "brake_healthy": FLAG},
         lambda demand, torque, healthy: BrakeFeedback(demand, torque, bool(healthy)),
     ),
     Group(
         "cab",
-        {"direction": PLAIN, "lever": SHARE} | dict.fromkeys(BUTTONS, PLAIN),
-        lambda direction, lever, *buttons: Cab((direction > 0) - (direction < 0), lever, *map(bool, buttons)),
+        {"direction": DIRECTION, "lever": SHARE} | dict.fromkeys(BUTTONS, FLAG),
+        lambda direction, lever, *buttons: Cab(round(direction), lever, *map(bool, buttons)),
         optional=("lever", *BUTTONS),
     ),
 )
+INPUTS = {name: units for group in (*sample_groups(0.0), *STATE_GROUPS) for name, units in group.units.items()}
 
 
 class Decoder:
     """A sample is made once each of its signals has come anew. A state holds until one of its signals is too old."""
 
-    def __init__(self, dbc: Dbc, settings: CanBus) -> None:
+    def __init__(self, dbc: Dbc, settings: CanBus, troubles: Troubles) -> None:
         samples = list(sample_groups(settings.bogie_noise))
-        known = {name: units for group in (*samples, *STATE_GROUPS) for name, units in group.units.items()}
-        self.bindings: dict[tuple[int, bool], list[Binding]] = {}
-        for binding in dbc.bind("inputs", settings.inputs, known):
-            self.bindings.setdefault((binding.message.frame_id, binding.message.is_extended_frame), []).append(binding)
+        self.frame_ids: dict[FrameId, list[Meaning]] = {}
+        for binding in dbc.bind("inputs", settings.inputs, INPUTS):
+            self.frame_ids.setdefault(frame_id(binding.message), []).append(Meaning(binding))
         self._sample_of = {name: group for group in _configured(samples, dbc, settings) for name in group.units}
         self._states = list(_configured(STATE_GROUPS, dbc, settings))
-        self._settings = settings
+        self.fields = frozenset(group.field for group in (*self._sample_of.values(), *self._states))
+        self._settings, self._troubles, self._described = settings, troubles, dbc.frame_ids
+        self._e2e = {name: E2eCheck(each) for name, each in settings.e2e.items()}
+        self._by_pgn = {number & PGN_MASK: each[0].binding for (number, wide), each in self.frame_ids.items() if wide}
         self._latest: dict[str, tuple[float, float]] = {}
+        self._heard: dict[str, float] = {}  # by message
 
-    def decode(self, now: float, frames: Iterable[tuple[float, can.Message]]) -> Inputs:
+    def decode(self, now: float, frames: Iterable[tuple[float | None, can.Message]]) -> Inputs:
         fields: dict[str, Any] = defaultdict(list)
         for t, frame in frames:
-            for quantity, value in self._values(frame):
+            for quantity, value in self._values(now, frame):
+                if value is None or t is None:
+                    self._latest.pop(quantity, None)
+                    continue
                 self._latest[quantity] = t, value
                 if (group := self._sample_of.get(quantity)) and (values := self._gather(group, t - MAX_SKEW_S)):
                     fields[group.field].append(group.build(t, *values))
                     for name in group.units:
-                        del self._latest[name]
+                        self._latest.pop(name, None)
+            if t is None:
+                self._troubles.add(now, "frames of unknown age, after a late cycle")
         for group in self._states:
             if values := self._gather(group, now - self._settings.timeout):
                 state = group.build(*values)
@@ -111,24 +138,37 @@ class Decoder:
             values.append(value)
         return values
 
-    def _values(self, frame: can.Message) -> Iterator[tuple[str, float]]:
-        bindings = self.bindings[frame.arbitration_id, frame.is_extended_id]
-        try:
-            signals = bindings[0].message.decode_simple(bytes(frame.data), decode_choices=False)
-        except DecodeError:
+    def _values(self, now: float, frame: can.Message) -> Iterator[tuple[str, float | None]]:
+        if not (meanings := self.frame_ids.get((frame.arbitration_id, frame.is_extended_id))):
+            self._notice_other_source(now, frame)
             return
-        for quantity, _, signal, factor in bindings:
-            value = signals.get(signal.name)  # absent under another value of a multiplexer
-            if isinstance(value, int | float) and _in_range(value, signal):
-                yield quantity, value * factor
+        message = meanings[0].binding.message
+        self._heard[message.name] = now
+        for meaning, raw in self._raw_values(now, message, meanings, bytes(frame.data)):
+            if (value := meaning.of(raw)) is None:
+                self._troubles.add(now, f"{message.name}.{meaning.binding.signal.name}: no valid value")
+            yield meaning.binding.quantity, value
 
+    def _raw_values(self, now: float, message: Message, meanings: list[Meaning], data: bytes) -> list[Any]:
+        fault = f"shorter than {message.length} bytes" if len(data) < message.length else ""
+        if not fault and message.name in self._e2e:
+            fault = self._e2e[message.name].fault(data[: message.length])
+        try:
+            signals = {} if fault else message.decode_simple(data, decode_choices=False, scaling=False)
+        except DecodeError:
+            signals, fault = {}, "does not fit the DBC file"
+        if fault:
+            self._troubles.add(now, f"{message.name}: {fault}")
+        # A signal is absent under another value of a multiplexer.
+        return [(each, signals[name]) for each in meanings if (name := each.binding.signal.name) in signals]
 
-def _in_range(value: float, signal: Signal) -> bool:
-    """Senders mark an error or a missing value with a number outside the range that the DBC file gives."""
-    slack = 0.0 if signal.is_float else abs(signal.scale) / 2
-    too_low = signal.minimum is not None and value < signal.minimum - slack
-    too_high = signal.maximum is not None and value > signal.maximum + slack
-    return math.isfinite(value) and not too_low and not too_high
+    def _notice_other_source(self, now: float, frame: can.Message) -> None:
+        """J1939 lets several sources send one message. That is worth a word only while ours is missing."""
+        binding = self._by_pgn.get(frame.arbitration_id & PGN_MASK)
+        if binding and frame.is_extended_id and (frame.arbitration_id, True) not in self._described:
+            name = binding.message.name
+            if now - self._heard.get(name, -math.inf) > self._settings.timeout:
+                self._troubles.add(now, f"{name}: comes with another source address or priority than the DBC file's")
 
 
 def _configured(groups: Iterable[Group], dbc: Dbc, settings: CanBus) -> Iterator[Group]:

@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hw_adapters.devices.canbus.bus import MAX_FRAMES_PER_POLL, arrival_times
+from hw_adapters.devices.canbus.port import MAX_FRAMES_PER_POLL, arrival_times
 from hw_adapters.devices.hardware import Hardware
 from models.brakes import BrakeCommand, BrakeFeedback, Cab
 from models.config.devices import CanBus

@@ -11,6 +11,7 @@ from hw_adapters.devices.counter import CounterTachometer
 from hw_adapters.devices.device import DeviceError
 from hw_adapters.devices.hardware import Hardware
 from models.config.devices import Counter
+from models.config.sensors import Wheel
 from tests.hw_adapters.devices.bench import config_with, states
 
 
@@ -26,9 +27,9 @@ def lay_out(folder, **files):
         (folder / name).write_text(f"{value}\n")
 
 
-def pulses(folder, first, *counts, reverse=False, **files):
+def pulses(folder, first, *counts, reverse=False, signed=True, **files):
     lay_out(folder, count=first, **files)
-    tachometer = CounterTachometer(Counter(".", reverse), 16, folder)
+    tachometer = CounterTachometer(Counter(".", reverse), Wheel(signed=signed), folder)
     found = []
     for value in counts:
         lay_out(folder, count=value)
@@ -49,6 +50,21 @@ def test_a_reversed_counter_without_a_ceiling_is_enabled_and_counts_forward(tmp_
 def test_a_counter_that_would_stop_counting_is_not_used(tmp_path, files):
     with pytest.raises(DeviceError):
         pulses(tmp_path, 0, **files)
+
+
+@pytest.mark.parametrize(("function", "counts"), [("increase", (510, 520)), ("decrease", (490, 480))])
+def test_a_counter_that_counts_one_way_is_used_only_as_an_unsigned_wheel(tmp_path, clock, function, counts):
+    with pytest.raises(DeviceError, match=r"wheel\.signed = false"):
+        pulses(tmp_path, 500, function=function)
+    assert pulses(tmp_path, 500, *counts, signed=False) == [10, 20]
+
+
+def test_a_counter_whose_readings_are_all_held_up_is_reported_silent(tmp_path, clock, events):
+    clock.monotonic = count().__next__
+    lay_out(tmp_path, count=0, function="quadrature x4")
+    with Hardware(config_with(counter=Counter(".")), events, tmp_path) as hardware:
+        assert not [sample for now in range(5) for sample in hardware.poll(now).pulses]
+    assert states(events) == ["ready", "silent"]
 
 
 def test_a_reading_that_was_held_up_is_left_out(tmp_path, clock):

@@ -61,3 +61,9 @@ def test_systemd_finds_no_fault_in_the_unit(name, tmp_path):
     checked = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True, check=False)
     assert checked.returncode == 0
     assert unit.name not in checked.stderr
+
+
+def test_no_later_udev_rule_can_take_the_relays_away_and_restart_ms_may_be_refused():
+    assert 'KERNEL=="gpiochip*", GROUP:="tercet"' in (DEPLOY / "90-tercet.rules").read_text()
+    commands = [line for line in (DEPLOY / "tercet-can@.service").read_text().splitlines() if "restart-ms" in line]
+    assert [command.partition("/")[0] for command in commands] == ["ExecStartPre=-"]

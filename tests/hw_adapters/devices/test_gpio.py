@@ -19,7 +19,9 @@ RELAYS = {"emergency": 0, "spring": 1, "service": 2, "traction": 3}
 COILS = {"coil_centre": 5, "coil_forward": 6, "coil_backward": 7}
 SWITCHES = {"relay_closed": 9, "detector_forward": 10, "detector_backward": 11, "standstill": 12}
 READ_BACKS = {"spring_closed": 13, "service_closed": 14, "traction_closed": 15}
-LINES = Gpio(**RELAYS, watchdog=4, **COILS, power_off=8, **SWITCHES, **READ_BACKS, active_low=(1, 11))
+LINES = Gpio(
+    **RELAYS, watchdog=4, **COILS, power_off=8, **SWITCHES, **READ_BACKS, brake_level=(16, 17), active_low=(1, 11)
+)
 
 
 class Chip(AbstractContextManager):
@@ -84,6 +86,11 @@ def test_each_brake_drops_its_own_relay(chip, hardware, line, brake):
 def test_the_watchdog_line_changes_every_cycle_also_while_braking(chip, hardware):
     levels = [hardware.write(output(brakes=BrakeCommand())) or chip.levels[4] for _ in range(4)]
     assert levels == [1, 0, 1, 0]
+
+
+def test_the_brake_level_has_a_line_for_each_step(chip, hardware):
+    lines = [hardware.write(output(brakes=BrakeCommand(level=level))) or chip.levels[16:] for level in range(3)]
+    assert lines == [[0, 0], [1, 0], [1, 1]]
 
 
 def test_one_coil_is_driven_at_a_time(chip, hardware):
