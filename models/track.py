@@ -51,6 +51,6 @@ class Track:
 
     def resistance_at(self, location: float) -> float:
         """Of gradient and curve (Roeckl's formula), as a share of the train's weight."""
-        bend = abs(self.curvature.at(location))
-        curve = 0.5 * bend / (1 - 30 * bend) if bend <= 1 / 300 else 0.65 * bend / (1 - 55 * min(bend, 1 / 80))
+        bend = min(abs(self.curvature.at(location)), 1 / 80)  # the formula runs away in a tram's curves
+        curve = 0.5 * bend / (1 - 30 * bend) if bend <= 1 / 300 else 0.65 * bend / (1 - 55 * bend)
         return self.gradients.at(location) + curve

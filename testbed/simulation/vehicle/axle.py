@@ -29,7 +29,7 @@ class Axle:
         self.valve = 1.0  # the share of the demanded force that the protection lets through
         self._inertia, self._tolerance = inertia, tolerance
         self._grip = grip * GRAVITY
-        self._slip_grows = False
+        self._slip_grows = self._locked = False
         self._held = math.inf  # m/s of slip beyond which a controller takes the force back
         self._hunt = 0.0  # rad
 
@@ -73,7 +73,8 @@ class Axle:
             slip = math.copysign(self._held, slip)
             force = self._grip * rail.adhesion(slip, speed)
             self.valve = min(abs(force / demand), 1.0)
-        if braking * (speed + slip) < 0:
+        self._locked = braking * (speed + slip) < 0
+        if self._locked:
             slip, force = -speed, self._grip * rail.adhesion(-speed, speed)
         self._slip_grows, self.slip = abs(slip) > abs(self.slip), slip
         return force + self._inertia * acceleration
@@ -81,7 +82,7 @@ class Axle:
     def follow(self, speed: float, braking: int) -> None:
         """End the step at the train's new speed."""
         rim = speed + self.slip
-        self.last_rim, self.rim = self.rim, 0.0 if braking * rim < 0 else rim
+        self.last_rim, self.rim = self.rim, 0.0 if self._locked or braking * rim < 0 else rim
 
     def roll(self, speed: float) -> None:
         """End a step in which the wheel carried no force worth the name."""

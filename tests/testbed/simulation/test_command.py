@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
 from pathlib import Path
 
 import attrs
@@ -16,20 +17,21 @@ import pytest
 
 from advisory.files import EXAMPLE_LINE
 from hw_adapters.files.toml import load_config
+from testbed.logs import LogWorld, open_log
 from testbed.simulation import SimulatedWorld, load_scenario, random_journey
-from testbed.simulation.export import config_text
+from testbed.simulation.export import Export, config_text
 from testbed.simulation.scenario.line import Line, Slippery
 from testbed.simulation.scenario.loading import BUILT_IN
 from testbed.simulation.scenario.steps import Step
 from testbed.simulation.scenario.tables import Grant, RollingStock, Scenario, Sensors
 from tests.tercet.command import tercet
-from tests.testbed.simulation.bench import ticks
+from tests.testbed.simulation.bench import samples, ticks, world
 
 SHORT = """
 description = "<b>Mine</b>"
 step = [{to = 40}]
 line.balises = [15]
-sensors = {gnss = true, bogies = true, counters = "b", standstill_signal = true}
+sensors = {gnss = true, bogies = true, counters = "b", standstill_signal = true, radar = "own", demand = true}
 fault = [{kind = "imu_stuck", target = "a", start = 9}]
 config.channel.c.imu.kind = "biaxial"
 """
@@ -74,6 +76,20 @@ def test_an_export_replays_to_the_same_vote(exported, tmp_path):
     assert (tmp_path / "voted.csv").read_bytes() == (exported / "voted.csv").read_bytes()
 
 
+@pytest.mark.parametrize("radar", ["own", "shared"])
+def test_a_replay_gets_the_radar_and_the_demand_that_the_boards_got(radar, tmp_path):
+    train = world(f'duration = 7\nsensors = {{radar = "{radar}", demand = true}}')
+    run = list(ticks(train))
+    with closing(Export(tmp_path, train.prepared)) as files:
+        for tick, truth in run:
+            files.add(tick, truth, "")
+    replayed = LogWorld(open_log(tmp_path / "log.csv.gz", train.config), train.config)
+    again = [(tick, None) for tick in iter(replayed.sense, None)]
+    for field in ("radar", "demand"):
+        assert samples(again, field, "c") == samples(run, field, "c") != []
+    assert again[-1][0].inputs["c"].own_radar == run[-1][0].inputs["c"].own_radar
+
+
 def test_an_export_can_be_scored(exported, shared):
     score = runpy.run_path(str(shared / "score.py"))
     figures = score["score"](score["read"](exported / "voted.csv"), score["read"](exported / "truth.csv"))
@@ -115,11 +131,11 @@ def test_files_are_found_beside_the_scenario(tmp_path):
 )
 def test_ttobench_and_railtoolkit_files_serve_as_line_and_train(shared, tmp_path, line, train):
     text = f"duration = 60\nline.file = '{shared / 'oracles' / line}'\ntrain.file = '{shared / 'oracles' / train}'"
-    world = SimulatedWorld(load_scenario(written(tmp_path, text)))
-    truths = [truth for _, truth in ticks(world)]
+    train = SimulatedWorld(load_scenario(written(tmp_path, text)))
+    truths = [truth for _, truth in ticks(train)]
     assert truths[-1].distance > 300
-    assert all(truth.speed < world.prepared.track.limits.at(truth.position) for truth in truths)
-    assert world.config.supervision.train_length == world.prepared.train.length
+    assert all(truth.speed < train.prepared.track.limits.at(truth.position) for truth in truths)
+    assert train.config.supervision.train_length == train.prepared.train.length
 
 
 @pytest.mark.parametrize(
@@ -129,6 +145,10 @@ def test_ttobench_and_railtoolkit_files_serve_as_line_and_train(shared, tmp_path
         ("[line]\nstops = [5, 1]", "line 2: line.stops must be listed by rising location"),
         ("[line]\nstops = [0, 2e6]", "line 1: line is longer than 1000 km"),
         ("[line]\nlimits = [[0, 0]]", "line 2: line.limits must each be from 0.5"),
+        ("[line]\nradar_blind = [[9, 3]]", "line 2: line.radar_blind must be listed by rising location"),
+        ("[line]\nradar_errors = [[0, 3]]", "line 2: line.radar_errors must each be from -1 to 1"),
+        ("[train]\ncoupler_slack = 0.3", "line 2: train.coupler_slack needs wagons"),
+        ("[train]\nslide_protection = false\nheld_slide = 0.1", "line 3: train.held_slide needs slide_protection"),
         ("[line]\ncurves = [[0, 3]]", "line 2: line.curves must each have a radius of 15 m"),
         ("[line]\ngradients = [[0, 55]]", "line 2: line.gradients has a gradient of 55 per mille"),
         ("[line]\nfile = 'example'\nstops = [0, 5]", "line 3: line.stops comes from the file"),

@@ -14,6 +14,7 @@ from testbed.fault import Impairment
 from testbed.simulation import SimulatedWorld, random_journey
 from testbed.simulation.geometry import Geometry
 from testbed.simulation.vehicle.adhesion import DRY, WET, slippery
+from testbed.simulation.vehicle.couplers import Couplers
 from tests.testbed.simulation.bench import ticks, world
 
 EMERGENCY = BrakeCommand(spring=False)
@@ -62,11 +63,12 @@ def test_no_vertical_curve_is_sharper_than_the_vehicle_allows(stretches, radius)
         assert math.atan(min(near)) - 1e-9 <= slope <= math.atan(max(near)) + 1e-9
 
 
-@pytest.mark.parametrize("arm", [(0, 0, 0), (4, -1, 1.5)])
-def test_a_perfect_strapdown_gives_the_true_motion_back(arm):
+@pytest.mark.parametrize(("arm", "spacing"), [((0, 0, 0), 0), ((4, -1, 1.5), 0), ((-3, 1, 0.5), 20)])
+def test_a_perfect_strapdown_gives_the_true_motion_back(arm, spacing):
     """Integrated in the frame of the stars with scipy's rotations, which share nothing with the simulator's."""
-    train = world("""
-        step = [{to = 700}]
+    train = world(f"""
+        step = [{{to = 700}}]
+        train.bogie_spacing = {spacing}
         [line]
         start = -100
         gradients = [[0, 0], [100, 30], [300, -25]]
@@ -94,6 +96,84 @@ def test_a_perfect_strapdown_gives_the_true_motion_back(arm):
     assert np.abs(errors).max() < 0.02
     climbed = sum(math.sin(train.prepared.geometry.at(x).slope) for x in range(-100, round(truths[-1].position)))
     assert (place + arm - attitude.apply(arm))[2] == pytest.approx(climbed, abs=0.3)
+
+
+def test_a_body_on_two_bogies_lies_along_the_chord():
+    """Against two points on the curve, found by walking along it."""
+    curves = Profile.of([(0, 0), (100, 1 / 25), (160, -1 / 40), (200, 0)])
+    track = Track("", (0.0, 300.0), Profile(), Profile.of([(0, 0), (150, 0.06)]), curves)
+    rails, body = Geometry(track, 300, 10), Geometry(track, 300, 10, bogie_spacing=10)
+    places = np.arange(50, 250, 0.1)
+    slope, curvature = np.array([rails.at(place)[:2] for place in places]).T
+    heading = np.cumsum(curvature) * 0.1
+    path, height = np.cumsum(np.exp(1j * heading)) * 0.1, np.cumsum(slope) * 0.1
+    chords = path[100:] - path[:-100]
+    shapes = [body.at(place) for place in places[100:]]
+    assert [each.swivel for each in shapes] == pytest.approx(np.angle(np.exp(1j * heading[100:]) / chords), abs=0.004)
+    assert [each.chord_slope for each in shapes] == pytest.approx((height[100:] - height[:-100]) / 10, abs=3e-4)
+    assert body.at(140).swivel == pytest.approx(math.asin(10 / (2 * 25)), abs=0.002)
+
+
+def test_in_a_tight_curve_the_leading_bogie_feels_some_of_the_turn_along_the_body():
+    def steady(spacing):
+        line = "line = {curves = [[0, 25]], limits = [[0, 6]]}"
+        train = world(f"duration = 30\ntrain.bogie_spacing = {spacing}\n{line}")
+        motions, move = [], train.vehicle.run
+        train.vehicle.run = lambda *arguments: motions.append(move(*arguments)) or motions[-1]
+        list(ticks(train))
+        return motions[-1]
+
+    point, chord = steady(0), steady(10)
+    assert chord.speed == pytest.approx(5, abs=0.01)
+    assert point.feel.force[0] == pytest.approx(0, abs=0.002)
+    assert chord.feel.force[0] == pytest.approx(-(5**2) / 25 * 10 / (2 * 25), abs=0.01)
+    assert chord.feel.rate[2] == pytest.approx(point.feel.rate[2], rel=1e-3)
+
+
+@pytest.mark.parametrize(("line", "per_cent"), [('rail = "dry"', 0.155), ('rail = "wet"', 0.54), ("creep = 0.8", 0.8)])
+@pytest.mark.parametrize("gradient", [-30, 30])
+def test_steady_effort_creeps_in_proportion(line, per_cent, gradient):
+    train = world(f"duration = 40\nline = {{gradients = [[0, {gradient}]], limits = [[0, 11]], {line}}}")
+    *_, (_, truth) = ticks(train)
+    effort = train.vehicle.gravity + train.vehicle.drag
+    for axle in train.vehicle.measured.values():  # some grip up to 15 % worse than the best
+        assert 0.98 < axle.slip / truth.speed / (effort * per_cent / 100) < 1.22
+
+
+def test_a_locomotive_in_spin_pulls_its_train_with_what_the_rail_gives_under_its_own_weight():
+    stock = "train = {locomotive_share = 0.05, acceleration = 0.2, held_spin = 0.1}"
+    train = world(RUN_UP.format(duration=80, friction=0.2).replace("110", "0") + stock)
+    run = [(truth, train.vehicle.measured["a"].slip) for _, truth in ticks(train)][-500:]
+    shares = [slip / truth.speed for truth, slip in run]
+    assert (min(shares), max(shares)) == pytest.approx((0.05, 0.15), abs=0.002)
+    utmost = (0.05 * GRAVITY * 0.2 - train.vehicle.drag) / 1.06
+    assert 0.6 * utmost < np.mean([truth.acceleration for truth, _ in run]) < utmost
+
+
+def test_a_held_slide_does_not_cycle():
+    run = [
+        train.vehicle.measured["a"].slip / truth.speed
+        for _, truth, train in braking(friction=0.06, duration=34, extra="train.held_slide = 0.08")
+    ][60:]
+    assert -0.121 < min(run) < max(run) < -0.039
+    assert np.abs(np.diff(run)).max() < 0.002
+
+
+@pytest.mark.parametrize("dt", [0.01, 0.25])
+def test_couplers_run_out_by_their_slack_and_ring_with_the_length_of_the_train(dt):
+    couplers, pull, period = Couplers(slack=0.6, length=750), 0.2, 2 * 750 / 250
+    speed = np.cumsum([couplers.surge(dt, pull) for _ in range(round(100 / dt))]) * dt
+    assert speed[-1] == pytest.approx(0, abs=1e-4)
+    assert speed.sum() * dt == pytest.approx(0.3 + 2 * pull * (period / (2 * math.pi)) ** 2, rel=1e-3)
+    turns = np.flatnonzero(np.diff(np.sign(speed)))[:7]
+    assert (turns[-1] - turns[0]) * dt / 3 == pytest.approx(period, rel=0.03)
+
+
+def test_a_tram_is_not_held_back_by_more_than_the_tightest_main_line_curve():
+    def resistance(radius):
+        return Track("", (0.0, 1.0), Profile(), curvature=Profile.of([(0, 1 / radius)])).resistance_at(0)
+
+    assert resistance(25) == resistance(80) == pytest.approx(0.65 / (80 - 55))
 
 
 def test_cant_takes_up_most_of_a_curve():

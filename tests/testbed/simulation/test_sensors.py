@@ -6,7 +6,8 @@ import pytest
 
 from channels.inertial.grades import GRADES
 from models.biaxial import BiaxialUnit
-from models.units import GRAVITY
+from models.brakes import RELEASED
+from models.units import DEGREE, GRAVITY
 from testbed.simulation import SimulatedWorld, random_journey
 from tests.testbed.simulation.bench import samples, ticks, world
 
@@ -101,6 +102,125 @@ def test_balises_are_read_both_ways_within_their_accuracy():
     read = samples(run, "balises")
     assert [(each.location, each.virtual) for each in read] == [(10, False), (20, True), (20, True), (10, False)]
     assert all(abs(np.interp(each.t, times, places) - each.location) < each.accuracy for each in read)
+
+
+def test_balises_are_late_within_their_latency():
+    text = "duration = 25\nline.balises = [20, 60]\nconfig.survey.balise_latency = "
+    prompt, late = (list(ticks(world(text + latency))) for latency in ("0", "0.8"))
+    first, second = (b.t - a.t for a, b in zip(samples(prompt, "balises"), samples(late, "balises"), strict=True))
+    assert 0 < first <= 0.8
+    assert first == pytest.approx(second)
+    assert all(tick.t - 0.05 < each.t <= tick.t for tick, _ in late for each in tick.inputs["a"].balises)
+
+
+def test_a_tachometer_gives_nothing_in_its_dead_band():
+    text = 'duration = 30\nconfig.wheel.dead_band = 0.5\nsensors.counters = "a"\nstep = [{{speed = {}}}]'
+    for speed, is_read in ((0.4, False), (0.6, True)):
+        run = list(ticks(world(text.format(speed)), lambda t: RELEASED))[-100:]
+        assert run[-1][1].speed == pytest.approx(speed, abs=0.02)
+        assert (len({each.pulses for each in samples(run, "pulses")}) > 1) == is_read
+        assert any(each.speed for each in samples(run, "wheel", "b")) == is_read
+
+
+def radar_errors(run, board="a"):
+    """The place and the relative error of each sample above 5 m/s."""
+    moving = [(tick.inputs[board].radar, truth) for tick, truth in run if abs(truth.speed) > 5]
+    return np.array([(truth.position, each.speed / truth.speed - 1) for radar, truth in moving for each in radar]).T
+
+
+def test_a_radar_ignores_slip_and_follows_the_ground():
+    line = "line = {slippery = [{friction = 0.06}], radar_blind = [[60, 90]], radar_errors = [[0, 0], [120, -0.1]]}"
+    run = list(ticks(world(f'duration = 40\nsensors.radar = "own"\nconfig.radar = {{noise = 0}}\n{line}')))
+    places, errors = radar_errors(run)
+    assert sum(truth.slip for _, truth in run) > 300
+    assert places.min() < 60
+    assert not any((places >= 60) & (places < 90))
+    assert errors == pytest.approx(np.where(places < 120, 0, -0.1), abs=0.02)
+    assert places.max() > 120
+
+
+def test_a_radar_is_signed_and_has_its_noise_and_latency():
+    text = THERE_AND_BACK + 'sensors = {radar = "own", radar_rate = 20}\nconfig.radar = {noise = 0.2, latency = 0.5}'
+    read = np.array(samples(list(ticks(world(text))), "radar"))
+    assert 0 < read[0, 0] <= 0.5
+    assert read[:100, 1].std() == pytest.approx(0.2, rel=0.2)
+    assert read[:, 1].min() < -3
+
+
+def test_the_ground_gives_radars_the_stated_error_and_half_of_it_is_common():
+    text = """
+        duration = 600
+        line = {stops = [0, 30000], limits = [[0, 45]]}
+        sensors = {radar = "own", imu_rate = 1, wheel_rate = 1, radar_rate = 4}
+        config = {odometry.cycle = 0.25, radar = {noise = 0, tolerance = 0}}
+        """
+    run = list(ticks(world(text)))
+    a, b = (radar_errors(run, board)[1] for board in "ab")
+    assert a.std() == pytest.approx(0.003, rel=0.2)
+    assert np.corrcoef(a, b)[0, 1] == pytest.approx(0.5, abs=0.2)
+
+
+@pytest.mark.parametrize(("fitted", "different", "own"), [("own", 3, True), ("shared", 1, None)])
+def test_a_board_is_told_whether_its_radar_is_its_own(fitted, different, own):
+    *_, (tick, _) = ticks(world(f'duration = 1\nsensors.radar = "{fitted}"'))
+    assert len({inputs.radar for inputs in tick.inputs.values()}) == different
+    assert {(len(inputs.radar), inputs.own_radar) for inputs in tick.inputs.values()} == {(1, own)}
+
+
+def test_demand_is_the_order_whichever_way_the_train_runs():
+    steps = 'step = [{do = "lever", lever = 0.7, direction = -1}, {do = "lever", lever = -0.3, direction = -1}]'
+    emergency = RELEASED._replace(emergency=True)
+    run = list(
+        ticks(world(f"duration = 22\nsensors.demand = true\n{steps}"), lambda t: emergency if t > 20 else RELEASED)
+    )
+    orders = dict(samples(run, "demand"))
+    assert (orders[5.2], orders[14.9], orders[15.2], orders[21.0]) == (0.7, 0.7, -0.3, -1)
+    assert run[300][1].speed < -5
+
+
+@pytest.mark.parametrize(
+    ("keys", "milli_g", "degrees"),
+    [
+        ('grade = "industrial"', 0.1, 0.001),
+        ('grade = "tactical"', 0.03, 0.0001),
+        ('grade = "consumer"', 0.5, 0.01),
+        ("accelerometer_bias_per_kelvin = 2, gyro_bias_per_kelvin = 0.05", 2, 0.05),
+    ],
+)
+def test_biases_move_with_the_temperature(keys, milli_g, degrees):
+    def last(seed, kelvin):
+        text = f"duration = 1\nconfig.imu = {{temperature_rate = 60, {keys}}}\nsensors.warm_up = {kelvin}"
+        *_, (tick, _) = ticks(world(text, seed))
+        return [inputs.imu[-1][1:] for inputs in tick.inputs.values()]
+
+    moved = np.concatenate([np.subtract(last(seed, -2), last(seed, 0)) for seed in range(15)])
+    per_kelvin = moved / (2 * (1 - math.exp(-1 / 2)))  # 1 K/s at first, towards 2 K
+    assert per_kelvin[:, :3].std() == pytest.approx(milli_g * GRAVITY / 1000, rel=0.2)
+    assert per_kelvin[:, 3:].std() == pytest.approx(degrees * DEGREE, rel=0.2)
+
+
+def shaken(table):
+    """The times, and what the shaking adds to each axis."""
+    plain, run = (np.array(samples(list(ticks(world(f"duration = 4\n{text}"))), "imu")) for text in ("", table))
+    return run[:, 0], run[:, 1:] - plain[:, 1:]
+
+
+@pytest.mark.parametrize(("frequency", "seen_at"), [(2, 2), (20.5, 20.5), (130, 30)])
+def test_a_tone_is_weakened_by_the_sampling_and_aliases(frequency, seen_at):
+    t, added = shaken(
+        f'sensors.vibration = [{{axis = "gy", amplitude = 3, frequency = {frequency}, start = 1, duration = 2}}]'
+    )
+    spectrum = np.abs(np.fft.rfft(added[(t > 1) & (t < 3), 4])) / 100
+    assert np.argmax(spectrum) / 2 == seen_at
+    assert spectrum.max() == pytest.approx(3 * abs(np.sinc(frequency / 100)), rel=0.01)
+    assert np.abs(added[(t < 1) | (t > 3)]).max() < 1e-9
+    assert not added[:, :3].any()
+
+
+@pytest.mark.parametrize("duration", [0.001, 0.01, 0.2])
+def test_a_shock_keeps_its_impulse_however_short(duration):
+    _, added = shaken(f'sensors.shock = [{{axis = "ax", peak = -80, start = 2.003, duration = {duration}}}]')
+    assert added[:, 0].sum() / 100 == pytest.approx(-80 * duration * 2 / math.pi, rel=0.01)
 
 
 def test_other_bogies_slip_as_any_axle_does():
