@@ -96,5 +96,7 @@ def _journey(seed: int, seconds: float, kinds: Sequence[Kind], reckless: bool) -
         balises=Need.BALISES in needs or None,
         six_axis=Need.GYROS in needs or None,
         reckless=reckless,
+        radar="shared" if Need.RADAR in needs else None,
+        demand=Need.DEMAND in needs or None,
     )
     return evolve(journey, sensors=evolve(journey.sensors, bogies=True)) if Need.BOGIES in needs else journey

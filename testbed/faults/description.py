@@ -9,7 +9,7 @@ _TARGETS = {
     Scope.BOARDS: 'target = "b"  # the boards that it strikes',
     Scope.LINK: 'target = "ab"  # the two ends of the link',
     Scope.PARTITION: 'target = "b"  # the boards that are cut off',
-    Scope.EITHER: '# target = "b"  # that board\'s own receiver; without a target, the one that all boards share',
+    Scope.EITHER: '# target = "b"  # that board\'s own sensor; without a target, the one that all boards share',
     Scope.SHARED: "# no target: all boards share it",
 }
 

@@ -61,6 +61,8 @@ class Need(StrEnum):
     GYROS = "gyro samples"
     WHEEL = "wheel samples"
     GNSS = "GNSS samples"
+    RADAR = "radar samples"
+    DEMAND = "the demand signal"
     BOGIES = "other bogies' speeds"
     BALISES = "balises"
     DISK = "a run folder"
@@ -99,4 +101,6 @@ class Kind:
         return [self.injector(Site(fault, parameters, board, config.for_channel(board), seed)) for board in boards]
 
     def is_common_cause(self, fault: Fault) -> bool:
+        if self.scope is Scope.EITHER and len(fault.target) > 1:
+            return True  # several sensors fail alike
         return len(fault.target) != 1 and (self.plausible or self.scope is Scope.BOARDS)

@@ -1,4 +1,4 @@
-"""Faults of a board's own inertial unit and tachometer, and of the speeds that all boards share."""
+"""Faults of a board's own inertial unit and tachometer, and of the signals that boards may share."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -23,6 +23,8 @@ _IMU = _Sensor("imu", "An accelerometer", "m/s2", 0.3, Need.IMU, timeout=1.0)
 _GYRO = _Sensor("gyro", "A gyro", "rad/s", 0.01, Need.GYROS)
 _WHEEL = _Sensor("wheel", "The tachometer", "m/s", 1.0, Need.WHEEL, timeout=3.0)
 _GNSS = _Sensor("gnss", "The GNSS speed", "m/s", 0.7, Need.GNSS)
+_RADAR = _Sensor("radar", "The radar", "m/s", 0.7, Need.RADAR)
+_DEMAND = _Sensor("demand", "The demand signal", "share of the utmost force", 0.2, Need.DEMAND)
 _BOGIE = _Sensor("bogie", "One bogie's speed on the vehicle bus", "m/s", 0.7, Need.BOGIES)
 _PLAUSIBLE = ("bias", "drift", "scale", "late")
 _AXIS = Parameter(0, "0 along the track, 1 across, 2 up", choices=(0, 0, 1, 2))
@@ -34,6 +36,10 @@ def _kind(sensor: _Sensor, mode: str, summary: str, injector: type[Injector], **
     if sensor is _GNSS:
         signs = (EXCLUSION, "fixes rejected", "no fixes", "sample_dropped")
         return evolve(kind, group="gnss", scope=Scope.EITHER, signs=signs, plausible=mode in _PLAUSIBLE)
+    if sensor is _RADAR:  # never a common cause: the boards must not trust one that they share
+        return evolve(kind, group="radar", scope=Scope.EITHER, signs=(EXCLUSION, "radar", "sample_dropped"))
+    if sensor is _DEMAND:
+        return evolve(kind, group="demand", scope=Scope.SHARED, signs=("sample_dropped",))
     if sensor is _BOGIE:
         return evolve(kind, group="bus", scope=Scope.SHARED, signs=("sample_dropped",))
     return evolve(kind, signs=(EXCLUSION, "sample_dropped"))
@@ -80,6 +86,12 @@ KINDS = (
     _kind(_WHEEL, "scale_drift", "The tachometer's scale drifts away", signals.ScaleDrift, rate=_SCALE_RATE),
     *_failures(_GNSS, _GNSS.noun),
     *_errors(_GNSS),
+    *_failures(_RADAR, _RADAR.noun),
+    *_errors(_RADAR),
+    _kind(_RADAR, "inverted", "The radar has the wrong sign", signals.Inverted),
+    *(kind for kind in _failures(_DEMAND, _DEMAND.noun) if kind.injector is not signals.WrongStamp),
+    *(kind for kind in _errors(_DEMAND) if kind.injector is signals.Bias),
+    _kind(_DEMAND, "inverted", "The demand signal swaps traction and braking", signals.Inverted),
     _kind(_BOGIE, "stuck", f"{_BOGIE.noun} repeats one reading", signals.Stuck),
     *(kind for kind in _errors(_BOGIE) if kind.injector in (signals.Bias, signals.Drift)),
 )

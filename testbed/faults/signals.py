@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
-from models.samples import BogieSample, Inputs, PulseSample, SpeedSample
+from models.samples import BogieSample, DemandSample, Inputs, PulseSample, SpeedSample
 from testbed.faults.injector import Injector
 
 S = TypeVar("S", bound=tuple[Any, ...])  # a stamp, then the readings
@@ -32,6 +32,11 @@ class Signal(Injector):
     def inputs(self, age: float, inputs: Inputs) -> Inputs:
         if self.sensor == "gnss":
             return inputs._replace(gnss=[SpeedSample(t, abs(speed)) for t, speed in self.samples(age, inputs.gnss)])
+        if self.sensor == "radar":
+            return inputs._replace(radar=self.samples(age, inputs.radar))
+        if self.sensor == "demand":  # kept in range, where no screening can catch it
+            orders = self.samples(age, inputs.demand)
+            return inputs._replace(demand=[DemandSample(t, min(max(share, -1.0), 1.0)) for t, share in orders])
         if self.sensor == "bogie":
             return inputs._replace(bogies=[self._on_the_bus(age, sample) for sample in inputs.bogies])
         if self.sensor == "gyro":
@@ -106,6 +111,11 @@ class Stuck(Signal):
 class Dead(Signal):
     def reading(self, age: float, value: float, first: float) -> float:
         return 0.0
+
+
+class Inverted(Signal):
+    def reading(self, age: float, value: float, first: float) -> float:
+        return -value
 
 
 class NotANumber(Signal):

@@ -6,7 +6,7 @@ from attrs import evolve
 
 from models.config import Config
 from models.results import CHANNELS
-from models.samples import BaliseSample, BogieSample, ImuSample, Inputs, PulseSample, SpeedSample
+from models.samples import BaliseSample, BogieSample, DemandSample, ImuSample, Inputs, PulseSample, SpeedSample
 from models.units import GRAVITY
 from testbed import rigs
 from testbed.faults import Injection
@@ -37,6 +37,8 @@ class SteadyWorld:
             wheel=[] if self._counter else [SpeedSample(t, speed)],
             pulses=[PulseSample(t, round(distance / PULSE_M) % 2**16)] if self._counter else [],
             gnss=[SpeedSample(t, speed)],
+            radar=[SpeedSample(t, speed)],
+            demand=[DemandSample(t, 0.3 + 0.01 * age)],
             bogies=[BogieSample(t, bogie, speed, 0.05) for bogie in (1, 2)],
             balises=[BaliseSample(t, cycle, distance, 1.0)] if cycle % 100 == 30 else [],
         )

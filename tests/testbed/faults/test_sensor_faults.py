@@ -8,7 +8,7 @@ from testbed.faults import KINDS
 from tests.testbed.faults.steady import PULSE_M, sensed
 
 CLEAN = sensed([], 8)[1]
-WORLD_KINDS = [kind for kind in KINDS.values() if kind.group in ("sensor", "gnss", "bus", "balise")]
+WORLD_KINDS = [kind for kind in KINDS.values() if kind.group in ("sensor", "gnss", "radar", "demand", "bus", "balise")]
 
 
 def fault(kind, start=1.0, duration=None, **parameters):
@@ -53,6 +53,33 @@ def test_the_proof_comes_in_the_very_cycle_in_which_a_sample_first_differs(kind)
 def test_each_fault_gives_the_reading_that_it_states(stated, at_three_seconds):
     (sample,) = sensed([stated])[1][60].inputs["b"].wheel
     assert sample == pytest.approx((3.0, at_three_seconds), nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("stated", "at_three_seconds"),
+    [
+        (fault("radar_scale", share=0.5), 15.9),
+        (fault("radar_inverted"), -10.6),
+        (fault("radar_late", delay=1), 10.4),
+        (fault("demand_stuck"), 0.31),
+        (fault("demand_inverted"), -0.33),
+        (fault("demand_bias", size=-2), -1.0),
+        (fault("demand_nan"), math.nan),
+    ],
+    ids=lambda value: getattr(value, "kind", ""),
+)
+def test_radar_and_demand_give_the_reading_that_a_fault_states(stated, at_three_seconds):
+    (sample,) = getattr(sensed([stated])[1][60].inputs["b"], KINDS[stated.kind].group)
+    assert sample == pytest.approx((3.0, at_three_seconds), nan_ok=True)
+
+
+@pytest.mark.parametrize("target", ["", "b"])
+def test_a_lying_radar_is_a_single_fault_shared_or_not(target):
+    _, ticks = sensed([stated := Fault("radar_drift", target)])
+    struck = [board for board in "abc" if readings(ticks, "radar", board=board) != readings(CLEAN[:80], "radar")]
+    assert "".join(struck) == (target or "abc")
+    assert not KINDS[stated.kind].is_common_cause(stated)
+    assert KINDS[stated.kind].is_common_cause(Fault("radar_drift", "ab"))
 
 
 def test_noise_has_the_stated_sigma_and_follows_the_seed():
