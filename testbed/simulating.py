@@ -33,8 +33,9 @@ class Simulation:
     ) -> None:
         """`scenario` is a built-in name or a TOML file. `faults` come on top of its own, or take their place."""
         read = read_scenario(scenario)
-        self._prepared, self._seed, self._exported = read.prepared, seed, exported
         stated = read.prepared.scenario
+        seed += stated.seed
+        self._prepared, self._seed, self._exported = read.prepared, seed, exported
         if own_faults:
             faults = (*checked_faults(stated.fault, read.source, read.paths[0].parent), *faults)
         warnings: list[str] = []

@@ -10,6 +10,8 @@ _INPUTS = {
     Need.GYROS: ("imu",),
     Need.WHEEL: ("wheel", "pulses"),
     Need.GNSS: ("gnss",),
+    Need.RADAR: ("radar",),
+    Need.DEMAND: ("demand",),
     Need.BOGIES: ("bogies",),
     Need.BALISES: ("balises",),
 }

@@ -2,20 +2,17 @@
 
 import gzip
 import io
-import json
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import attrs
-
-from models.config import Config
 from models.results import CHANNELS
 from models.samples import Inputs
 from testbed.logs.columns import SENSORS
 from testbed.simulation.scenario.prepared import PreparedScenario
+from testbed.simulation.scenario.writing import config_text
 from testbed.world import Tick, Truth
 
 LOG, TRUTH, CONFIG = FILES = "log.csv.gz", "truth.csv", "config.toml"
@@ -84,42 +81,3 @@ def _samples(sensor: str, inputs: Inputs, now: float) -> Sequence[Sample]:
         return [(t, speed, sigma) for t, bogie, speed, sigma in inputs.bogies if sensor == f"bogie{bogie}"]
     samples: Sequence[Sample] = getattr(inputs, sensor)
     return samples
-
-
-def config_text(config: Config) -> str:
-    """As TOML, with the keys that differ from their defaults."""
-    tables = _differences(attrs.asdict(config), attrs.asdict(Config()))
-    tables.pop("channel", None)
-    shared = attrs.asdict(config)
-    own = {name: _differences(attrs.asdict(config.for_channel(name)), shared) for name in config.channel}
-    return "\n".join(_toml(tables | {"channel": own}, "")).lstrip() + "\n"
-
-
-def _differences(table: Mapping[str, Any], base: Mapping[str, Any]) -> dict[str, Any]:
-    changed = {key: value for key, value in table.items() if value is not None and value != base.get(key)}
-    return {
-        key: _differences(value, base.get(key) or {}) if isinstance(value, Mapping) else value
-        for key, value in changed.items()
-    }
-
-
-def _toml(table: Mapping[str, Any], path: str) -> Iterator[str]:
-    keys = [f"{_key(key)} = {_value(value)}" for key, value in table.items() if not isinstance(value, Mapping)]
-    if keys and path:
-        yield f"\n[{path}]"
-    yield from keys
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _toml(value, f"{path}.{_key(key)}" if path else _key(key))
-
-
-def _key(key: str) -> str:
-    return key if key.isascii() and key.isidentifier() else _value(key)
-
-
-def _value(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_key(key)} = {_value(each)}" for key, each in value.items() if each is not None) + "}"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_value, value))}]"
-    return json.dumps(value, ensure_ascii=False)

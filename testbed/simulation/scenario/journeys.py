@@ -52,11 +52,11 @@ def random_journey(
     if seconds < SHORTEST:
         raise ValueError(f"a journey takes {SHORTEST:g} s or more")
     if service is None:
-        journey = _short_journey(seed, seconds, gnss, balises, six_axis, slippery, over, reckless)
+        journey = short_journey(Random(f"journey {seed}"), seconds, gnss, balises, six_axis, slippery, over, reckless)
     elif reckless or slippery is not None or six_axis is False:
         raise ValueError("a service has its own driver, rail and inertial units")
     else:
-        journey = service_journey(seed, seconds, service)
+        journey = service_journey(Random(f"{service} {seed}"), seconds, service)
         journey = evolve(
             journey,
             line=evolve(journey.line, balise_spacing=0) if balises is False else journey.line,
@@ -71,8 +71,8 @@ def _either(given: T | None, drawn: T) -> T:
     return drawn if given is None else given
 
 
-def _short_journey(
-    seed: int,
+def short_journey(
+    rng: Random,
     seconds: float,
     gnss: bool | None,
     balises: bool | None,
@@ -81,7 +81,6 @@ def _short_journey(
     over: Literal["distance", "time"] | None,
     reckless: bool,
 ) -> Scenario:
-    rng = Random(f"journey {seed}")
     gnss, balises = _either(gnss, rng.random() < 0.5), _either(balises, rng.random() < 0.6)
     six_axis, slippery = _either(six_axis, rng.random() < 0.8), _either(slippery, rng.random() < 0.5)
     may_reverse = over is None

@@ -49,11 +49,11 @@ SERVICES = {
 }
 
 
-def service_journey(seed: int, seconds: float, name: str) -> Scenario:
+def service_journey(rng: Random, seconds: float, name: str) -> Scenario:
     """One run from rest to rest, with the built-in scenario's brakes, vehicle limits and sensors."""
     if name not in SERVICES:
         raise ValueError(f'"{name}" is no service: they are {", ".join(SERVICES)}')
-    rng, service, typical = Random(f"{name} {seed}"), SERVICES[name], load_scenario(name)
+    service, typical = SERVICES[name], load_scenario(name)
     braking = round(rng.uniform(*service.braking), 2)
     friction = round(rng.uniform(*service.friction), 3) if service.friction else math.inf
     grip = _SLIDING_GRIP if typical.train.slide_protection else _LOCKED_GRIP
