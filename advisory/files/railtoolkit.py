@@ -1,10 +1,12 @@
 """railtoolkit's running-path and rolling-stock YAML: metres, km/h, tonnes, newtons and per mille."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 from advisory.files import ranges
-from advisory.files.document import Node, rising
+from advisory.files.document import Node, read_document, rising
 from advisory.train import ForceCurve, Train
+from models.errors import InputError
 from models.track import Profile, Track
 from models.units import GRAVITY, KMH, PER_MILLE
 
@@ -14,6 +16,7 @@ _HEAD_WIND = 15 * KMH
 _ROTATING_MASS = {"traction unit": 1.09, "multiple unit": 1.09, "passenger": 1.06, "freight": 1.06}
 _PASSENGER_BRAKING, _FREIGHT_BRAKING = 0.375, 0.225
 _MAX_VEHICLES = 1000
+_MAX_FILES = 500
 _VEHICLE_KEYS = (
     "id",
     "vehicle_type",
@@ -59,8 +62,10 @@ def track(document: Node) -> Track:
 
 def train(document: Node) -> Train:
     """The train fully loaded."""
+    if "trains" not in document:
+        raise document.error("lacks 'trains': it holds only vehicles, so name the file with the train's formation")
     entry = _only(document["trains"])
-    vehicles = _formation(entry["formation"], document["vehicles"])
+    vehicles = _formation(entry["formation"], document)
     engines = [vehicle.traction for vehicle in vehicles if vehicle.traction]
     if not engines:
         raise entry["formation"].error("has no traction unit or multiple unit")
@@ -102,17 +107,39 @@ def _section(item: Node) -> dict[str, Node]:
     return {key: item[key] for key in keys if key == "position" or key in item}
 
 
-def _formation(formation: Node, stock: Node) -> list[_Vehicle]:
+def _formation(formation: Node, document: Node) -> list[_Vehicle]:
     known: dict[str, _Vehicle] = {}
-    for item in stock.items():
+    for item in document["vehicles"].items(least=0) if "vehicles" in document else ():
         if item["id"].text() in known:
             raise item["id"].error(f"repeats '{item['id'].text()}'")
         known[item["id"].text()] = _vehicle(item)
     members = formation.items(most=_MAX_VEHICLES)
+    if missing := {member.text() for member in members} - known.keys():
+        known |= _vehicles_beside(document.source, missing)
     for member in members:
         if member.text() not in known:
-            raise member.error(f"is '{member.text()}', which is not among the vehicles")
+            where = "here, in a YAML file beside this one, or in a folder `vehicles`"
+            raise member.error(f"is '{member.text()}', which is not among the vehicles {where}")
     return [known[member.text()] for member in members]
+
+
+def _vehicles_beside(path: Path, wanted: set[str]) -> dict[str, _Vehicle]:
+    """The schema lets trains and vehicles have files of their own."""
+    folder = Path(path).resolve().parent
+    files = [*folder.glob("*.y*ml"), *folder.glob("vehicles/**/*.y*ml"), *folder.parent.glob("vehicles/**/*.y*ml")]
+    if len(files) > _MAX_FILES:
+        raise InputError(f"{path}: its vehicles would have to be sought in more than {_MAX_FILES} files")
+    found: dict[str, tuple[_Vehicle, Path]] = {}
+    for file in sorted(set(files)):
+        try:
+            items = [item for item in read_document(file)["vehicles"].items() if item["id"].text() in wanted]
+        except InputError:  # another kind of file
+            continue
+        for item in items:
+            vehicle, first = found.setdefault(item["id"].text(), (_vehicle(item), file))
+            if vehicle != _vehicle(item):
+                raise item["id"].error(f"is '{item['id'].text()}', which {first} describes differently")
+    return {name: vehicle for name, (vehicle, _) in found.items()}
 
 
 def _vehicle(node: Node) -> _Vehicle:

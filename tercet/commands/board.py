@@ -21,10 +21,14 @@ def command(
     from models.errors import InputError
     from models.results import CHANNELS
     from onboard.deployed import DeployedBoard
+    from tercet.console import warn
+    from testbed.deployment.check import check_deployment
 
     if channel not in CHANNELS:
         raise InputError(f"--channel must be a, b or c, not {channel!r}")
     settings = load_config(config)
+    for warning in check_deployment(settings, config, [channel]):
+        warn(warning)
     try:
         board = DeployedBoard(channel, settings, config.parent)
     except InputError as error:

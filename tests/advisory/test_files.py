@@ -190,3 +190,17 @@ def test_a_bad_file_is_refused_with_place_and_cause(tmp_path, name, old, new, ca
     assert old in text
     with pytest.raises(InputError, match=f"{name}.*{cause}"):
         read(write(tmp_path / name, text.replace(old, new, 1)))
+
+
+@pytest.mark.parametrize("place", ["trains/stock.yml", "trains/vehicles/all.yaml", "vehicles/freight/all.yaml"])
+def test_a_railtoolkit_train_finds_its_vehicles_in_other_files(tmp_path, place):
+    trains, _, vehicles = STOCK.partition("vehicles:")
+    for name in (place, "trains/train.yaml"):
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+    write(tmp_path / place, f"vehicles:{vehicles}")
+    write(tmp_path / "trains" / "path.yaml", PATH)
+    train = write(tmp_path / "trains" / "train.yaml", trains)
+    assert read_train(train) == read_train(write(tmp_path / "whole.yaml", STOCK))
+    write(tmp_path / "trains" / "other.yaml", STOCK.replace("mass: 80", "mass: 90"))
+    with pytest.raises(InputError, match=r"'engine', which .* describes differently"):
+        read_train(train)
