@@ -2,22 +2,31 @@
 
 import csv
 import re
-from collections import deque
-from collections.abc import Collection, Generator, Iterator
-from contextlib import closing
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Generator, Iterator
+from contextlib import closing, suppress
 from difflib import get_close_matches
+from functools import partial
 from itertools import islice
 from pathlib import Path
+from typing import TextIO
 
 from hw_adapters.files.text import open_text
 from models.errors import InputError
 
 MAX_LINE_CHARACTERS = 65_536
-HEAD_LINES = 200  # the header is looked for in these, and the decimal mark below it
+MAX_TITLE_LINES = 2000
+HEAD_LINES = 200  # the header is looked for in so many at a time, and the decimal mark in so many below it
+UNDECODED = "surrogateescape"  # keeps the bytes that are not UTF-8, so that a table can tell where they were
+
+Lines = Callable[[], Generator[str, None, None]]  # from the start at each call; an empty line ends a cut-off file
 
 _RECENT_ROWS = 30  # show what a whole last line looks like
 _DELIMITERS = ",;\t|"
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBERS_ONLY = re.compile(r"[-+\d.,;|\s]*")
+_UNDECODED_WORD = re.compile(r"\w{0,20}[\udc80-\udcff][\w\udc80-\udcff]*")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPREADSHEET_ERROR = re.compile(r"#(N/?[AV]|[A-Z/0]+[!?]|#+)")
 _PADDING = " \t\n\xa0\0\x1a\ufeff"
@@ -27,24 +36,63 @@ def normalise(name: str) -> str:
     return re.sub(r"[\s_-]+", "_", name.strip(_PADDING + "#").casefold())
 
 
+def lines_of_file(path: Path) -> Generator[str, None, None]:
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise InputError(f"{path}: is a pipe or a device; save it as a file first")
+    with open_text(path, UNDECODED) as stream:
+        with suppress(EOFError):
+            yield from lines_of_stream(stream)
+            return
+        yield ""  # the compressed file is cut off
+
+
+def lines_of_stream(stream: TextIO) -> Iterator[str]:
+    return iter(partial(stream.readline, MAX_LINE_CHARACTERS), "")
+
+
 class Table:
     """The header is the line with the most `known` names. Rows are streamed, and can be read more than once."""
 
-    def __init__(self, path: Path | str, known: Collection[str]) -> None:
-        self.path = Path(path)
+    def __init__(
+        self, path: Path | str, known: Collection[str], lines: Lines | None = None, *, numbered: bool = False
+    ) -> None:
+        """With `lines`, the path only names them. If `numbered`, there need be no header: columns are then 1, 2, 3."""
+        self.path = path
         self.notes: list[str] = []
+        self._source = lines or partial(lines_of_file, Path(path))
         self._ends_whole = True
-        if self.path.exists() and not (self.path.is_file() or self.path.is_dir()):
-            raise InputError(f"{path}: is a pipe or a device; save it as a file first")
-        with closing(self._lines()) as lines:
-            head = list(islice(lines, HEAD_LINES))
+        self._guessed: dict[int, str] = {}  # by line: a word that was not UTF-8
         wanted = {normalise(name) for name in known}
-        self.header_line, self._delimiter = self._find_header(head, wanted)
-        self.headings = [cell.strip(_PADDING) for cell in _split(head[self.header_line - 1], self._delimiter)]
+        with closing(self._lines()) as source:
+            head = list(islice(source, HEAD_LINES))
+            found, self.header_line, self._delimiter = self._find_header(head, wanted)
+            while found < 2 and len(head) < MAX_TITLE_LINES and (more := list(islice(source, HEAD_LINES))):
+                head += more
+                found, self.header_line, self._delimiter = self._find_header(head, wanted, len(head) - len(more))
+            head += islice(source, HEAD_LINES)
+        if found < 2:
+            found, self.header_line, self._delimiter = self._find_header(head[:MAX_TITLE_LINES], wanted)
+        self.is_recognised = found > 0
+        if numbered and not found:
+            self.header_line, self._delimiter, width = _find_first_row(head)
+            self.headings = [str(number) for number in range(1, width + 1)]
+            wanted = set(self.headings)
+        else:
+            self.headings = [cell.strip(_PADDING) for cell in _split(head[self.header_line - 1], self._delimiter)]
         while self.headings and not self.headings[-1]:
             self.headings.pop()
         self.names = [normalise(heading) for heading in self.headings]
-        self.decimal_mark = self._find_decimal_mark(head[self.header_line :], wanted)
+        self.decimal_mark = self._find_decimal_mark(head[self.header_line :][:HEAD_LINES], wanted)
+
+    @property
+    def code_page_warnings(self) -> list[str]:
+        """For the header and the rows read so far. No file says which code page it is in."""
+        cause = "is not UTF-8, and was read as Windows-1252"
+        return [
+            f'{self.path}, line {line}: {cause}; if "{word}" is garbled, save the file as UTF-8'
+            for line, word in self._guessed.items()
+            if line >= self.header_line
+        ][:1]
 
     def error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")
@@ -139,34 +187,38 @@ class Table:
         return normalise(cells[0]) != self.names[0] or list(map(normalise, cells[: len(self.names)])) != self.names
 
     def _lines(self) -> Generator[str, None, None]:
-        with open_text(self.path) as stream:
-            number, line = 0, "\n"
-            try:
-                while following := stream.readline(MAX_LINE_CHARACTERS):
-                    number, line = number + 1, following
-                    if len(line) == MAX_LINE_CHARACTERS:
-                        raise self.error(number, f"is longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
-                    yield line
-            except EOFError:
-                self.note(f"{self.path}, line {number + 1}: the compressed file is cut off here; the rest is lost")
-            self._ends_whole = line.endswith("\n")
+        with closing(self._source()) as source:
+            for number, line in enumerate(source, 1):
+                if not line:
+                    self.note(f"{self.path}, line {number}: the compressed file is cut off here; the rest is lost")
+                    return
+                if len(line) >= MAX_LINE_CHARACTERS:
+                    raise self.error(number, f"is longer than the limit of {MAX_LINE_CHARACTERS:,} characters")
+                self._ends_whole = line[-1] == "\n"
+                yield line if line.isascii() else self._decoded(number, line)
+
+    def _decoded(self, number: int, line: str) -> str:
+        if (word := _UNDECODED_WORD.search(line)) and len(self._guessed) <= MAX_TITLE_LINES:
+            self._guessed[number] = _from_code_page(word[0])[:40]
+        return _from_code_page(line)
 
     def note(self, note: str) -> None:
         if note not in self.notes:
             self.notes.append(note)
 
-    def _find_header(self, head: list[str], known: set[str]) -> tuple[int, str]:
+    def _find_header(self, head: list[str], known: set[str], first: int = 0) -> tuple[int, int, str]:
+        """How many known names the best line from `first` on has, its number, and its delimiter."""
         candidates = [
-            (len(known.intersection(map(normalise, cells))), len(cells) > 1, -number, len(cells), delimiter)
-            for number, line in enumerate(head, 1)
-            if line.strip(_PADDING + _DELIMITERS)
+            (len(known.intersection(map(normalise, cells))), len(cells) > 1, -number, delimiter)
+            for number, line in enumerate(head[first:], first + 1)
+            if line.strip(_PADDING + _DELIMITERS) and (number <= 2 or not _NUMBERS_ONLY.fullmatch(line))
             for delimiter in _DELIMITERS
             for cells in [_split(line, delimiter)]
         ]
-        if not candidates:
+        if not any(line.strip(_PADDING + _DELIMITERS) for line in head):
             raise InputError(f"{self.path}, line 1: the file is empty")
-        _, _, number, _, delimiter = max(candidates, key=lambda candidate: candidate[:-1])
-        return -number, delimiter
+        found, _, number, delimiter = max(candidates, key=lambda each: each[:-1], default=(0, False, -1, ","))
+        return found, -number, delimiter
 
     def _find_decimal_mark(self, lines: list[str], known: set[str]) -> str:
         """Empty while no number has shown it."""
@@ -177,6 +229,29 @@ class Table:
         if not marks and self._delimiter == ",":
             return "."
         return max(".,", key=marks.count) if marks else ""
+
+
+def _find_first_row(head: list[str]) -> tuple[int, str, int]:
+    """Of a file without a header: how many lines stand above its data, its delimiter, and its width."""
+
+    def numbers(line: str, delimiter: str) -> int:
+        return sum(bool(_NUMBER.fullmatch(cell.strip(_PADDING))) for cell in _split(line, delimiter))
+
+    body = [line for line in head if line.strip(_PADDING)][-HEAD_LINES:]
+    delimiter = max(";\t|, ", key=lambda each: sum(numbers(line, each) for line in body))
+    ((width, _),) = Counter(len(_split(line, delimiter)) for line in body).most_common(1)
+    counting = [[str(number + start) for number in range(width)] for start in (0, 1)]  # the headings that pandas makes
+
+    def is_data(line: str) -> bool:
+        cells = _split(line, delimiter)
+        is_comment = line[0] == "#" and not _SPREADSHEET_ERROR.fullmatch(cells[0])
+        return len(cells) == width and cells not in counting and not is_comment and numbers(line, delimiter) > 0
+
+    return next((above for above, line in enumerate(head) if is_data(line)), len(head)), delimiter, width
+
+
+def _from_code_page(text: str) -> str:
+    return text.encode(errors=UNDECODED).decode(errors="tercet.code_page")
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -55,7 +55,7 @@ def read_timetable(path: Path, track: Track, warnings: list[str] | None = None) 
             raise table.error(line, f"the departure from {stop.name} is before the arrival there")
         stops.append(stop)
     if warnings is not None:
-        warnings += table.notes
+        warnings += table.notes + table.code_page_warnings
     elif table.notes:
         raise InputError(table.notes[0].removesuffix(", and was dropped"))
     return tuple(stops)

@@ -8,13 +8,15 @@ import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
 from models.errors import InputError
 
 MAX_TEXT_CHARACTERS = 16_000_000
 
 _SPLIT_CHARACTER = re.compile(r"[^\x00-\x7f]\\")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_HEAD_BYTES = 512
 _GZIP = b"\x1f\x8b"
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
@@ -53,8 +55,11 @@ def read_text(path: Path | str, limit: int = MAX_TEXT_CHARACTERS) -> str:
 
 
 @contextmanager
-def open_text(path: Path) -> Iterator[TextIO]:
-    """Stream a file, gzipped or not, in any common encoding and with any line ending."""
+def open_text(path: Path, errors: str = "tercet.code_page") -> Iterator[TextIO]:
+    """Stream a file, gzipped or not, in any common encoding and with any line ending.
+
+    `errors` names the handler for bytes that are not UTF-8, in a file with no mark of another encoding.
+    """
     if path.is_dir():
         raise InputError(f"{path}: is a folder, not a file")
     try:
@@ -62,23 +67,31 @@ def open_text(path: Path) -> Iterator[TextIO]:
             raw: io.BufferedReader | gzip.GzipFile = stack.enter_context(path.open("rb"))
             if raw.peek(2).startswith(_GZIP):
                 raw = stack.enter_context(gzip.GzipFile(fileobj=raw))
-            encoding = _encoding(path, raw.peek(64)[:64])
-            errors = "tercet.code_page" if encoding == "utf-8-sig" else "replace"
-            yield stack.enter_context(io.TextIOWrapper(raw, encoding, errors))
+            yield stack.enter_context(as_text(raw, str(path), errors))
     except (gzip.BadGzipFile, zlib.error, EOFError) as error:
         raise InputError(f"{path}: the compressed data is damaged ({error})") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
-def _encoding(path: Path, head: bytes) -> str:
+def as_text(raw: Any, name: str, errors: str) -> TextIO:
+    """`raw` is a binary stream that can `peek`."""
+    encoding = _encoding(name, raw.peek(_HEAD_BYTES)[:_HEAD_BYTES])
+    return io.TextIOWrapper(raw, encoding, errors if encoding == "utf-8-sig" else "replace")
+
+
+def _encoding(name: str, head: bytes) -> str:
     for marks, encoding in _MARKS:
         if head.startswith(marks):
             return encoding
     for signature, kind in _NOT_TEXT.items():
         if head.startswith(signature):
-            raise InputError(f"{path}: is {kind}, not text")
+            raise InputError(f"{name}: is {kind}, not text")
+    head = head.rstrip(b"\0") or head  # a power cut leaves zeros at the end
     even, odd = head[0::2].count(0), head[1::2].count(0)
-    if abs(even - odd) > len(head) / 4:  # UTF-16 without a mark: every other byte of Latin text is zero
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return "utf-8-sig"
+    is_wide = abs(even - odd) > len(head) / 4  # UTF-16 without a mark: every other byte of Latin text is zero
+    encoding = ("utf-16-be" if even > odd else "utf-16-le") if is_wide else "utf-8-sig"
+    text = head.decode(encoding, "replace")
+    if len(_CONTROL.findall(text)) > len(text) / 25:
+        raise InputError(f"{name}: is a binary file, not text")
+    return encoding

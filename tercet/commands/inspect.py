@@ -8,13 +8,14 @@ import typer
 
 from tercet.console import aligned, progress_bar, say, warn
 
+_MOST_LISTED = 60
 _HEADINGS = ("column", "feeds", "samples", "rate, Hz", "gap, s", "after t", "least", "mean", "greatest")
 _FORMATS = {"channels": "", "samples": ",", "rate_hz": ".4g", "longest_gap_s": ".3f", "gap_after_s": ".2f"}
 _FORMATS |= dict.fromkeys(("least", "mean", "greatest"), "z.5g")
 
 
 def command(
-    log: Annotated[Path, typer.Argument(help="A sensor log: CSV, or .csv.gz.", show_default=False)],
+    log: Annotated[Path, typer.Argument(help="A sensor log, in any format that Tercet reads.", show_default=False)],
     config: Annotated[Path | None, typer.Option(metavar="TOML", help="The configuration to read it with.")] = None,
 ) -> None:
     """Show how a log is understood, and point out likely mistakes.
@@ -32,7 +33,8 @@ def command(
     say(_table(found["columns"]))
     say("\nValues are in SI units. The gap is each column's longest.")
     if found["ignored"]:
-        say(f"Ignored columns: {', '.join(found['ignored'])}")
+        more = len(found["ignored"]) - _MOST_LISTED
+        say(f"Ignored columns: {', '.join(found['ignored'][:_MOST_LISTED])}{f' and {more} more' if more > 0 else ''}")
     for cause in inspection.common_causes:
         say(f"Common cause: {cause}")
     for warning in inspection.warnings:

@@ -7,14 +7,14 @@ from numpy.typing import ArrayLike
 
 from models.errors import InputError
 from testbed.logs.columns import QUANTITY_OF
-from testbed.logs.log_file import to_stamp
-from testbed.logs.timeline import MICROSECONDS, Row
+from testbed.logs.timeline import MICROSECONDS, Row, to_stamps
 
 BLOCK_ROWS = 256
 
 
 class ArrayFile:
     name = header = "arrays"
+    is_sparse, hint = False, ""
 
     def __init__(self, arrays: Mapping[str, ArrayLike]) -> None:
         names = list(arrays.keys())
@@ -33,8 +33,8 @@ class ArrayFile:
     def rows(self, columns: Sequence[str]) -> Iterator[Row]:
         for first in range(0, len(self._arrays["t"]), BLOCK_ROWS):
             block = np.column_stack([self._arrays[name][first : first + BLOCK_ROWS] for name in ("t", *columns)])
-            for index, (time, *values) in enumerate(block.tolist(), first):
-                yield to_stamp(time * MICROSECONDS), index, values
+            stamps = to_stamps(block[:, 0], MICROSECONDS)
+            yield from zip(stamps, range(first, first + len(block)), block[:, 1:].tolist(), strict=True)
 
 
 def _column(name: str, values: ArrayLike) -> np.ndarray:

@@ -89,7 +89,7 @@ class _Inertial(ColumnSource):
         samples = []
         for stamp, _, values in rows:
             axes = self._pick(values)
-            if math.isnan(sum(axes)):
+            if math.isnan(sum(axes)) or self._since > -math.inf:
                 axes = self._gather(stamp / MICROSECONDS, axes)
             if axes:
                 samples.append(self._sample((stamp / MICROSECONDS, *axes)))

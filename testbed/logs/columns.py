@@ -60,7 +60,7 @@ def resembles(name: str) -> str | None:
     letters = "".join(filter(str.isalnum, name))
     ours = ["t", *QUANTITY_OF]
     same = [column for column in ours if column.replace("_", "") == letters]
-    close = get_close_matches(name, ours, n=1, cutoff=0.8)
+    close = get_close_matches(name, [column for column in ours if len(column) > 4], n=1, cutoff=0.8)  # `day` is no `ay`
     stem = name.replace("(", "[").partition("[")[0].strip("_")
     begun = [column for column in ours if stem == column or (column != "t" and name.startswith(column + "_"))]
     shortened = [column for column in ours if len(name) > 5 and column.startswith(name + "_")]

@@ -66,7 +66,7 @@ class Inspection:
         for columns in vital:
             worst = max(columns, key=lambda column: statistics.series[column].gap)
             if _has_hole(statistics.series[worst], statistics.rows.gap):
-                yield f"{log.name}, column {worst}: has no sample {self._during(statistics.series[worst])}"
+                yield f"{log.home(worst)}, column {worst}: has no sample {self._during(statistics.series[worst])}"
 
     def _during(self, series: Series) -> str:
         return f"for {round(series.gap, 3):g} s after t = {self.statistics.start + series.gap_start:.3f}"

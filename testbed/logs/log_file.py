@@ -1,144 +1,161 @@
 """One file of a log: from the logger's names and units to ours."""
 
 import math
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
-from itertools import dropwhile
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from itertools import repeat
 from pathlib import Path
+from typing import Any
 
-from advisory.files.csv_table import Table, normalise
+from advisory.files.csv_table import normalise
 from models.config import Config
-from models.config.log import LogUnits
+from models.config.log import LogFile, LogFormat, LogUnits
 from models.errors import InputError
 from models.text import nearest
-from models.units import DEGREE, KMH, KNOT, MPH, STANDARD_GRAVITY
-from testbed.logs.columns import QUANTITY_OF, SENSORS
-from testbed.logs.timeline import MICROSECONDS, Row
+from testbed.logs.cells import ColumnReader
+from testbed.logs.columns import QUANTITY_OF
+from testbed.logs.formats import open_tables
+from testbed.logs.formats.table import Request, Table
+from testbed.logs.timeline import Row
+from testbed.logs.units import MICROSECONDS_IN, spelled, unit_factor, unit_key
 
-MAX_FILE_BYTES = 16 * 10**9
-
-_TICKS = {"s": MICROSECONDS, "ms": 1e3, "us": 1.0, "ns": 1e-3}
-_FACTORS = {"g": STANDARD_GRAVITY, "mg": STANDARD_GRAVITY / 1000, "deg/s": DEGREE}
-_FACTORS |= {"km/h": KMH, "mph": MPH, "knots": KNOT}
-_FLAGS = {"true": 1.0, "false": 0.0}
-_NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*")
-_TIME_UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|secs|seconds|utc)[)\]]?")
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_Found = list[tuple[Table, int]]  # columns, each as its table and its place there
 
 
-class LogFile:
-    def __init__(self, path: Path, mapping: Mapping[str, str], units: LogUnits, config: Config) -> None:
-        for ours in mapping:
-            if ours != "t" and ours not in QUANTITY_OF:
-                hint = nearest(ours, ["t", *QUANTITY_OF])
-                raise InputError(f"{path}: the configuration maps {ours}, which is no column of a log{hint}")
-        if path.is_file() and path.stat().st_size > MAX_FILE_BYTES:
-            raise InputError(f"{path}: is larger than the limit of {MAX_FILE_BYTES / 1e9:g} GB")
-        theirs = {ours: name.removeprefix("-") for ours, name in mapping.items()}
-        self.name = str(path)
-        self.table = Table(path, ["t", *QUANTITY_OF, *theirs.values()])
-        self._time_unit = units.time
-        self.places = {ours: self.table.require(name) for ours, name in theirs.items()}
-        taken = set(self.places.values())
-        for ours in ("t", *QUANTITY_OF):
-            if ours not in self.places and ours in self.table.names and self.table.names.index(ours) not in taken:
-                self.places[ours] = self.table.require(ours)
+class MappedTable:
+    """A table whose columns go by our names. `places` gives each one's place, and whether its sign is turned."""
+
+    def __init__(self, table: Table, places: Mapping[str, tuple[int, bool]], units: LogUnits, config: Config) -> None:
+        self.table, self.name, self.header, self.place = table, table.name, table.header, table.place
+        self.is_sparse, self.hint, self.has_time = table.is_sparse, table.hint, "t" in places
+        self.places = {ours: place for ours, (place, _) in places.items()}
+        self.columns = sorted(self.places.keys() - {"t"}, key=lambda ours: (self.places[ours], ours))
+        unused = (place for place, name in enumerate(table.headings) if name and place not in self.places.values())
+        self.ignored = list(map(table.full_name, unused))
         self._factors = {
-            ours: unit_factor(ours, units, config) * (-1 if mapping.get(ours, "").startswith("-") else 1)
-            for ours in self.places
-            if ours != "t"
+            ours: self._factor(ours, units, config) * (-1 if places[ours][1] else 1) for ours in self.columns
         }
-        self.columns = sorted(self._factors, key=self.places.__getitem__)
-        self.has_time = "t" in self.places
-        self.ignored = [name for n, name in enumerate(self.table.headings) if name and n not in self.places.values()]
-        self.header = f"{path}, line {self.table.header_line}"
-        self.notes = self.table.notes
+        stated = spelled(table.units.get(self.places.get("t", -1), ""))
+        self._time_unit = stated if stated in MICROSECONDS_IN else units.time
 
-    def place(self, line: int) -> str:
-        return f"{self.name}, line {line}"
+    @property
+    def notes(self) -> list[str]:
+        return self.table.notes
 
     def rows(self, columns: Sequence[str]) -> Iterator[Row]:
-        """Values in SI, in the order of `columns`. Those that the file lacks are NaN."""
-        # A column that the file lacks reads an empty cell, appended to each row.
-        plan = [(self.places.get(column, -1), self._reader(column)) for column in columns]
-        time_place, nan = self.places["t"], math.nan
-        for line, cells in dropwhile(self._is_row_of_units, self.table.rows()):
-            cells.append("")
-            try:
-                values = [read(cell) if (cell := cells[place]) else nan for place, read in plan]
-            except ValueError:
-                values = [self._value(column, cells[self.places.get(column, -1)], line) for column in columns]
-            del cells[-1]
-            stamp = self._stamp(cells[time_place], line)
-            if stamp is not None or cells[time_place].strip() or not all(map(math.isnan, values)):
-                yield stamp, line, values
+        """Values in SI, in the order of `columns`. Those that the table lacks are NaN."""
+        own = [column for column in columns if column in self.places]
+        for lines, (times, *cells) in self.table.blocks([self.places[name] for name in ("t", *own)]):
+            stamps = ColumnReader(self.table, "t").stamps(times, lines, self._time_unit)
+            read = {name: self._values(name, each, lines) for name, each in zip(own, cells, strict=True)}
+            values = zip(*(read.get(name) or repeat(math.nan) for name in columns), strict=False)
+            for row in zip(stamps, lines, values, strict=False):
+                if row[0] is not None or not all(map(math.isnan, row[2])):
+                    yield row
 
-    def _is_row_of_units(self, row: tuple[int, list[str]]) -> bool:
-        line, cells = row
-        if not _TIME_UNIT.fullmatch(cells[self.places["t"]].strip().lower()):
-            return False
-        if any(_NUMBER.fullmatch(cells[place]) for place in self.places.values()):
-            return False
-        self.table.note(f"{self.place(line)}: this row of units is not read; any but SI must be set in log.units")
-        return True
+    def _values(self, column: str, cells: Any, lines: Sequence[int]) -> list[float]:
+        quantity, factor = QUANTITY_OF[column], self._factors[column]
+        is_flag = quantity in ("standstill_signal", "balise_virtual")
+        reader = ColumnReader(self.table, self.table.headings[self.places[column]], is_flag=is_flag)
+        if quantity in ("pulses", "balise_id"):
+            return [count * int(math.copysign(1, factor)) for count in reader.counts(cells, lines)]
+        values: list[float] = reader.numbers(cells, lines).tolist()
+        return values if factor == 1 else [value * factor for value in values]
 
-    def _reader(self, column: str) -> Callable[[str], float]:
-        """The quick way to read a tidy cell. Whatever it refuses goes to `_value`."""
-        factor = self._factors.get(column, 1.0)
-        if QUANTITY_OF[column] in ("pulses", "balise_id"):
-            return lambda cell: int(cell) * int(factor)  # a float would lose the low bits of a 64-bit counter
-        if self.table.decimal_mark == ".":
-            return float if factor == 1 else lambda cell: float(cell) * factor
-        if self.table.decimal_mark == ",":
-            return lambda cell: float(cell.replace(".", "?").replace(",", ".")) * factor
-        return lambda cell: int(cell) * factor
-
-    def _value(self, column: str, cell: str, line: int) -> float:
-        if QUANTITY_OF[column] in ("standstill_signal", "balise_virtual") and normalise(cell) in _FLAGS:
-            return _FLAGS[normalise(cell)]
-        try:
-            return self._reader(column)(cell)
-        except ValueError:
-            number = self.table.number(cell, line, self.table.headings[self.places.get(column, 0)])
-        return math.nan if number is None else number * self._factors[column]
-
-    def _stamp(self, cell: str, line: int) -> int | None:
-        """Whole microseconds, so that the cycle grid is exact at any origin."""
-        if self._time_unit == "iso":
-            return self._iso_stamp(cell.strip(), line)
-        try:
-            time = float(cell) if self.table.decimal_mark == "." else self.table.number(cell, line, "t")
-        except ValueError:
-            if ":" in cell:
-                cause = f'column t holds {cell[:40]!r}, which is not a number; for ISO 8601 set log.units.time = "iso"'
-                raise self.table.error(line, cause) from None
-            time = self.table.number(cell, line, "t")
-        return None if time is None else to_stamp(time * _TICKS[self._time_unit])
-
-    def _iso_stamp(self, cell: str, line: int) -> int | None:
-        if not cell:
-            return None
-        try:
-            moment = datetime.fromisoformat(cell)
-        except ValueError:
-            raise self.table.error(line, f"column t holds {cell[:40]!r}, which is not an ISO 8601 time") from None
-        return (moment.replace(tzinfo=moment.tzinfo or UTC) - _EPOCH) // timedelta(microseconds=1)
+    def _factor(self, column: str, units: LogUnits, config: Config) -> float:
+        place = self.places[column]
+        stated = self.table.units.get(place, "")
+        if (factor := unit_factor(column, units, stated, config)) is None:
+            cause = f"is in {stated[:20]!r}, which is not known; it is read as SI unless log.units.{unit_key(column)}"
+            self.table.note(f"{self.name}: column {self.table.headings[place]} {cause} says otherwise")
+        return factor or 1.0
 
 
-def to_stamp(microseconds: float) -> int | None:
-    return round(microseconds) if math.isfinite(microseconds) else None
+def open_file(path: Path, settings: LogFormat | LogFile, config: Config) -> list[MappedTable]:
+    """Its tables that have a column of ours come first."""
+    mapping = settings.columns
+    for ours in mapping:
+        if ours != "t" and ours not in QUANTITY_OF:
+            hint = nearest(ours, ["t", *QUANTITY_OF])
+            raise InputError(f"{path}: the configuration maps {ours}, which is no column of a log{hint}")
+    request = Request(
+        names=["t", *QUANTITY_OF, *(name.removeprefix("-") for name in mapping.values() if isinstance(name, str))],
+        numbered=isinstance(mapping.get("t"), int),
+        dbc=dbc_path(path, settings),
+        bus=settings.bus,
+    )
+    tables = open_tables(path, request)
+    places = _Mapper(path, tables, mapping).places()
+    mapped = [MappedTable(table, places[table], settings.units, config) for table in tables]
+    return sorted(mapped, key=lambda table: not table.columns)
 
 
-def unit_factor(column: str, units: LogUnits, config: Config) -> float:
-    quantity = QUANTITY_OF[column]
-    if quantity == "wheel":
-        wheel = config.for_channel(column.removeprefix("wheel_")).wheel
-        rim = math.pi * wheel.diameter
-        turning = {"rpm": rim / 60, "rad/s": wheel.diameter / 2, "pulses/s": rim / wheel.pulses_per_turn}
-        return (_FACTORS | turning).get(units.wheel, 1.0)
-    if quantity in SENSORS["imu"][3:]:
-        return _FACTORS.get(units.turn_rate, 1.0)
-    if quantity in SENSORS["imu"] + SENSORS["biaxial"]:
-        return _FACTORS.get(units.acceleration, 1.0)
-    return _FACTORS.get(units.speed, 1.0) if quantity.endswith(("_speed", "_sigma", "radar")) else 1.0
+def dbc_path(path: Path, settings: LogFormat | LogFile) -> Path | None:
+    beside = path.parent / settings.dbc
+    return None if not settings.dbc else beside if beside.exists() else Path(settings.dbc)
+
+
+class _Mapper:
+    """A column is the one that the configuration names, or else one of our own name, or else the format's own."""
+
+    def __init__(self, path: Path, tables: Sequence[Table], mapping: Mapping[str, str | int]) -> None:
+        self._tables, self._mapping = tables, mapping
+        self._header = tables[0].header if len(tables) == 1 else str(path)
+        self._places: dict[Table, dict[str, tuple[int, bool]]] = {table: {} for table in tables}
+
+    def places(self) -> dict[Table, dict[str, tuple[int, bool]]]:
+        for ours, theirs in self._mapping.items():
+            if ours != "t":
+                self._take(ours, self._named(theirs, self._tables) or self._missing(theirs), str(theirs)[:1] == "-")
+        for table in self._tables:
+            self._find_time(table)
+        timed = [table for table in self._tables if "t" in self._places[table]] or self._tables
+        for ours in QUANTITY_OF:
+            if ours not in self._mapping:
+                self._take(ours, self._free(self._named(ours, timed)))
+        given = {QUANTITY_OF.get(ours) for own in self._places.values() for ours in own}
+        for ours in dict.fromkeys(name for table in timed for name in table.defaults if name not in (*given, "t")):
+            self._take(ours, self._free([(each, each.defaults[ours]) for each in timed if ours in each.defaults]))
+        return self._places
+
+    def _find_time(self, table: Table) -> None:
+        theirs = self._mapping.get("t")
+        found = self._free(self._named("t", [table])) if theirs is None else self._named(theirs, [table])
+        if "t" in table.defaults and (theirs is None or not found):
+            found = [(table, table.defaults["t"])]
+        if theirs is not None and not found and (self._places[table] or len(self._tables) == 1):
+            self._missing(theirs, table)
+        self._take("t", found)
+
+    def _named(self, theirs: str | int, tables: Sequence[Table]) -> _Found:
+        if isinstance(theirs, int):
+            return [(table, abs(theirs) - 1) for table in tables if 1 <= abs(theirs) <= len(table.headings)]
+        return [(table, place) for table in tables for place in table.find(theirs.removeprefix("-"))]
+
+    def _free(self, found: _Found) -> _Found:
+        return [(table, place) for table, place in found if place not in dict(self._places[table].values())]
+
+    def _take(self, ours: str, found: _Found, turned: bool = False) -> None:
+        names = list(dict.fromkeys(table.full_name(place) for table, place in found))
+        if len(set(map(normalise, names))) > 1:
+            choice = f'choose one, as in log.columns.{ours} = "{names[0]}"'
+            raise InputError(f"{self._header}: column {ours} may be {' or '.join(names[:6])}; {choice}")
+        if len(found) > 1:
+            name = str(self._mapping.get(ours, ours)).removeprefix("-")
+            raise InputError(f"{self._header}: column {name} appears {len(found)} times")
+        for table, place in found:
+            self._places[table][ours] = place, turned
+
+    def _missing(self, theirs: str | int, table: Table | None = None) -> _Found:
+        tables, name = [table] if table else self._tables, str(theirs).removeprefix("-")
+        names = {normalise(full): full for each in tables for full in map(each.full_name, range(len(each.headings)))}
+        if isinstance(theirs, int):
+            hint = f"columns count from 1 to {max(len(each.headings) for each in tables)}"
+        elif name.isdigit():
+            hint = "to give a column by its number, write the number without quotes"
+        elif close := get_close_matches(normalise(name), names, n=1):
+            hint = f'is "{names[close[0]]}" meant?'
+        else:
+            hint = f"the header has {', '.join(names.values())[:300]!r}"
+        notes = "".join(f"\n{note}" for each in tables for note in each.notes)
+        raise InputError(f"{table.header if table else self._header}: column {name} is missing; {hint}{notes}")

@@ -68,7 +68,7 @@ class LogStatistics:
         for block in self._blocks():
             self._add(block)
         if not self.rows.count:
-            raise InputError(f"{log.files[0].header}: no rows of data follow the header")
+            raise InputError(f"{log.parts[0].header}: no rows of data follow the header")
         self.start, self.duration = self._origin / MICROSECONDS, self.rows.last
         for series in self.series.values():
             series.note_gap(self.duration - series.last, series.last)
@@ -98,7 +98,7 @@ class LogStatistics:
         stamps = np.array([row[0] for row in block], dtype=float)
         times = (stamps - float(self._origin)) / MICROSECONDS
         if times[-1] > MAX_DURATION:
-            place = self.log.files[0].place(block[int(np.argmax(times > MAX_DURATION))][1])
+            place = self.log.place(self.log.columns[0], block[int(np.argmax(times > MAX_DURATION))])
             cause = (
                 f"the log passes the limit of {MAX_DURATION / 86400:g} days; if t is not in seconds, set log.units.time"
             )
@@ -115,11 +115,11 @@ class LogStatistics:
 
     def _require_whole_rows(self, feed: Feed, block: Sequence[TimedRow]) -> None:
         places = {name: self.log.columns.index(name) for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL}
-        for _, line, values in block:
-            empty = [name for name, place in places.items() if math.isnan(values[place])]
+        for row in block:
+            empty = [name for name, place in places.items() if math.isnan(row[2][place])]
             if 0 < len(empty) < len(places):
                 cause = f"column {empty[0]} is empty, but a sample needs all of {', '.join(places)}"
-                raise InputError(f"{self.log.place(feed.columns[0], line)}: {cause}")
+                raise InputError(f"{self.log.place(feed.columns[0], row)}: {cause}")
 
     def _keep_evidence(self, times: Array, values: Array) -> None:
         wheels = [feed for feed in self.log.feeds if feed.sensor in ("wheel", "pulses")]

@@ -4,15 +4,19 @@ A stamp that breaks the order is judged by the rows after it. If they return to 
 wrong and its row is dropped. If they carry on from it, there was a hole, or the clock wrapped or was set back.
 """
 
+import math
 from bisect import insort
 from collections import Counter, deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from operator import itemgetter
 
+import numpy as np
+from numpy.typing import NDArray
+
 from models.errors import InputError
 
-Values = list[float]  # NaN where there is no sample
+Values = Sequence[float]  # NaN where there is no sample
 Row = tuple[int | None, int, Values]  # stamp in microseconds if it has one, line, values
 TimedRow = tuple[int, int, Values]
 
@@ -24,6 +28,12 @@ WRAPS = (2**32, 2**32 * 1000)  # 32-bit counters of microseconds and of millisec
 LOOK_AHEAD, LOOK_BACK = 256, 4096  # rows
 LONE_LEAP = 60 * MICROSECONDS  # a hole longer than this needs a second row to confirm it
 NOTES_PER_KIND = 3
+
+
+def to_stamps(times: NDArray[np.float64], microseconds_each: float) -> list[int | None]:
+    """Whole microseconds, so that the cycle grid is exact at any origin."""
+    with np.errstate(over="ignore"):
+        return [round(each) if math.isfinite(each) else None for each in (times * microseconds_each).tolist()]
 
 
 class Timeline:

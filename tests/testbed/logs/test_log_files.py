@@ -14,6 +14,7 @@ from advisory.files.csv_table import Table
 from models.errors import InputError
 from models.samples import BaliseSample, BogieSample, PulseSample, SpeedSample
 from tercet import load_config
+from testbed.logs import open_log
 from tests.testbed.logs.journey import IMU, SHORT, as_csv, inspected, journey, ticks, write
 
 LOG = journey(SHORT)
@@ -40,6 +41,8 @@ SAVED = {
     "spaces": CLEAN.replace(",", " , "),
     "blank rows": CLEAN.replace("\n", "\n\n,,,,\n"),
     "title": "sep=,\nRun 7, northbound\n\n" + CLEAN,
+    "250 title lines": "".join(f"channel {n}, volts\n" for n in range(250)) + CLEAN,
+    "a column Day": CLEAN.replace("true_v", "Day"),
     "commented header": "# " + CLEAN,
     "repeated header": CLEAN.replace("\n1.0,", f"\n{HEADER}\n1.0,"),
     "extra columns": "".join(f'note,{line},"a, b"\n' for line in CLEAN.splitlines()),
@@ -180,7 +183,10 @@ BAD = {
     "line 22: is not CSV: a quote is never closed": CLEAN.replace("\n1.0,", '\n1.0,"'),
     "line 2: is longer than the limit": f"{HEADER}\n{'1' * 70_000}",
     "rows come faster than the limit": f"{HEADER}\n" + "0,0,0,9.8,0,0,0,0,0,0\n" * 6000,
-    "is a zip archive or a workbook, not text": b"PK\x03\x04\x14\0",
+    "is damaged, cut off, or not a zip archive or a workbook": b"PK\x03\x04\x14\0",
+    "is a binary file, not text": np.random.default_rng(0).bytes(4000),
+    "If it has no header, give the columns by number": BODY,
+    "none of its first 2,000 lines names a known column": "title\n" * 2500 + CLEAN,
     "the compressed data is damaged": b"\x1f\x8b\x08" + b"\xff" * 40,
     "column balise_accuracy is empty": f"{HEADER},{BALISE}\n0,0,0,9.8,0,0,0,0,0,0,1,2,\n",
 }
@@ -214,3 +220,88 @@ def test_radar_and_demand_reach_the_boards_and_only_a_radar_with_one_reader_is_i
     a, b = tick.inputs["a"], tick.inputs["b"]
     assert (a.radar, a.own_radar, b.radar, b.own_radar) == (((0, -1.5),), None, ((0, 2.5),), True)
     assert a.demand[0].share == b.demand[0].share == -0.4
+
+
+NUMBERED = {name: number for number, name in enumerate(LOG, 1) if name != "true_v"}
+HEADLESS = {
+    "commas": BODY,
+    "decimal commas": GERMAN.split("\n", 1)[1],
+    "spaces": re.sub(",(?=,)", ",nan", BODY).replace(",", "  "),
+    "a title": "Run 7\n# 20 Hz\n" + BODY,
+    "the numbers that pandas writes": ",".join(map(str, range(len(LOG)))) + "\n" + BODY,
+    "a header in another script": ",".join(["время"] * len(LOG)) + "\n" + BODY,
+    "our own header": CLEAN,
+}
+
+
+@pytest.mark.parametrize("way", HEADLESS)
+def test_columns_by_number(tmp_path, way):
+    config = load_config({"log": {"columns": NUMBERED | {"ay": -NUMBERED["ay"]}}})
+    assert ticks(saved(tmp_path, HEADLESS[way]), config) == ticks(LOG | {"ay": -LOG["ay"]})
+
+
+@pytest.mark.parametrize(("number", "hint"), [(11, "count from 1 to 10"), (0, "count from 1"), ("8", "without quotes")])
+def test_a_wrong_column_number(tmp_path, number, hint):
+    with pytest.raises(InputError, match=hint):
+        ticks(saved(tmp_path, CLEAN), load_config({"log": {"columns": NUMBERED | {"wheel": number}}}))
+
+
+def test_a_header_in_a_code_page_is_pointed_out(tmp_path):
+    path = saved(tmp_path, CLEAN.replace("true_v", "Скорость").encode("cp1251"))
+    (warning,) = inspected(path).warnings
+    assert warning.startswith(f"{path}, line 1: is not UTF-8, and was read as Windows-1252")
+    with pytest.raises(InputError, match="save the file as UTF-8"):
+        ticks(path, load_config({"log": {"columns": {"wheel": "Скорость"}}}))
+
+
+def test_a_gap_is_blamed_on_the_file_that_has_it(tmp_path):
+    log = journey()
+    kept = (log["t"] <= 50) | (log["t"] >= 54)
+    write(tmp_path / "run.csv", {name: log[name] for name in ("t", *IMU)})
+    axle = write(tmp_path / "axle.csv", {name: log[name][kept] for name in ("t", "wheel")})
+    config = load_config({"log": {"files": [{"path": "axle.csv"}]}})
+    assert inspected(tmp_path / "run.csv", config).warnings == [
+        f"{axle}, column wheel: has no sample for 4 s after t = 50.000"
+    ]
+
+
+def test_a_slower_gyro_gets_the_mean_of_the_accelerometers_samples():
+    log = {"t": [0.0, 0.01, 0.02], "wheel": [0, 0, 0], "ax": [0, 1, 2], "ay": [0] * 3, "az": [9] * 3}
+    log |= dict.fromkeys(IMU[3:], (0, np.nan, 0))
+    log = {name: [*values, np.nan if name != "t" else 0.05] for name, values in log.items()}
+    assert [sample.ax for tick in ticks(log) for sample in tick.inputs["a"].imu] == [0, 1.5]
+
+
+def test_stamps_are_moved_by_the_stated_delays():
+    early = {name: np.r_[LOG[name][16:], [np.nan] * 16] for name in IMU}
+    late = {"wheel": np.r_[[np.nan] * 4, LOG["wheel"][:-4]]}
+    config = load_config({"log": {"delays": {"imu": -0.8, "wheel": 0.2}}})
+    imu, wheel, gnss = samples(LOG | early | late, config)
+    clean = samples(LOG)
+    assert imu == pytest.approx(clean[0][16:-4])
+    assert wheel == pytest.approx(clean[1][:-2])
+    assert gnss == pytest.approx(clean[2])
+
+
+def test_an_imu_is_turned_by_its_stated_angles():
+    """Its x points to the left and 30 degrees down."""
+    cos, sin = math.sqrt(3) / 2, 0.5
+    askew = {}
+    for x, y, z in (IMU[:3], IMU[3:]):
+        askew |= {x: cos * LOG[y] - sin * LOG[z], y: -LOG[x], z: sin * LOG[y] + cos * LOG[z]}
+    config = load_config({"log": {"rotations": {"imu": [0, 30, 90]}}})
+    assert samples(LOG | askew, config)[0] == pytest.approx(samples(LOG)[0])
+
+
+def test_a_delay_of_no_such_sensor_is_refused():
+    with pytest.raises(InputError, match=r"log\.delays\.whel names no such sensor; did you mean wheel"):
+        ticks(LOG, load_config({"log": {"delays": {"whel": 0.1}}}))
+
+
+@pytest.mark.parametrize(("room", "rereads"), [(10**6, False), (1000, True)])
+def test_a_log_is_parsed_once_unless_it_is_too_long_to_keep(tmp_path, monkeypatch, room, rereads):
+    monkeypatch.setattr("testbed.logs.spool.MAX_BYTES", room)
+    log = open_log(saved(tmp_path, CLEAN), load_config())
+    first = str(list(log.rows()))
+    saved(tmp_path, CLEAN.replace("\n1.0,", "\n1.01,"))
+    assert (str(list(log.rows())) != first) == rereads

@@ -1,0 +1,66 @@
+"""CSV, with or without a header."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from itertools import dropwhile
+from pathlib import Path
+
+from advisory.files import csv_table
+from testbed.logs.formats.table import Block, Request, Table, batches
+
+_NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*")
+_TIME_UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|secs|seconds|utc|-)[)\]]?")
+_NO_HEADER = (
+    f"; none of its first {csv_table.MAX_TITLE_LINES:,} lines names a known column. "
+    "If it has no header, give the columns by number, as in log.columns = { t = 1, wheel = 2 }"
+)
+
+
+def tables(path: Path, request: Request) -> list[Table]:
+    return [TextTable(str(path), request)]
+
+
+class TextTable(Table):
+    row_word = "line"
+
+    def __init__(self, name: str, request: Request, lines: csv_table.Lines | None = None, label: str = "") -> None:
+        known = [*request.names, *(each.partition(".")[2] for each in request.names if label and "." in each)]
+        self._csv = csv_table.Table(name, known, lines, numbered=request.numbered)
+        super().__init__(name, self._csv.headings, label)
+        self.header = self.place(max(self._csv.header_line, 1))
+        if not (self._csv.is_recognised or request.numbered or label):
+            self.hint = _NO_HEADER
+
+    @property
+    def notes(self) -> list[str]:
+        return self._csv.code_page_warnings + self._notes + self._csv.notes
+
+    def find(self, name: str) -> list[int]:
+        wanted, prefix = csv_table.normalise(name), csv_table.normalise(self.label) + "."
+        return [place for place, own in enumerate(self._csv.names) if wanted in (own, self.label and prefix + own)]
+
+    def blocks(self, places: Sequence[int]) -> Iterator[Block]:
+        for batch in batches(dropwhile(lambda row: self._is_row_of_units(*row, places), self._csv.rows())):
+            lines, rows = zip(*batch, strict=True)
+            columns = list(zip(*rows, strict=False))  # some rows may end in spare, empty cells
+            yield Block(lines, [columns[place] for place in places])
+
+    def numbers(self, cells: Sequence[str]) -> list[float]:
+        nan = math.nan
+        if self._csv.decimal_mark == ".":
+            return [float(cell) if cell else nan for cell in cells]
+        if self._csv.decimal_mark == ",":
+            return [float(cell.replace(".", "?").replace(",", ".")) if cell else nan for cell in cells]
+        return [float(int(cell)) if cell else nan for cell in cells]
+
+    def number(self, cell: str, line: int, column: str) -> float | None:
+        return self._csv.number(cell, line, column)
+
+    def _is_row_of_units(self, line: int, cells: list[str], places: Sequence[int]) -> bool:
+        if not _TIME_UNIT.fullmatch(cells[places[0]].strip().lower()):
+            return False
+        if any(_NUMBER.fullmatch(cells[place]) for place in places):
+            return False
+        self.note(f"{self.place(line)}: this row of units is not read; any but SI must be set in log.units")
+        return True
