@@ -15,6 +15,7 @@ from testbed.logs.arrays import ArrayFile
 from testbed.logs.columns import MissingColumnError, find_feeds, resembles
 from testbed.logs.corrections import Corrections
 from testbed.logs.formats import files_of
+from testbed.logs.formats.table import States
 from testbed.logs.log_file import MappedTable, dbc_path, open_file
 from testbed.logs.spool import Spool
 from testbed.logs.timeline import MICROSECONDS, TimedRow, Timeline
@@ -64,6 +65,11 @@ class Log:
     def rows(self) -> Iterator[TimedRow]:
         """From the start, each time it is called. Values come in the order of `columns`."""
         return iter(self._spool or self._parsed())
+
+    def states(self) -> Iterator[States]:
+        """What a recording holds beside its samples, in time order."""
+        tables = [part.table for part in self.parts if isinstance(part, MappedTable)]
+        return iter(heapq.merge(*(table.states() for table in tables), key=itemgetter(0)))
 
     def home(self, column: str) -> str:
         """The name of the file or table that a column is in."""

@@ -21,19 +21,29 @@ from models.results import Vote
 from models.samples import Inputs
 
 _MAX_RECORD_BYTES = 64_000_000
+_TAIL_BYTES = 65_536
 _ANY_FIELDS = tuple[object, ...]  # a channel's result and the limits may change from one release to the next
 
 
 class _WholeReads(io.BufferedReader):
-    """The MCAP library would take half a record for a whole one."""
+    """The MCAP library would take half a record for a whole one. The zeros that a power cut leaves count as lost."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(io.FileIO(path))
+        self._end = self.seek(0, io.SEEK_END)
+        while self._end:
+            start = self.seek(max(self._end - _TAIL_BYTES, 0))
+            self._end = start + len(super().read(self._end - start).rstrip(b"\0"))
+            if self._end > start:
+                break
+        self.seek(0)
 
     def read(self, size: int | None = -1) -> bytes:
         if size is None or not 0 <= size <= _MAX_RECORD_BYTES:
             raise ValueError("a length is out of range")
-        data = super().read(size)
-        if len(data) < size:
+        if self.tell() + size > self._end:
             raise EOFError
-        return data
+        return super().read(size)
 
 
 class RecordedCycle(NamedTuple):
@@ -54,9 +64,9 @@ class Recording:
 
     def __iter__(self) -> Iterator[Entry]:
         try:
-            with _WholeReads(io.FileIO(self.path)) as stream:
+            with _WholeReads(self.path) as stream:
                 try:
-                    if not MCAP0_MAGIC.startswith(stream.peek()[: len(MCAP0_MAGIC)]):
+                    if not MCAP0_MAGIC.startswith(stream.peek()[: len(MCAP0_MAGIC)].rstrip(b"\0")):
                         raise ValueError("it is no MCAP file")
                     yield from self._entries(stream)
                 except InputError:

@@ -24,10 +24,11 @@ class Format(NamedTuple):
 _TEXT = Format("a CSV file", "text")
 _WORKBOOK = Format("an Excel workbook", "workbook")
 _ARCHIVE = Format("a zip archive", "archive", b"PK\x03\x04")
+_RECORDINGS = Format("a board's recording", "recordings", b"\x89MCAP.{16}tercet")
 _ROS_2 = Format("a ROS 2 bag", "ros", b"\x89MCAP|SQLite format 3.*CREATE TABLE (schema|topics)")
 _CAN_TEXT = (
     Format("a candump log", "can_log", rb"\s*\(\d+\.\d+\)\s+\S+\s+[0-9A-Fa-f]+(#|\s+\[)"),
-    Format("a Vector ASC log", "can_log", rb"(.*\n)?base +(hex|dec) +timestamps"),
+    Format("a Vector ASC log", "can_log", rb"(.*[\r\n])?base +(hex|dec) +timestamps"),
 )
 _FORMATS = (
     Format("a Parquet file", "parquet", b"PAR1"),
@@ -35,6 +36,7 @@ _FORMATS = (
     Format("an ASAM MDF file", "mdf", b"MDF     |UnFinMF "),
     Format("a ROS 1 bag", "ros", b"#ROSBAG V2"),
     Format("a Vector BLF log", "can_log", b"LOGG.\0"),
+    _RECORDINGS,
     _ROS_2,
     _ARCHIVE,
     *_CAN_TEXT,
@@ -57,15 +59,24 @@ def open_tables(path: Path, request: Request) -> list[Table]:
     return tables
 
 
+def recordings_in(folder: Path) -> list[Path]:
+    """They may also lie one folder down, as when each board's folder was copied."""
+    return sorted([*folder.glob("recording-*.mcap"), *folder.glob("*/recording-*.mcap")], key=lambda path: path.name)
+
+
 def files_of(path: Path) -> list[Path]:
-    return sorted(each for each in path.iterdir() if each.is_file()) if path.is_dir() else [path]
+    if not path.is_dir():
+        return [path]
+    return recordings_in(path) or sorted(each for each in path.iterdir() if each.is_file())
 
 
 def _format_of(path: Path) -> Format:
     if path.is_dir():
         if (path / "metadata.yaml").is_file():
             return _ROS_2
-        raise InputError(f"{path}: is a folder, but not a ROS 2 bag")
+        if recordings_in(path):
+            return _RECORDINGS
+        raise InputError(f"{path}: is a folder, with neither a ROS 2 bag nor the boards' recordings in it")
     head, formats = _head(path)
     found = next((each for each in formats if re.match(each.signature, head, re.DOTALL)), _TEXT)
     if found is _ARCHIVE:

@@ -104,7 +104,7 @@ class _Lines(io.TextIOBase):
     def readline(self, size: int = -1, /) -> str:  # type: ignore[override]
         if (line := next(self._lines, None)) is None:
             return ""
-        self.number += 1
+        self.number, line = self.number + 1, line.replace("\xa0", " ")
         place = f"{self._table.name}, line {self.number}"
         if not line.endswith("\n"):
             if not line.lower().startswith("end "):

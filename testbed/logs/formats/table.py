@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
@@ -33,6 +33,14 @@ class Block(NamedTuple):
     columns: Sequence[Any]
 
 
+class States(NamedTuple):
+    """Fields of `Inputs` that no column can hold, such as the driver's desk, from `t` on."""
+
+    t: float
+    channels: str
+    fields: Mapping[str, Any]
+
+
 class Table(ABC):
     row_word = "row"
     is_sparse = False  # samples of one instant may come in several rows
@@ -48,6 +56,9 @@ class Table(ABC):
     @abstractmethod
     def blocks(self, places: Sequence[int]) -> Iterator[Block]:
         """From the start, each time it is called. The first of the places is that of the time."""
+
+    def states(self) -> Iterator[States]:
+        return iter(())
 
     @property
     def notes(self) -> list[str]:
