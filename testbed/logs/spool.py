@@ -17,12 +17,12 @@ _BATCH_ROWS = 512
 class Spool:
     def __init__(self, read: Callable[[], Iterable[TimedRow]]) -> None:
         self._read = read
-        self._kept: Callable[[], Iterator[TimedRow]] | None = None
+        self._kept: tuple[IO[bytes], list[int]] | None = None
         self._is_worth_trying = True
 
     def __iter__(self) -> Iterator[TimedRow]:
         if self._kept:
-            return self._kept()
+            return self._rows(*self._kept)
         return self._keep() if self._is_worth_trying else iter(self._read())
 
     def _keep(self) -> Iterator[TimedRow]:
@@ -42,12 +42,12 @@ class Spool:
                         file.close()
             yield from batch
         if not file.closed:
-            self._kept = lambda: _rows(file, sizes)
+            self._kept = file, sizes
 
-
-def _rows(file: IO[bytes], sizes: list[int]) -> Iterator[TimedRow]:
-    start = 0
-    for size in sizes:
-        file.seek(start)  # several readers may share the file
-        start += size
-        yield from marshal.loads(file.read(size))
+    def _rows(self, file: IO[bytes], sizes: list[int]) -> Iterator[TimedRow]:
+        """A method, so that the spool and its file last as long as any reader."""
+        start = 0
+        for size in sizes:
+            file.seek(start)  # several readers may share the file
+            start += size
+            yield from marshal.loads(file.read(size))

@@ -1,5 +1,6 @@
 """A log as people save it, and as loggers write it, gives the boards what a clean one does."""
 
+import gc
 import gzip
 import math
 import re
@@ -305,3 +306,11 @@ def test_a_log_is_parsed_once_unless_it_is_too_long_to_keep(tmp_path, monkeypatc
     first = str(list(log.rows()))
     saved(tmp_path, CLEAN.replace("\n1.0,", "\n1.01,"))
     assert (str(list(log.rows())) != first) == rereads
+
+
+def test_the_kept_rows_outlive_the_log(tmp_path):
+    log = open_log(saved(tmp_path, CLEAN), load_config())
+    first, again = list(log.rows()), log.rows()
+    del log
+    gc.collect()
+    assert str(list(again)) == str(first)
