@@ -1,8 +1,5 @@
-"""Tercet on the shared recordings and journeys, beside the median of the wheels and python-ins."""
+"""Tercet on the reference logs, beside the median of the wheels and python-ins."""
 
-import json
-import subprocess
-import sys
 import warnings
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -31,17 +28,14 @@ def main() -> None:
 
 def _row(case: Case) -> str:
     log, truth, config = read_columns(case.log()), read_columns(case.truth()), tercet.load_config(case.config())
-    stock = (
-        "no IMU"
-        if config.imu.grade == "none"
-        else _errors(np.interp(truth["t"], *python_ins.speeds(log, config, python_ins.WHEEL_PERIOD_S)), truth)
-    )
+    stock = "not run"
+    if config.imu.grade != "none" and case.folder in ("recordings", "journeys"):
+        stock = _errors(np.interp(truth["t"], *python_ins.speeds(log, config, python_ins.WHEEL_PERIOD_S)), truth)
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        tercet.replay(case.log(), config, out=folder)
-        command = [sys.executable, SHARED / "score.py", case.marks, Path(folder) / "voted.csv", case.truth()]
-        score = json.loads(subprocess.run(list(map(str, command)), capture_output=True, check=False).stdout)
+        tercet.replay(*case.prepare(Path(folder)), out=Path(folder) / "run")
+        score = case.score(Path(folder) / "run" / "voted.csv")
     cells = (
-        f"`{case.name}`",
+        f"`{case.title}`",
         _errors(_wheel_median(log, truth["t"]), truth),
         stock,
         f"{score['rms_error']:.2f} / {score['max_error']:.2f}",

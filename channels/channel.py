@@ -25,7 +25,7 @@ from models.samples import BiaxialSample, ImuSample, Inputs
 
 UNCALIBRATED = Calibration()
 RESTART_AFTER_S = 5.0  # how long a channel may be outvoted before it starts its estimator afresh
-CONTRADICTED = (Reason.SPEED, Reason.IMU, Reason.WHEEL, Reason.INVALID)
+CONTRADICTED = (Reason.SPEED, Reason.IMU, Reason.WHEEL, Reason.RADAR, Reason.INVALID)
 
 
 class Channel:
@@ -50,7 +50,7 @@ class Channel:
         self._wear = WearTracker(config.wheel, calibration.wheel, events)
         self.estimator = self._new_estimator()
         self._result = ChannelResult(Health.STARTING)
-        self._failed = self._rejoining = False
+        self._failed = self._rejoining = self._doubted = False
         self._now = 0.0
         self._voted_direction, self._voted_standstill = 0, False
         self._contradicted_since: float | None = None
@@ -133,11 +133,18 @@ class Channel:
             estimator.position, estimator.orientation = self._result.position, self.orientation
         if self._result.speed is None and isinstance(estimator, InertialEstimator | BiaxialEstimator):
             estimator.direction = self._odometer.direction(now) or self._voted_direction
+            standing = self._voted_standstill or bool(inputs.standstill_signal)
+            moving = self._doubted or bool(self._voted_direction)
+            if isinstance(estimator, InertialEstimator) and (standing or moving):
+                estimator.expect_movement(now, moving=not standing)
+            elif moving and not standing:
+                self._monitor.note_movement()
+        self._doubted = False
         return estimator.step(now, inputs)
 
     def _publish(self, estimate: Estimate, inputs: Inputs) -> ChannelResult:
         odometer, fastest = self._odometer, self._config.vehicle.max_speed
-        speed = estimate.speed
+        speed, self._doubted = odometer.allow_for_scale_error(estimate.speed), estimate.doubted
         if not abs(speed.value) <= fastest:
             return self._without_estimate(Health.FILTER_FAULT)
         if speed.magnitude > fastest:
@@ -166,8 +173,6 @@ class Channel:
         )
 
     def _without_estimate(self, health: Health) -> ChannelResult:
-        if health is Health.SENSOR_CONFLICT:
-            self._monitor.note_movement()
         if health is Health.STARTING:
             self._odometer.suspend(self._now)
         else:

@@ -18,6 +18,7 @@ class Estimate(NamedTuple):
     wheel: Interval | None = None
     grip: Grip = Grip.UNKNOWN
     lead_in_s: float = 0.0  # in a first estimate: how long before it the leg began
+    doubted: bool = False  # the wheel is not trusted
 
 
 class Estimator(Protocol):

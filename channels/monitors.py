@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from channels.standstill import JOLT
+from channels.trust.standstill import JOLT
 from models.config import Config
 from models.interval import Interval
 from models.results import Health
@@ -15,7 +15,7 @@ SHAKING_SPEED = 2.0  # m/s; above this, no ride is so smooth that every axis rep
 IMU_STUCK_S = 0.5
 IMU_STUCK_SAMPLES = 5
 REAL_FLICKERS = 10  # turns of direction that show a sensor to have noise
-GRAVITY_TIME_S = 0.25
+GRAVITY_TIME_S = 0.5  # longer than the slowest bounce of a body on its springs lasts one way
 WHEEL_STUCK_SPEED = 0.5  # m/s of inertial speed change, plus a few sigma of the wheel's steps
 
 
@@ -27,7 +27,7 @@ class SensorMonitor:
         self._reading: tuple[float, ...] = ()
         self._repeats = self._flickers = 0
         self._changed_time = self._last_change = 0.0
-        self._vertical = GRAVITY
+        self._vertical, self._vertical_time = GRAVITY, -math.inf
         self._wheel = self._stuck_wheel = math.nan
         self._gained = 0.0
         self._dead_wheel = self._stuck_imu = False
@@ -48,7 +48,7 @@ class SensorMonitor:
         if inputs.wheel:
             self._wheel_due = inputs.wheel[-1].t + config.wheel.timeout
         if inputs.imu:
-            self._vertical += (inputs.imu[-1].az - self._vertical) * min(dt / GRAVITY_TIME_S, 0.5)
+            self._watch_gravity(inputs.imu)
         self._watch_wheel(inputs, acceleration, dt)
 
         if self._has_imu:
@@ -84,6 +84,13 @@ class SensorMonitor:
             self._last_change = change
         self._reading, self._repeats, self._changed_time = reading, 0, samples[-1].t
         self._stuck_imu = False
+
+    def _watch_gravity(self, samples: Sequence[ImuSample]) -> None:
+        """Every sample counts: one in each cycle would alias a vibration near the cycle's rate."""
+        mean = sum([sample.az for sample in samples]) / len(samples)
+        change = min(max(mean - self._vertical, -2 * GRAVITY), 2 * GRAVITY)  # a shock is no loss of gravity
+        self._vertical += change * min((samples[-1].t - self._vertical_time) / GRAVITY_TIME_S, 0.2)
+        self._vertical_time = samples[-1].t
 
     def _imu_is_stuck(self, now: float) -> bool:
         """It stays so until it changes. A source that has never shown noise is left to the anomaly check."""

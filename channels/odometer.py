@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from channels.estimate import Estimate, Estimator
 from channels.locator import Locator
 from channels.odometer_monitor import Accuracy, OdometerMonitor
+from channels.scale_check import ScaleCheck
 from models.config import Config
 from models.events import EventLog
 from models.interval import ZERO, Interval, around, between, hull
@@ -17,6 +18,7 @@ ORIGIN_SKEW_S = 0.5  # boards that agree on a new origin do so within this time 
 class Odometer:
     def __init__(self, config: Config, events: EventLog, at_origin: bool) -> None:
         self._vehicle, self._events = config.vehicle, events
+        self._balise_latency, self._scale = config.survey.balise_latency, ScaleCheck(events)
         self._monitor = OdometerMonitor(events)
         self._base: Interval | None = ZERO if at_origin else None  # distance at the start of the running leg
         self._leg = ZERO
@@ -42,6 +44,10 @@ class Odometer:
             return 0
         return self._last_speed.widened(self._vehicle.max_rate * (now - self._last_time)).sign
 
+    def allow_for_scale_error(self, measured: Interval) -> Interval:
+        """A speed or distance, widened by what the balises have shown the wheel to be wrong by."""
+        return measured.widened(self._scale.error * measured.magnitude) if self._scale.error else measured
+
     def suspend(self, now: float) -> None:
         """There is no estimate in this cycle."""
         if self._last_time is None:
@@ -53,7 +59,8 @@ class Odometer:
     def advance(self, now: float, estimate: Estimate) -> None:
         if not self._running and self._last_time is not None:
             self._fold(self._unmeasured_distance(now - self._last_time, estimate))
-        self._running, self._leg, self._last_time, self._last_speed = True, estimate.leg, now, estimate.speed
+        self._running, self._last_time, self._last_speed = True, now, estimate.speed
+        self._leg = self.allow_for_scale_error(estimate.leg)
         if (distance := self.distance) and self._monitor.step(distance) is Accuracy.FAILED:
             self._events.add("position_lost", cause="the odometer's bounds grew too fast")
             self.locator.locate(None, 0)
@@ -64,7 +71,11 @@ class Odometer:
     def pass_balise(self, now: float, balise: BaliseSample, speed: Interval, estimator: Estimator) -> None:
         age = now - balise.t
         self._fold(self._leg)
-        beyond = speed.times(age).widened(self._vehicle.max_rate * age**2 / 2)
+        longest = abs(age) + self._balise_latency
+        unknown = speed.magnitude * self._balise_latency + self._vehicle.max_rate * longest**2 / 2
+        beyond = speed.times(age).widened(unknown)
+        if (excess := self._scale.pass_balise(balise, beyond, speed.sign)) and self._base:
+            self._base = self._base.widened(excess * self._base.magnitude)
         estimator.close_leg(self.locator.pass_balise(balise, beyond, speed.sign))
 
     def locate(self, position: Interval, orientation: int, estimator: Estimator) -> None:
@@ -106,6 +117,7 @@ class Odometer:
     def _fold(self, distance: Interval) -> None:
         self._base, self._leg = self._base and self._base.plus(distance), ZERO
         self.locator.add(distance)
+        self._scale.add(distance)
 
     def _unmeasured_distance(self, elapsed: float, first: Estimate) -> Interval:
         """What the vehicle's limits allow between the last known speed and the start of a new leg."""

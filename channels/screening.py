@@ -7,12 +7,22 @@ from typing import Generic, TypeVar
 from channels.tachometer import PulseCounter
 from models.config import Config
 from models.events import EventLog
-from models.samples import BaliseSample, BiaxialSample, BogieSample, ImuSample, Inputs, PulseSample, SpeedSample
+from models.samples import (
+    BaliseSample,
+    BiaxialSample,
+    BogieSample,
+    DemandSample,
+    ImuSample,
+    Inputs,
+    PulseSample,
+    SpeedSample,
+)
 
-Sample = TypeVar("Sample", ImuSample, BiaxialSample, SpeedSample, PulseSample, BogieSample, BaliseSample)
+Sample = TypeVar("Sample", ImuSample, BiaxialSample, SpeedSample, PulseSample, BogieSample, BaliseSample, DemandSample)
 
 MAX_SAMPLES_PER_CYCLE = 2000
 MAX_FORCE = 160.0  # m/s2: the full scale of a 16 g sensor
+MAX_DEMAND = 2.0  # an emergency brake may be ordered as more than the service brake's utmost
 FUTURE_S = 0.05
 REPORT_EVERY_S = 5.0
 
@@ -59,9 +69,13 @@ class Screening:
         self._wheel = _Stream[SpeedSample]("wheel", fastest, wheel_s, events)
         gnss_s = config.gnss.latency + 2 * config.odometry.cycle + FUTURE_S  # an older stamp may simply be wrong
         self._gnss = _Stream[SpeedSample]("gnss", fastest, gnss_s, events)
+        self._radar = _Stream[SpeedSample]("radar", fastest, config.radar.latency + wheel_s, events)
+        self._demand = _Stream[DemandSample]("demand", MAX_DEMAND, wheel_s, events)
         self._pulses = _Stream[PulseSample]("pulses", 2.0**64, wheel_s, events)
         self._bogies = _Stream[BogieSample]("bogies", 1e6, wheel_s, events, ordered=False)
-        self._balises = _Stream[BaliseSample]("balises", 1e15, wheel_s, events, ordered=False)
+        self._balises = _Stream[BaliseSample](
+            "balises", 1e15, wheel_s + config.survey.balise_latency, events, ordered=False
+        )
         self._counter = PulseCounter(config.wheel)
         self._signed = config.wheel.signed
 
@@ -82,4 +96,7 @@ class Screening:
             balises=self._balises.screen(now, inputs.balises),
             standstill_signal=standstill_signal,
             cab=inputs.cab,
+            radar=self._radar.screen(now, inputs.radar),
+            demand=self._demand.screen(now, inputs.demand),
+            own_radar=inputs.own_radar,
         )

@@ -1,59 +1,59 @@
 """The estimator for a channel without an inertial sensor.
 
-It cannot measure slip, so it allows for it: by a share of the speed while the wheel speeds up or slows down, and
-without limit once the wheel has done something that the vehicle cannot.
+It cannot measure slip, so it allows for it: by a share of the speed while the wheel speeds up or slows down or a force
+is ordered, and without limit once the wheel has done something that the vehicle cannot.
 """
 
 import math
 from collections import deque
 
 from channels.estimate import Estimate
-from channels.standstill import CONFIRM_S, CREEP, LEAST_SLIDING_DECELERATION
+from channels.trust.effort_gate import LEAST_ADHESION, LIGHT_DEMAND
+from channels.trust.standstill import CONFIRM_S, CREEP
+from channels.trust.table import Evidence, Trust, after
 from models.config import Config
 from models.interval import ZERO, Interval, between
 from models.results import Health
 from models.samples import Inputs, SpeedSample
+from models.units import GRAVITY, PER_MILLE
 
-UNSEEN_SLIP_SHARE = 0.25  # the most that a wheel is taken to slip while it still behaves like the vehicle
 TREND = 0.25  # m/s2; a wheel that changes faster may be under enough effort to slip
 TREND_BASE_S = 0.5
-TREND_HOLD_S = 3.0
-SLIP_HOLD_S = 5.0
+TREND_HOLD_S = 3.0  # longer than a cycle of slide protection
 
 
 class _Side:
     """How far the truth may lie beyond the wheel in one direction. Speeds are signed towards that direction."""
 
-    def __init__(self) -> None:
-        self._trend_time = self._slip_time = -math.inf
-        self._trend_speed = 0.0
-        self._ceiling: float | None = None  # while slip is seen: the most that the speed can be
-        self.allowance = 0.0
+    def __init__(self, config: Config) -> None:
+        self._slip_limit = config.wheel.slip_limit
+        # Even a slipping wheel pushes the train its way, but gravity may outweigh that.
+        self._gain = max(GRAVITY * config.vehicle.max_gradient * PER_MILLE - LEAST_ADHESION, 0.0)
+        self.state = Trust.ROLLING
+        self.loaded_time = -math.inf
+        self.ceiling = -math.inf  # while the wheel is doubted: the most that the speed can be
+        self.lowest = math.inf  # and the least that it has read
+        self._loaded_speed = self.allowance = 0.0
 
-    @property
-    def slipping(self) -> bool:
-        return self._ceiling is not None
-
-    def update(self, t: float, dt: float, speed: float, earlier: float, falling: bool, plunging: bool) -> None:
-        """A wheel that falls away from this side may be leaving the train behind."""
-        if falling:
-            if t - self._trend_time > TREND_HOLD_S:
-                self._trend_speed = abs(earlier)
-            self._trend_time = t
-        if plunging:
-            self._slip_time = t
-            if self._ceiling is None:
-                self._ceiling = earlier + self.allowance
-        if self._ceiling is not None:
-            # A sliding wheel still brakes the train. A spinning one may not move it, and a gradient may slow it.
-            self._ceiling += LEAST_SLIDING_DECELERATION * dt * (-1 if self._ceiling > 0 else 1)
-            rolling = abs(speed) > CREEP and t - self._trend_time > TREND_HOLD_S
-            if t - self._slip_time > SLIP_HOLD_S and (rolling or self._ceiling <= speed + CREEP):
-                self._ceiling = None
-        trending = t - self._trend_time <= TREND_HOLD_S
-        self.allowance = UNSEEN_SLIP_SHARE * max(self._trend_speed, abs(speed)) if trending else 0.0
-        if self._ceiling is not None:
-            self.allowance = max(self.allowance, self._ceiling - speed)
+    def update(
+        self, t: float, dt: float, speed: float, earlier: float, loaded: bool, evidence: Evidence | None
+    ) -> None:
+        """A wheel that is `loaded` may be falling away from this side, and leaving the train behind."""
+        if loaded:
+            if t - self.loaded_time > TREND_HOLD_S:
+                self._loaded_speed = abs(earlier)
+            self.loaded_time = t
+        loaded = t - self.loaded_time <= TREND_HOLD_S
+        agreement = Evidence.AGREES_UNDER_LOAD if loaded else Evidence.AGREES
+        before, self.state = self.state, after(self.state, evidence or agreement)
+        if not self.state.doubted:
+            self.ceiling, self.lowest = -math.inf, math.inf
+        else:
+            self.ceiling = (self.ceiling if before.doubted else earlier + self.allowance) + self._gain * dt
+            self.lowest = min(self.lowest, speed)
+        if self.state is Trust.STANDSTILL:
+            self.loaded_time, loaded = -math.inf, False
+        self.allowance = max(self._slip_limit * max(self._loaded_speed, abs(speed)) * loaded, self.ceiling - speed)
 
 
 class WheelOnlyEstimator:
@@ -61,18 +61,21 @@ class WheelOnlyEstimator:
         self._wheel, self._vehicle = config.wheel, config.vehicle
         self._noise = config.odometry.sigmas * config.wheel.noise + 0.01
         self._recent: deque[SpeedSample] = deque()
-        self._above, self._below = _Side(), _Side()
-        self._acceleration = 0.0
+        self._sides = {1: _Side(config), -1: _Side(config)}
+        self._acceleration = self._demand = 0.0
         self._moved = math.inf
         self._leg = ZERO  # up to the latest sample
         self._leg_start_speed = 0.0
         self._now = 0.0
-        self._direction = 1
+        self._direction = self._travel = 1
+        self._resting = False
 
     def step(self, now: float, inputs: Inputs) -> Estimate | Health:
         self._now, wheel = now, self._wheel
         if inputs.cab and inputs.cab.direction and self._moved < now - CONFIRM_S:
             self._direction = inputs.cab.direction
+        if inputs.demand:
+            self._demand = inputs.demand[-1].share
         lead_in_s = now - inputs.wheel[0].t if inputs.wheel and not self._recent else 0.0
         for t, speed in inputs.wheel:
             self._take(SpeedSample(t, speed if wheel.signed else speed * self._direction))
@@ -80,23 +83,24 @@ class WheelOnlyEstimator:
             return Health.STARTING
 
         t, speed = self._recent[-1]
-        age, margin = max(now - t, 0.0), self._noise + wheel.tolerance * abs(speed)
+        age, margin = max(now - t, 0.0), self._noise + wheel.tolerance * abs(speed) + (0 if speed else wheel.dead_band)
         rise, fall = self._rates(speed)
         early = max(wheel.latency - age, 0.0)
-        high = speed + margin + self._above.allowance + max(rise * (age + wheel.latency), fall * early)
-        low = speed - margin - self._below.allowance - max(fall * (age + wheel.latency), rise * early)
-        resting = bool(inputs.standstill_signal) and now - self._moved >= CONFIRM_S + wheel.latency
-        bounds = Interval(low, 0.0 if resting else speed, high)
+        high = speed + margin + self._sides[1].allowance + max(rise * (age + wheel.latency), fall * early)
+        low = speed - margin - self._sides[-1].allowance - max(fall * (age + wheel.latency), rise * early)
+        self._resting = bool(inputs.standstill_signal) and now - self._moved >= CONFIRM_S + wheel.latency
+        bounds = Interval(low, 0.0 if self._resting else speed, high)
         # A steady delay shifts the whole journey in time, so its error does not add up.
         shift = wheel.latency * (bounds.magnitude + self._leg_start_speed)
-        rate = self._vehicle.max_rate
+        rate, doubted = self._vehicle.max_rate, any(side.state.doubted for side in self._sides.values())
         return Estimate(
             speed=bounds,
             acceleration=between(-rate, self._acceleration, rate),
             leg=self._leg.plus(bounds.times(age)).widened(shift),
-            standstill=resting,
-            slip=self._above.slipping or self._below.slipping,
+            standstill=self._resting,
+            slip=doubted,
             lead_in_s=max(lead_in_s, 0.0),
+            doubted=doubted,
         )
 
     def close_leg(self, surveyed: Interval | None) -> None:
@@ -116,8 +120,9 @@ class WheelOnlyEstimator:
 
     def _take(self, sample: SpeedSample) -> None:
         t, speed = sample
-        if abs(speed) > CREEP + self._wheel.noise or not self._recent:
-            self._moved = t
+        turning = abs(speed) > CREEP + self._wheel.noise
+        if turning or not self._recent:
+            self._moved, self._resting, self._travel = t, False, 1 if speed >= 0 else -1
         if not self._recent:
             self._recent.append(sample)
             self._leg_start_speed = abs(speed)
@@ -129,13 +134,29 @@ class WheelOnlyEstimator:
         base, earlier = t - self._recent[0].t, self._recent[0].speed
         change, dt = speed - earlier, t - last.t
         self._acceleration = change / max(base, TREND_BASE_S)
-        trend = TREND * base + self._noise / 2
-        impossible = self._vehicle.max_rate * (base + self._wheel.latency / 2) + 1.5 * self._noise
-        self._above.update(t, dt, speed, earlier, change < -trend, change < -impossible)
-        self._below.update(t, dt, -speed, -earlier, change > trend, change > impossible)
+        for sign, side in self._sides.items():
+            falling = sign * change < -(TREND * base + self._noise / 2)
+            loaded = falling or -sign * self._travel * self._demand > LIGHT_DEMAND
+            evidence = self._evidence(sign, sample, change, base, turning)
+            side.update(t, dt, sign * speed, sign * earlier, loaded, evidence)
 
         mean = (speed + last.speed) / 2
         # Rounding in the tachometer may lean one way, so one sigma of noise adds up while the wheel turns.
         margin = self._wheel.tolerance * abs(mean) + (self._wheel.noise if mean else 0.0) + abs(speed - last.speed) / 4
-        step = Interval(mean - margin - self._below.allowance, mean, mean + margin + self._above.allowance)
+        margin += 0.0 if self._resting or (speed and last.speed) else self._wheel.dead_band
+        step = Interval(mean - margin - self._sides[-1].allowance, mean, mean + margin + self._sides[1].allowance)
         self._leg = self._leg.plus(step.times(dt))
+
+    def _evidence(self, sign: int, sample: SpeedSample, change: float, base: float, turning: bool) -> Evidence | None:
+        """For one side. The external standstill signal is the only independent sensor there is."""
+        side, other, speed = self._sides[sign], self._sides[-sign], sign * sample.speed
+        if self._resting:
+            return Evidence.STOP_FELT if side.state.doubted else Evidence.STILL
+        if side.state is Trust.STANDSTILL:
+            return Evidence.MOVED
+        impossible = self._vehicle.max_rate * (base + self._wheel.latency / 2) + 1.5 * self._noise
+        coming_back = -speed <= other.ceiling + self._noise
+        if sign * change < -impossible - self._wheel.dead_band and not coming_back:
+            return Evidence.SLIP
+        unloaded = sample.t - side.loaded_time > TREND_HOLD_S
+        return Evidence.RETURNED if turning and unloaded and speed > side.lowest + 2 * self._noise else None

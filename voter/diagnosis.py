@@ -9,6 +9,7 @@ from models.results import ChannelResult, Grip, Reason
 from voter.vote import odd_one_out
 
 PERSISTENCE_S = 2.0
+BLAME = {Grip.APART: Reason.IMU, Grip.RADAR_APART: Reason.RADAR}
 
 
 def signs(results: Mapping[str, ChannelResult]) -> dict[str, Reason]:
@@ -20,7 +21,7 @@ def signs(results: Mapping[str, ChannelResult]) -> dict[str, Reason]:
     gripping = [name for name, grip in grips.items() if grip in (Grip.ROLLING, Grip.HOLDING, Grip.WORKING)]
     odd_wheel = odd_one_out({name: result.wheel for name, result in results.items() if result.wheel})
     if len(gripping) == 2:
-        found = {name: Reason.IMU for name, grip in grips.items() if grip == Grip.APART}
+        found = {name: BLAME[grip] for name, grip in grips.items() if grip in BLAME}
     if odd_wheel and (
         odd_wheel in found or all(grip == Grip.ROLLING for name, grip in grips.items() if name != odd_wheel)
     ):

@@ -16,6 +16,7 @@ from models.results import CHANNELS, ChannelResult, Reason, State, Vote
 from voter.diagnosis import Diagnosis
 from voter.probation import CLEAN
 from voter.screening import screen
+from voter.smoothing import SmoothDistance
 from voter.vote import combine, odd_one_out, select, unconfirmed, vote_cold_movement, vote_position
 
 LATE_START_S = 10.0  # how long after the first trusted vote a channel may still join without probation
@@ -27,6 +28,7 @@ class Voter:
         self._events = events
         self._term = max(round(config.odometry.probation / config.odometry.cycle), 1)
         self._diagnosis = Diagnosis()
+        self._smooth = SmoothDistance()
         self._newcomers = set(CHANNELS)
         self._first_trusted = math.inf
         self._last = Vote(State.STARTING, dict.fromkeys(CHANNELS, Reason.STARTING))
@@ -49,7 +51,10 @@ class Voter:
             vote = vote._replace(cold_movement=cold_movement)
         self._report(vote, results)
         self._last = vote
-        return vote
+        if vote.speed is None or vote.distance is None:
+            self._smooth.restart()
+            return vote
+        return vote._replace(distance=self._smooth.step(now, vote.speed.value, vote.standstill, vote.distance))
 
     def _judge(self, now: float, faults: dict[str, Reason]) -> dict[str, Reason]:
         """Who is left out, and why. Probation is served only while another channel confirms."""

@@ -10,10 +10,11 @@ from channels.biaxial.reckoning import Reckoning
 from channels.biaxial.rim import Rim
 from channels.biaxial.slope import Slope
 from channels.biaxial.step import Step, total
-from channels.effort_gate import SMOOTHING_S as EFFORT_SMOOTHING_S
 from channels.estimate import Estimate
-from channels.standstill import StandstillDetector
 from channels.surveyed_line import SurveyedLine
+from channels.trust.effort_gate import SMOOTHING_S as EFFORT_SMOOTHING_S
+from channels.trust.standstill import Motion, StandstillDetector
+from channels.trust.table import Trust
 from channels.wear import starting_calibration
 from models.calibration import Calibration
 from models.config import Config
@@ -24,7 +25,7 @@ from models.samples import Inputs, SpeedSample
 from models.units import GRAVITY
 
 LOOK_AHEAD_S = 0.5
-CONFLICT_TIMEOUT_S = 10.0
+EFFORT_SIGMAS = 2.0  # of the effort's offset, by which the gate shuts early
 REPORT_EVERY_S = 10.0
 SPEED_ERROR, ACCELERATION_ERROR, EFFORT_ERROR = 0.02, 0.1, 0.06  # for what is not modelled, in m/s and m/s2
 
@@ -40,7 +41,7 @@ class BiaxialEstimator:
         self._line, self._forces, self._rim = SurveyedLine(config), Forces(config), Rim(config, wheel)
         self._slope = Slope(config, self._forces.gain, self._line.slope(None, 0))
         self._adhesion = Adhesion(config.wheel, events)
-        self._reckoning, self._standstill = Reckoning(config, wheel), StandstillDetector(config.wheel.noise)
+        self._reckoning, self._standstill = Reckoning(config, wheel), StandstillDetector(config.wheel)
         self._pending: deque[Step] = deque()
         self._time = self._reported = -math.inf
         self._speed = around(0.0, config.vehicle.max_speed)
@@ -58,21 +59,18 @@ class BiaxialEstimator:
         if not forces.plausible:
             return Health.IMU_IMPLAUSIBLE
         step = self._measure(now, inputs.wheel)
+        self._adhesion.gate.take(inputs.demand)
         if not self._aligned:
             return self._align(step)
         before, resting = self._speed, self._reckon(step, inputs)
         if not self._reckoning.started:
             return Health.STARTING
-        since = self._adhesion.conflict_since
-        # A new estimator would take a still wheel for standstill, so that conflict is never given up.
-        if since is not None and now - since > CONFLICT_TIMEOUT_S and self._rim.turning:
-            return Health.SENSOR_CONFLICT
         if self._running:
             mean = self._rim.creep if resting else self._speed.plus(before).times(0.5)
             self._leg = self._leg.plus(mean.times(step.duration))
         self._running = True
         self._report(now, step)
-        return self._estimate(now, step, resting)
+        return self._estimate(step, resting)
 
     def close_leg(self, surveyed: Interval | None) -> None:
         self._leg = ZERO
@@ -111,14 +109,10 @@ class BiaxialEstimator:
         """Returns whether the train stands."""
         adhesion, reckoning, pending = self._adhesion, self._reckoning, self._pending
         effort = step.force.value - self._slope.offset.value
-        adhesion.update_effort(
-            step.t, effort, self._slope.offset_doubt, self._forces.noise(EFFORT_SMOOTHING_S), self._speed
-        )
+        adhesion.gate.update(step.t, effort, EFFORT_SIGMAS * self._slope.offset_doubt, self._speed)
         speed = reckoning.speed(*total((*pending, step))).widened(SPEED_ERROR)
         self._wheel = reckoning.rolling(step.wheel) if step.wheel else self._wheel and self._wheel.plus(step.gain)
-        jumps = self._rim.jumps(step)
-        if step.wheel and self._wheel:
-            adhesion.compare(step.t, self._wheel, speed, jumps, self._rim.turning)
+        adhesion.compare(step, self._wheel, speed, self._rim.jumps(step), self._rim.turning)
         resting = self._stands(step, inputs, speed)
         rest_margin = self._standstill.speed_margin
         pending.append(step._replace(resting=resting))
@@ -132,7 +126,7 @@ class BiaxialEstimator:
         if resting:
             self._slope.allow_for(self._forces.accept_drift())
             speed = around(0.0, rest_margin)
-        elif adhesion.conflict_since is not None and self._wheel:  # either sensor may be the wrong one
+        elif adhesion.monitor.state is Trust.CONFLICT and self._wheel:  # either sensor may be the wrong one
             speed = hull((speed, self._wheel))._replace(value=speed.value)
         unsampled = self._acceleration.magnitude * max(step.t - self._forces.time, 0.0)
         self._speed = speed.widened(SPEED_ERROR + unsampled)
@@ -142,11 +136,21 @@ class BiaxialEstimator:
         """A wheel that came to rest without a slip is believed under any force that a parked train could feel."""
         slope = self._slope.reading(step.line, speed.magnitude * self._lag).widened(step.force.half_width)
         unexplained = around(self._forces.smooth_along, self._forces.noise(SMOOTHING_S)).plus(slope.times(-1))
+        monitor = self._adhesion.monitor
         least = around(between(unexplained.low, 0.0, unexplained.high).value, 0.0)
-        signal = False if self._adhesion.may_be_locked(step.t) else inputs.standstill_signal
-        return self._standstill.step(step.t, inputs.wheel, step.force.value, speed, least, signal)
+        motion = Motion(
+            force=step.force.value,
+            noise_density=self._forces.noise_density,
+            acceleration=unexplained if monitor.state.doubted else least,
+            speed=speed,
+            likely_speed=speed.magnitude,
+            direction=monitor.gate.direction,
+        )
+        signal = False if self._adhesion.may_have_locked_unseen(step.t) else inputs.standstill_signal
+        monitor.observe(self._standstill.step(step.t, inputs.wheel, signal, motion, monitor.state))
+        return monitor.state is Trust.STANDSTILL
 
-    def _estimate(self, now: float, step: Step, resting: bool) -> Estimate:
+    def _estimate(self, step: Step, resting: bool) -> Estimate:
         adhesion, offset = self._adhesion, self._slope.offset
         margin = step.force.half_width + self._forces.noise(EFFORT_SMOOTHING_S) + EFFORT_ERROR
         effort = around(adhesion.gate.effort + offset.value, margin).plus(offset.times(-1))
@@ -155,10 +159,11 @@ class BiaxialEstimator:
             acceleration=self._acceleration,
             leg=self._leg,
             standstill=resting,
-            slip=adhesion.slipping(now),
+            slip=adhesion.monitor.slipping,
             effort=effort,
             wheel=self._wheel,
-            grip=adhesion.grip(now),
+            grip=adhesion.monitor.grip,
+            doubted=adhesion.monitor.state.doubted,
         )
 
     def _report(self, now: float, step: Step) -> None:

@@ -7,26 +7,21 @@ import math
 
 from channels.biaxial.adhesion import Adhesion
 from channels.biaxial.step import Step
-from channels.wheel_only import UNSEEN_SLIP_SHARE
+from channels.risk import sigma_multiple
+from channels.trust.wheel_limits import most_slip
 from models.calibration import WheelCalibration
 from models.config import Config
 from models.interval import Interval, between
 
 ROLLING_ERROR = 0.004  # share of the speed: wander of the rolling radius, and creep within the gate
-UNSEEN_SLIP = 1.0  # m/s, on top of the share
 TRACKING = 2.0  # rad/s; how fast the values of speed and slope follow a steady wheel
-
-
-def unseen_slip(speed: float) -> float:
-    """The most that a wheel is taken to slip while it still moves like the train."""
-    return UNSEEN_SLIP + UNSEEN_SLIP_SHARE * speed
 
 
 class _Bound:
     """One side of the interval. Speeds are signed towards that side."""
 
     def __init__(self, sign: int, config: Config) -> None:
-        self._sign, self._sigmas = sign, config.odometry.sigmas
+        self._sign, self._sigmas, self._wheel = sign, sigma_multiple(config.odometry), config.wheel
         self._speed, self._variance = math.inf, 0.0
         self._peak = 0.0  # the wheel's greatest speed since the gate closed
 
@@ -43,12 +38,12 @@ class _Bound:
     def hear(self, wheel: float, t: float, adhesion: Adhesion) -> None:
         """The train can be beyond the wheel on this side only if the wheel errs to the other."""
         steady = adhesion.steady(t)
-        if steady and not adhesion.may_err(-self._sign, t):
+        if steady and not adhesion.gate.may_err(-self._sign, t):
             self.reset(wheel)
             return
         self._peak = max(self._peak, abs(wheel))
         if steady:
-            wheel += unseen_slip(self._peak)
+            wheel += most_slip(self._wheel, self._peak)
         elif not adhesion.cannot_err(-self._sign, t):
             return
         if wheel < self.at():

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from channels.biaxial.forces import JERK
-from channels.biaxial.reckoning import unseen_slip
 from channels.biaxial.step import Step
-from channels.standstill import JOLT
+from channels.trust.standstill import JOLT
+from channels.trust.wheel_limits import most_slip
 from models.calibration import WheelCalibration
 from models.config import Config
 from models.interval import ZERO, Interval, around
@@ -59,7 +59,7 @@ class Rim:
         """Keep track of which way an unsigned wheel turns: a way is ruled out once the bounds cannot reach it."""
         if self._settings.signed:
             return
-        least = max(self.speed - self._latest.margin - unseen_slip(self.speed), 0.0) if steady else 0.0
+        least = max(self.speed - self._latest.margin - most_slip(self._settings, self.speed), 0.0) if steady else 0.0
         held = self._direction if steady and self.speed > BRISK else 0
         self._direction = (speed.low > -least) - (speed.high < least) or held or told
         self._likely_sign = math.copysign(1.0, self._direction or speed.value)
@@ -71,7 +71,8 @@ class Rim:
         t, speed = (sum(column) / len(samples) for column in zip(*samples, strict=True))
         age, latency = now - t, self._settings.latency
         rate = min(acceleration.magnitude + JERK * (abs(age) + latency) / 2, self._max_rate)
-        carried = acceleration.times(age).widened(self._noise + rate * latency + JERK * age**2 / 2)
+        dead_band = 0.0 if all(sample.speed for sample in samples) else self._settings.dead_band
+        carried = acceleration.times(age).widened(self._noise + dead_band + rate * latency + JERK * age**2 / 2)
         self._latest = self._latest._replace(t=t, speed=speed * self._calibration.scale, margin=carried.half_width)
         return self._signed().plus(carried)
 

@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from channels.inertial import states as at
-from channels.inertial.dynamics import Dynamics, gnss_bias, wheel_wander
+from channels.inertial.dynamics import Dynamics, passing_sigmas
 from channels.inertial.grades import ErrorModel
 from channels.inertial.lanes import SCALE_SIGMAS, Lanes
 from channels.inertial.measurements import Measurement, zero_turn
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Strapdown
-from channels.standstill import CREEP, JOLT
+from channels.risk import sigma_multiple
+from channels.trust.standstill import CREEP, JOLT, LEAST_STEP
 from models.calibration import WheelCalibration
 from models.config import Config
+from models.events import EventLog
 from models.samples import ImuSample, SpeedSample
 from models.units import GRAVITY, PER_MILLE
 
@@ -32,7 +34,7 @@ LOCAL_GRAVITY = 0.02  # m/s2, 1 sigma
 TYPICAL_CREEP = 0.005  # per m/s2 of effort
 CREEP_SIGMA = 0.003
 SQUAT_SIGMA = 0.005  # rad per m/s2
-LEVER_ARM_SIGMA = 3.0  # m; on a curve a car body points along its chord, which acts as a lever arm
+LEVER_ARM_SIGMA = 5.0  # m; on a curve a car body points along its chord, which acts as a lever arm
 
 
 class Motion(NamedTuple):
@@ -50,6 +52,13 @@ class Alignment:
         self._points: deque[tuple[float, float, float]] = deque()  # time, wheel speed, uncorrected inertial speed
         self._first_time = math.inf
         self._pitch = self._inertial_speed = 0.0
+        self._moving_until = -math.inf  # the train cannot have stopped before this
+        self._moving_force: float | None = None  # what it felt until then
+
+    def expect_movement(self, now: float, moving: bool) -> None:
+        """Say what is known from elsewhere: that a still wheel may be locked, or that the train stands."""
+        self._moving_until = max(self._moving_until, now + AVERAGING_S) if moving else -math.inf
+        self._moving_force = self._moving_force if moving else None
 
     def step(self, imu: Sequence[ImuSample], wheel: Sequence[SpeedSample], direction: int) -> Motion | None:
         """`direction` is the direction of travel if it is known, else 0."""
@@ -66,6 +75,11 @@ class Alignment:
         self._points.append((*wheel[-1], self._inertial_speed))
         while self._points[0][0] < wheel[-1].t - LONGEST_WATCH_S:
             self._points.popleft()
+        if abs(wheel[-1].speed) > 2 * JOLT:
+            stopping_s = abs(wheel[-1].speed) / self._config.vehicle.max_rate
+            self._moving_until = max(self._moving_until, wheel[-1].t + stopping_s)
+        if wheel[-1].t <= self._moving_until:
+            self._moving_force = sum(sample.ax for sample in self._imu) / len(self._imu)
         if min(self._imu[-1].t - self._first_time, wheel[-1].t - self._points[0][0]) < 0.9 * AVERAGING_S:
             return None
         return self._motion(direction)
@@ -82,7 +96,7 @@ class Alignment:
     def _recent(times: Array) -> NDArray[np.bool_]:
         return times >= float(min(times[-1] - AVERAGING_S, times[-2]))
 
-    def start(self, motion: Motion, memory_s: float) -> Lanes:
+    def start(self, motion: Motion, memory_s: float, events: EventLog) -> Lanes:
         config, model = self._config, self._model
         mean = np.mean(self._imu, axis=0)
         force, rate = mean[1:4], mean[4:7]
@@ -95,14 +109,14 @@ class Alignment:
 
         strapdown = Strapdown(state.tolist(), config.imu.lever_arm, self._imu[-1], memory_s)
         covariance = self._covariance(motion, up, rate)
-        lanes = Lanes(strapdown, covariance, Dynamics(config, model), config.odometry.drift_sigmas)
+        lanes = Lanes(strapdown, covariance, Dynamics(config, model, events), sigma_multiple(config.odometry))
         # The track is roughly level, so most of a large tilt must be the mounting.
         slope = np.zeros(at.SIZE)
         slope[at.UP], slope[at.MOUNT_PITCH] = 1.0, up[2]
         lanes.update(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
         if motion.resting:
             variance = model.gyro_noise**2 / AVERAGING_S + np.var(self._imu, axis=0)[4:7].max() / len(self._imu)
-            for measurement in zero_turn(strapdown, rate.tolist(), variance):
+            for measurement in zero_turn(strapdown, rate.tolist(), [variance] * 3):
                 lanes.update(measurement)
         lanes.feed_back()
         return lanes
@@ -149,11 +163,16 @@ class Alignment:
         return math.hypot(GRAVITY * self._model.mounting, self._model.accelerometer_bias)
 
     def _could_be_parked(self) -> bool:
-        """A still wheel is locked if the effort is more than any gradient explains, or is changing."""
+        """A still wheel is locked if the effort is more than any gradient explains, or is changing.
+
+        If the train was moving, its stop must have been felt.
+        """
         forces = np.array([sample.ax for sample in self._imu])
         noise = max(self._model.accelerometer_noise, np.diff(forces).std() * math.sqrt(AVERAGING_S / len(forces) / 2))
         change = forces[: len(forces) // 2].mean() - forces[len(forces) // 2 :].mean()
         if abs(change) > STEADY + 8 * noise:
+            return False
+        if self._moving_force is not None and abs(forces.mean() - self._moving_force) < LEAST_STEP:
             return False
         steepest = GRAVITY * self._config.vehicle.max_gradient * PER_MILLE
         return abs(float(forces.mean())) <= steepest + 3 * self._offset_sigma
@@ -167,6 +186,7 @@ class Alignment:
             gyro_bias = abs(rate).max()
         sigmas = np.zeros(at.SIZE)
         sigmas[at.triple(at.VELOCITY)] = CREEP + config.wheel.noise + unseen_acceleration * (config.wheel.latency + 0.5)
+        sigmas[at.VELOCITY] += config.wheel.dead_band / 2 if motion.resting else 0.0
         sigmas[at.triple(at.UP)] = math.hypot(unseen_acceleration, model.accelerometer_noise) / GRAVITY
         sigmas[at.triple(at.EARTH_RATE)] = EARTH_RATE / math.sqrt(2)
         sigmas[at.triple(at.GYRO_BIAS)] = gyro_bias
@@ -174,13 +194,13 @@ class Alignment:
         sigmas[at.ACCELEROMETER_BIAS + 2] += LOCAL_GRAVITY + GRAVITY * model.scale
         sigmas[[at.MOUNT_YAW, at.MOUNT_PITCH]] = model.mounting
         sigmas[[at.SQUAT, at.LEVER_ARM, at.ACCELEROMETER_SCALE]] = SQUAT_SIGMA, LEVER_ARM_SIGMA, model.scale
-        sigmas[[at.WHEEL_SCALE, at.WHEEL_WANDER, at.CREEP]] = (
-            tolerance / SCALE_SIGMAS,
-            wheel_wander(config),
-            CREEP_SIGMA,
-        )
+        sigmas[[at.WHEEL_SCALE, at.CREEP]] = tolerance / SCALE_SIGMAS, CREEP_SIGMA
+        sigmas[at.RADAR_SCALE] = max(config.radar.tolerance, 1e-4) / SCALE_SIGMAS
+        sigmas[at.BOGIE_SCALE] = max(config.wheel.tolerance, 0.01)
         sigmas[[at.WHEEL_DELAY, at.GNSS_DELAY]] = config.wheel.latency / 2, config.gnss.latency / 2
-        sigmas[[at.GNSS_BIAS, at.BOGIE_SCALE]] = gnss_bias(config), max(config.wheel.tolerance, 0.01)
+        sigmas[at.RADAR_DELAY] = config.radar.latency / 2
+        for state, sigma in passing_sigmas(config, model).items():
+            sigmas[state] = sigma
 
         # Attitude came from the accelerometers and velocity from the wheel, so each inherits its source's errors.
         mixing, level = np.eye(at.SIZE), np.eye(3) - np.outer(up, up)

@@ -1,76 +1,83 @@
-"""Turns the selected lane and the wheel into the intervals that the channel publishes."""
+"""Turns the selected lanes and the wheel's limits into the intervals that the channel publishes."""
 
 import math
 
-from channels.effort_gate import SMOOTHING_S, EffortGate
 from channels.inertial import states as at
-from channels.inertial.aiding import Aiding
+from channels.inertial.aiding import TICK_S, Aiding
 from channels.inertial.lanes import Lanes
-from channels.inertial.wheel_bounds import WheelBounds
+from channels.trust.effort_gate import SMOOTHING_S
+from channels.trust.table import Trust
+from channels.trust.wheel_limits import most_slip
 from models.config import Config
 from models.interval import ZERO, Interval, around, between
 
 MODEL_ERROR = 0.02  # m/s, and
-MODEL_ERROR_SHARE = 0.002  # this share of speed and of distance, for what the filter does not model
+MODEL_ERROR_SHARE = 0.002  # this share of speed and of distance, for what all channels leave out alike
 MODEL_ERROR_ACCELERATION = 0.1  # m/s2
 MODEL_ERROR_EFFORT = 0.04  # m/s2
+CHORD_ERROR = 0.25  # share of the correction for a curve: in its transitions the two bogies' angles differ
 JERK = 4.0  # m/s3, for carrying the speed from the last IMU sample to now
 SLEW = 0.25  # m/s2; how fast a change of lane is blended into the value
 FAST_S, SLOW_S = 0.1, 0.3
 
 
 class Bounds:
-    def __init__(self, config: Config, lanes: Lanes, aiding: Aiding, gate: EffortGate) -> None:
-        self._vehicle, self._sigmas = config.vehicle, config.odometry.sigmas
-        self._lanes, self._aiding, self._gate = lanes, aiding, gate
+    """Speeds that outlast a cycle are kept against the uncorrected inertial speed, which never jumps."""
+
+    def __init__(self, config: Config, lanes: Lanes, aiding: Aiding) -> None:
+        self._config, self._sigmas = config, config.odometry.sigmas
+        self._lanes, self._aiding = lanes, aiding
         self._time = self._tick_time = lanes.strapdown.time
-        self.wheel_bounds = WheelBounds(lanes, aiding, gate, config.odometry.sigmas)
-        self._offset = self._fast = self._slow = self._travelled = 0.0
-        self._doubt_down = self._doubt_up = 0.0  # distance that the lane's own bounds do not cover
-        self.speed = around(lanes.strapdown.speed, aiding.margins.speed)
-        self.undisputed = self.speed  # before a wheel that contradicts the IMU has widened it
+        self._value = self._target = self._fast = self._slow = self._travelled = self._leg_error = 0.0
+        self._excess = ZERO  # by which the bounds reach beyond the vital lane's own
+        self._leg_excess = ZERO
+        self.inertial = self._published = around(0.0, aiding.vital.speed)  # without and with a contradicting sensor
+        self.speed = self.undisputed = around(lanes.strapdown.speed, aiding.vital.speed)
         self.acceleration = around(0.0, config.vehicle.max_rate)
         self.leg = ZERO
 
-    def after_tick(self, jump: float, rest_margin: float | None) -> None:
-        """`jump` is how far the filter's update moved the strapdown's speed."""
-        self.wheel_bounds.update(self._lanes.strapdown.time - self._tick_time, jump, rest_margin)
-        self._tick_time = self._lanes.strapdown.time
-        self._offset -= jump
+    def after_tick(self, rest_margin: float | None) -> None:
+        lanes, aiding, limits = self._lanes, self._aiding, self._aiding.limits
+        strapdown = lanes.strapdown
+        self._tick_time, self._leg_error = strapdown.time, lanes.vital_error(at.LEG)
+        origin = strapdown.uncorrected_speed
+        tracking = strapdown.speed - origin
+        margin = MODEL_ERROR + MODEL_ERROR_SHARE * abs(strapdown.speed) + CHORD_ERROR * abs(strapdown.chord)
+        vital = around(tracking + lanes.vital_speed_error, aiding.vital.speed + margin)
+        if rest_margin is not None:
+            limits.set(-rest_margin - origin, rest_margin - origin)
+        elif not max(limits.low, vital.low) < min(limits.high, vital.high):
+            limits.set(-math.inf, math.inf)
+        if aiding.monitor.state.doubted and aiding.radar.sound and not aiding.radar.trusted:
+            tracking = vital.value + aiding.radar.residual  # it may steer the value, within the bounds
+        self.inertial = between(max(vital.low, limits.low), tracking, min(vital.high, limits.high))
+        self._published = low, self._target, high = self._with_disputes(self.inertial, vital.value)
+        self._excess = Interval(min(low - vital.low, 0.0), 0.0, max(high - vital.high, 0.0))
 
     def update(self, now: float, rest_margin: float | None) -> None:
         """`rest_margin` bounds the speed while standstill is declared."""
         dt, self._time = now - self._time, now
-        strapdown, margins, by_wheel = self._lanes.strapdown, self._aiding.margins, self.wheel_bounds
+        strapdown, margins = self._lanes.strapdown, self._aiding.tracking
         self._update_acceleration(dt)
-        gap = abs(now - strapdown.time)
-        unseen = min(JERK * gap / 2, 2 * self._vehicle.max_rate) * gap + abs(self._fast) * gap / 2
-        speed = strapdown.speed + self._fast * (now - strapdown.time)
-        since_tick = max(now - self._tick_time, 0.0)
-        drift = margins.acceleration * since_tick + unseen
-        margin = margins.speed + MODEL_ERROR + MODEL_ERROR_SHARE * abs(speed)
-        slew = (SLEW + margins.acceleration) * dt
-        offset = self._offset = self._offset + min(max(by_wheel.wheel_correction - self._offset, -slew), slew)
-        below, above = min(max(-margin, by_wheel.floor), offset), max(min(margin, by_wheel.ceiling), offset)
-
-        before = self.speed
-        if rest_margin is None:
-            self.speed = self.undisputed = between(speed + below - drift, speed + offset, speed + above + drift)
-            if by_wheel.lower_extension or by_wheel.upper_extension:
-                below, above = min(below, by_wheel.lower_extension), max(above, by_wheel.upper_extension)
-                self.speed = between(speed + below - drift, speed + offset, speed + above + drift)
-                self._doubt_down += min(below + margin, 0.0) * dt
-                self._doubt_up += max(above - margin, 0.0) * dt
-            self._travelled += abs(speed) * dt
-        else:
+        gap, before = abs(now - strapdown.time), self.speed
+        unseen = min(JERK * gap / 2, 2 * self._config.vehicle.max_rate) * gap + abs(self._fast) * gap / 2
+        if rest_margin is not None:
             self.speed = self.undisputed = around(0.0, rest_margin + unseen)
-            self._offset = by_wheel.wheel_correction
-        leg = strapdown.state[at.LEG] + self.ahead
-        leg_margin = margins.leg + margin * since_tick + MODEL_ERROR_SHARE * self._travelled
-        # The least and greatest speed, integrated, may bound the distance more closely than the filter does.
-        low = max(leg - leg_margin + self._doubt_down, self.leg.low + min(before.low, self.speed.low) * dt)
-        high = min(leg + leg_margin + self._doubt_up, self.leg.high + max(before.high, self.speed.high) * dt)
-        self.leg = between(min(low, high), leg, max(low, high))
+            self._value = -strapdown.uncorrected_speed
+            self._update_leg(around(strapdown.resting_speed * dt, 0.0))
+            return
+        origin = strapdown.uncorrected_speed + self._fast * (now - strapdown.time)
+        drift = margins.acceleration * max(now - self._tick_time, 0.0) + unseen + self._sigmas * strapdown.roughness
+        slew = (SLEW + margins.acceleration) * dt
+        (low, _, high), value = self._published, self._value
+        self._value = min(max(value + min(max(self._target - value, -slew), slew), low), high)
+        self.speed = Interval(origin + low - drift, origin + self._value, origin + high + drift)
+        self.undisputed = between(
+            origin + self.inertial.low - drift, self.speed.value, origin + self.inertial.high + drift
+        )
+        self._travelled += abs(self.speed.value) * dt
+        self._leg_excess = self._leg_excess.plus(self._excess.times(dt))
+        self._update_leg(Interval(min(before.low, self.speed.low), 0.0, max(before.high, self.speed.high)).times(dt))
 
     @property
     def ahead(self) -> float:
@@ -79,23 +86,50 @@ class Bounds:
 
     @property
     def wheel(self) -> Interval | None:
-        implied, speed = self.wheel_bounds.implied, self._lanes.strapdown.speed
+        implied, speed = self._aiding.implied, self._lanes.strapdown.uncorrected_speed
         return implied and Interval(speed + implied.low, speed + implied.value, speed + implied.high)
 
     @property
     def effort(self) -> Interval:
         noise = self._sigmas * math.sqrt(self._lanes.dynamics.force_noise / (2 * SMOOTHING_S))
-        return around(self._gate.effort, self._aiding.margins.effort + noise + MODEL_ERROR_EFFORT)
+        return around(self._aiding.monitor.gate.effort, self._aiding.tracking.effort + noise + MODEL_ERROR_EFFORT)
 
     def restart_leg(self, leg: Interval) -> None:
         self._lanes.restart_leg()
         self._lanes.strapdown.state[at.LEG] = leg.value - self.ahead
-        self.leg, self._travelled = leg, 0.0
-        self._doubt_down, self._doubt_up = leg.low - leg.value, leg.high - leg.value
+        self.leg, self._travelled, self._leg_error = leg, 0.0, 0.0
+        self._leg_excess = Interval(leg.low - leg.value, 0.0, leg.high - leg.value)
 
     def widen_leg(self, margin: float) -> None:
-        self.leg = self.leg.widened(margin)
-        self._doubt_down, self._doubt_up = self._doubt_down - margin, self._doubt_up + margin
+        self.leg, self._leg_excess = self.leg.widened(margin), self._leg_excess.widened(margin)
+
+    def _with_disputes(self, inertial: Interval, vital: float) -> Interval:
+        """While the IMU may be the one that is wrong, the bounds cover the sensor that contradicts it."""
+        aiding, monitor, (low, value, high) = self._aiding, self._aiding.monitor, inertial
+        gate, since, wheel = monitor.gate, aiding.wheel.earliest, aiding.implied
+        unexplained = monitor.state is Trust.CONFLICT or (monitor.outlier and not gate.explains(monitor.outlier, since))
+        if monitor.state is Trust.SLIPPING:
+            unexplained = self._lanes.dynamics.noise.worse_than_grade
+        if wheel and unexplained:
+            slip = most_slip(self._config.wheel, self._lanes.strapdown.uncorrected_speed + wheel.value)
+            if monitor.far_apart:  # the IMU has carried the reading forward, and may have done so wrongly
+                age = self._tick_time + TICK_S - since
+                wheel = wheel.widened((self._config.vehicle.max_rate + abs(self._fast)) * age)
+            low = min(low, wheel.low - slip * (monitor.sign < 0 and gate.may_err(1, since)))
+            high = max(high, wheel.high + slip * (monitor.sign > 0 and gate.may_err(-1, since)))
+        if aiding.radar.trusted and aiding.radar.disputes:
+            radar = around(vital + aiding.radar.residual, min(aiding.radar.threshold, aiding.vital.speed))
+            low, high = min(low, radar.low), max(high, radar.high)
+        return Interval(low, value, high)
+
+    def _update_leg(self, step: Interval) -> None:
+        """The least and greatest speed, integrated, may bound the distance more closely than the vital lane does."""
+        margins, leg = self._aiding.vital, self._lanes.strapdown.state[at.LEG] + self.ahead
+        since_tick = max(self._time - self._tick_time, 0.0)
+        margin = margins.leg + 2 * margins.speed * since_tick + MODEL_ERROR_SHARE * self._travelled
+        low = max(leg + self._leg_error - margin + self._leg_excess.low, self.leg.low + step.low)
+        high = min(leg + self._leg_error + margin + self._leg_excess.high, self.leg.high + step.high)
+        self.leg = between(min(low, high), leg, max(low, high))
 
     def _update_acceleration(self, dt: float) -> None:
         """The gap between a fast and a slow average shows how far the fast one may lag."""
@@ -103,5 +137,5 @@ class Bounds:
         self._fast += (raw - self._fast) * min(dt / FAST_S, 1.0)
         self._slow += (raw - self._slow) * min(dt / SLOW_S, 1.0)
         noise = self._sigmas * math.sqrt(self._lanes.dynamics.force_noise / (2 * FAST_S))
-        margin = self._aiding.margins.acceleration + noise + abs(self._fast - self._slow) + MODEL_ERROR_ACCELERATION
+        margin = self._aiding.tracking.acceleration + noise + abs(self._fast - self._slow) + MODEL_ERROR_ACCELERATION
         self.acceleration = around(self._fast, margin)

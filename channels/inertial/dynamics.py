@@ -4,21 +4,24 @@ import numpy as np
 
 from channels.inertial import states as at
 from channels.inertial.grades import ErrorModel
+from channels.inertial.noise import ImuNoise
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Span, Strapdown
 from models.config import Config
+from models.events import EventLog
 from models.units import GRAVITY
 
 SCALE_ERROR_TIME_S = 5.0  # how long a turn keeps a gyro's scale error pointing one way
 WEAR_PER_ROOT_METRE = 1e-6
 MOUNT_WALK = 1e-5  # rad per root metre: load and cant move the body on its springs
 EARTH_RATE_WALK = 1e-8  # rad/s per root metre, for the change of latitude
-UNSEEN_JERK = 1.0  # m/s3, in a gap between samples
-UNSEEN_TURN = 0.01  # rad/s, likewise
+RADAR_WANDER = 0.003  # 1 sigma of the scale error that the ground adds
+THERMAL_TIME_S = 100.0  # a random walk stands in for a bias that follows the temperature, and matches it over this time
 
 _IDENTITY = np.eye(at.SIZE)
 _DIAGONAL = slice(None, None, at.SIZE + 1)  # of a flattened matrix
-_VELOCITY, _GYRO_BIAS = at.triple(at.VELOCITY), at.triple(at.GYRO_BIAS)
+_VELOCITY, _GYRO_BIAS, _FORCE_BIAS = map(at.triple, (at.VELOCITY, at.GYRO_BIAS, at.ACCELEROMETER_BIAS))
+_BIASES = slice(at.GYRO_BIAS, at.ACCELEROMETER_BIAS + 3)
 
 
 def _skew_cells(row: int, column: int) -> list[tuple[int, int]]:
@@ -48,31 +51,35 @@ _CHANGING_CELLS = np.array(
 )
 
 
-def wheel_wander(config: Config) -> float:
-    return min(config.wheel.tolerance / 10, 0.002)
-
-
-def gnss_bias(config: Config) -> float:
-    return max(config.gnss.noise / 2, 0.02)
+def passing_sigmas(config: Config, model: ErrorModel) -> dict[int, float]:
+    """Of the states that come and go."""
+    return {
+        at.WHEEL_WANDER: min(config.wheel.tolerance / 10, 0.002),
+        at.GNSS_BIAS: max(config.gnss.noise / 2, 0.02),
+        at.RADAR_WANDER: RADAR_WANDER,
+        at.PITCH_BIAS_RATE: model.gyro_per_kelvin * config.imu.temperature_rate / 60,
+    }
 
 
 class Dynamics:
-    def __init__(self, config: Config, model: ErrorModel) -> None:
-        self.model = model
+    def __init__(self, config: Config, model: ErrorModel, events: EventLog) -> None:
+        self.model, self.noise = model, ImuNoise(model, events)
         self._resting_wheel_noise = config.wheel.noise
         self._slopes = np.zeros((at.SIZE, at.SIZE))
         self._slopes[at.triple(at.VELOCITY), at.triple(at.UP)] = -GRAVITY * np.eye(3)
         self._slopes[at.triple(at.VELOCITY), at.triple(at.ACCELEROMETER_BIAS)] = -np.eye(3)
+        self._slopes[at.GYRO_BIAS + 1, at.PITCH_BIAS_RATE] = 1.0
         self._per_second, self._per_metre = np.zeros(at.SIZE), np.zeros(at.SIZE)
-        self._per_second[at.triple(at.GYRO_BIAS)] = model.gyro_walk**2
-        self._per_second[at.triple(at.ACCELEROMETER_BIAS)] = model.accelerometer_walk**2
-        for state, sigma in ((at.WHEEL_WANDER, wheel_wander(config)), (at.GNSS_BIAS, gnss_bias(config))):
-            self._slopes[state, state] = -1 / at.WANDER_TIME_S
-            self._per_second[state] = 2 * sigma**2 / at.WANDER_TIME_S
+        warming = (config.imu.temperature_rate / 60) ** 2 * THERMAL_TIME_S
+        self._per_second[_GYRO_BIAS] = model.gyro_walk**2 + model.gyro_per_kelvin**2 * warming * np.array([1, 0, 1])
+        self._per_second[_FORCE_BIAS] = model.accelerometer_walk**2 + model.accelerometer_per_kelvin**2 * warming
+        for state, sigma in passing_sigmas(config, model).items():
+            self._slopes[state, state] = -1 / at.MEMORIES_S[state]
+            self._per_second[state] = 2 * sigma**2 / at.MEMORIES_S[state]
         self._per_metre[at.triple(at.EARTH_RATE)] = EARTH_RATE_WALK**2
         self._per_metre[[at.MOUNT_YAW, at.MOUNT_PITCH]] = MOUNT_WALK**2
         self._per_metre[[at.WHEEL_SCALE, at.BOGIE_SCALE]] = WEAR_PER_ROOT_METRE**2
-        self.force_noise = self.rate_noise = 0.0  # the latest noise densities, squared
+        self.force_noise = self.rate_noise = 0.0  # the latest densities along the track and in pitch, squared
 
     def over(self, span: Span, strapdown: Strapdown, resting: bool) -> tuple[Array, Array]:
         """The transition matrix and the process noise."""
@@ -87,23 +94,16 @@ class Dynamics:
         change = step.dot(_IDENTITY + 0.5 * step)  # the exponential, to second order
 
         speed = abs(strapdown.speed)
-        self._update_densities(span, speed, wx * wx + wy * wy + wz * wz)
+        self.noise.measure(span, speed, resting)
+        scale_error = self.model.scale**2 * (wx * wx + wy * wy + wz * wz) * SCALE_ERROR_TIME_S * self.noise.factor
+        rates = [density + scale_error for density in self.noise.rates]
+        self.force_noise, self.rate_noise = self.noise.forces[0], rates[1]
         # Gyro noise enters just where gyro bias does.
         gyro_paths = change[:, _GYRO_BIAS]
-        noise = (gyro_paths * (self.rate_noise / dt)).dot(gyro_paths.T)
+        noise = (gyro_paths * [density / dt for density in rates]).dot(gyro_paths.T)
         walks = self._per_second * dt + self._per_metre * (speed * dt)
-        walks[_VELOCITY] = self.force_noise * dt
+        walks[_BIASES] *= self.noise.factor
+        walks[_VELOCITY] = [density * dt for density in self.noise.forces]
         walks[at.LEG] = (self._resting_wheel_noise * dt) ** 2
         noise.ravel()[_DIAGONAL] += walks
         return _IDENTITY + change, noise
-
-    def _update_densities(self, span: Span, speed: float, rate_squared: float) -> None:
-        model = self.model
-        sparse = max(span.sample_period / model.sample_period_s, 1.0) if model.sample_period_s else 1.0
-        force = (model.accelerometer_noise + model.accelerometer_noise_per_speed * speed) ** 2 * sparse
-        rate = (model.gyro_noise + model.gyro_noise_per_speed * speed) ** 2 * sparse
-        # A ride rougher than the grade assumes, a shock or a gap shows in the samples themselves.
-        force = max(force, span.scatter / span.duration / 2)
-        self.force_noise = force + (UNSEEN_JERK * span.guessed_s**2 / 4) ** 2 / span.duration
-        self.rate_noise = rate + (UNSEEN_TURN * span.guessed_s) ** 2 / span.duration
-        self.rate_noise += model.scale**2 * rate_squared * SCALE_ERROR_TIME_S

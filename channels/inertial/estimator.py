@@ -2,29 +2,30 @@
 
 import math
 
-from channels.effort_gate import EffortGate
 from channels.estimate import Estimate
 from channels.inertial import measurements
 from channels.inertial import states as at
-from channels.inertial.aiding import SETTLE_S, TICK_S, Aiding
+from channels.inertial.aiding import LOOK_AHEAD_S, SETTLE_S, TICK_S, Aiding
 from channels.inertial.alignment import Alignment
 from channels.inertial.bounds import Bounds
-from channels.inertial.global_speed import GATE_SIGMAS
 from channels.inertial.grades import error_model
-from channels.inertial.lanes import Lanes
+from channels.inertial.lanes import ALL, TRACKING, VITAL, Lanes
 from channels.inertial.stagger import Stagger
-from channels.inertial.wheel_bounds import smooth_slip
-from channels.inertial.wheel_check import LOOK_AHEAD_S
-from channels.standstill import CREEP, StandstillDetector
+from channels.trust.effort_gate import QUIET
+from channels.trust.standstill import CREEP, Motion, StandstillDetector
+from channels.trust.table import Trust
+from channels.trust.wheel_limits import most_slip
 from models.calibration import WheelCalibration
 from models.config import Config
 from models.events import EventLog
 from models.interval import ZERO, Interval, around
-from models.results import Health
+from models.results import Grip, Health
 from models.samples import Inputs
 from models.units import GRAVITY
 
-CONFLICT_TIMEOUT_S = 20.0
+PROVING_S = 3 * SETTLE_S  # after a start on the move: until a lane that has run free has borne the wheel out
+LIKELY_SIGMAS = 3.0
+EFFORT_SIGMAS = 1.0  # of the effort's offset, by which the gate shuts early. The stagger stands behind it
 LEAD_IN_ERROR = 0.05  # share of the distance that the alignment watched, from its few samples
 
 
@@ -44,15 +45,20 @@ class InertialEstimator:
             outcome = self.filter.step(now, inputs)
             if self.filter.false_start:
                 self.filter, self._alignment = None, Alignment(self._config, self._model, self._wheel)
+                self.expect_movement(now, moving=True)
             return outcome
         if motion := self._alignment.step(inputs.imu, inputs.wheel, self.direction):
             config, turn = self._config, round(self._model.hold_s / TICK_S)
-            latency = max(config.wheel.latency, config.gnss.latency)
-            lanes = self._alignment.start(motion, memory_s=2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 1)
+            latency = max(config.wheel.latency, config.gnss.latency, config.radar.latency)
+            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 1
+            lanes = self._alignment.start(motion, memory_s, self._events)
             stagger = Stagger(turn, clock=round(self._offset * turn) % turn, unfed=turn)
             self.filter = RunningFilter(config, lanes, stagger, self._events)
             self.filter.begin(motion.resting, *self._alignment.watched(motion))
         return Health.STARTING
+
+    def expect_movement(self, now: float, moving: bool) -> None:
+        self._alignment.expect_movement(now, moving)
 
     def close_leg(self, surveyed: Interval | None) -> None:
         if self.filter:
@@ -66,39 +72,46 @@ class InertialEstimator:
 class RunningFilter:
     def __init__(self, config: Config, lanes: Lanes, stagger: Stagger, events: EventLog) -> None:
         self._config, self.lanes = config, lanes
-        self._gate = EffortGate(config.wheel)
-        self._standstill = StandstillDetector(config.wheel.noise)
-        self._aiding = Aiding(config, lanes, self._gate, stagger, events)
-        self._bounds = Bounds(config, lanes, self._aiding, self._gate)
+        self._standstill = StandstillDetector(config.wheel)
+        self._aiding = Aiding(config, lanes, stagger, events)
+        self._bounds = Bounds(config, lanes, self._aiding)
+        self._monitor = self._aiding.monitor
         self._tick_time = lanes.strapdown.time
+        # The gate of a coasting train must open, or the vital lanes of a poor IMU would never see the wheel.
+        self._widest_effort_margin = max(min(config.wheel.slide_gate, config.wheel.spin_gate) - QUIET, 0.0)
+        self._proven_time = -math.inf
         self._leg_start: float | None = None  # until the first estimate
+        self._resting_since: float | None = None
         self._resting_wheel = self._lead_in_slip = 0.0
+        self._grip = Grip.UNKNOWN
         self._slipped = False
-        self.references = 0  # ticks with GNSS, and surveyed legs: what the wheel's diameter can be learned from
+        self.references = 0  # ticks with a trusted reference, and surveyed legs: what the diameter is learned from
 
     def begin(self, resting: bool, watched_s: float, wheel_travel: float) -> None:
         """The leg includes what the wheel showed while the alignment watched it."""
-        wheel = self._config.wheel
+        wheel, now = self._config.wheel, self.lanes.strapdown.time
         margin = (CREEP + wheel.noise) * watched_s + (wheel.tolerance + LEAD_IN_ERROR) * abs(wheel_travel)
-        self._bounds.restart_leg(around(wheel_travel, margin + wheel.latency * abs(wheel_travel) / watched_s))
-        self._leg_start = self.lanes.strapdown.time - watched_s
+        margin += wheel.latency * abs(wheel_travel) / watched_s + wheel.dead_band * watched_s * resting
+        self._bounds.restart_leg(around(wheel_travel, margin))
+        self._leg_start = now - watched_s
         if not resting:
-            self._lead_in_slip = smooth_slip(wheel_travel / watched_s) * watched_s
-            self._aiding.start_moving()
+            slip = most_slip(wheel, wheel_travel / watched_s)
+            self._lead_in_slip, self._proven_time = slip * watched_s, now + PROVING_S
+            self.lanes.allow_for_slip(slip)
+            self._aiding.settle()
 
     def step(self, now: float, inputs: Inputs) -> Estimate | Health:
-        strapdown, aiding, bounds = self.lanes.strapdown, self._aiding, self._bounds
+        strapdown, aiding, bounds, monitor = self.lanes.strapdown, self._aiding, self._bounds, self._monitor
         aiding.take(inputs)
         if inputs.wheel and self._config.wheel.signed:
             self._resting_wheel = inputs.wheel[-1].speed
         if inputs.imu:
-            strapdown.advance(inputs.imu, None if self._standstill.since is None else self._resting_wheel)
-            self._gate.update(strapdown.time, strapdown.effort, bounds.speed)
+            strapdown.advance(inputs.imu, None if self._resting_since is None else self._resting_wheel)
+            margin = min(EFFORT_SIGMAS * aiding.tracking.effort / self.lanes.sigmas, self._widest_effort_margin)
+            monitor.gate.update(strapdown.time, strapdown.effort, margin, bounds.speed)
             if strapdown.time - self._tick_time >= TICK_S - 0.01 and (fault := self._tick()):
                 return fault
-        motion = strapdown.force_x, bounds.undisputed, bounds.acceleration
-        in_step = bounds.wheel_bounds.in_step
-        resting = self._standstill.step(now, inputs.wheel, *motion, inputs.standstill_signal, in_step)
+        self._watch_standstill(now, inputs)
         bounds.update(now, self._rest_margin)
 
         lead_in_s = 0.0
@@ -106,19 +119,20 @@ class RunningFilter:
             if aiding.settling:
                 return Health.STARTING
             lead_in_s, self._leg_start = now - self._leg_start, None
-            if not self._gate.is_open(now - lead_in_s) or lead_in_s > 2 * SETTLE_S:
+            if not monitor.gate.is_open(now - lead_in_s) or lead_in_s > 2 * SETTLE_S:
                 bounds.widen_leg(self._lead_in_slip)
         return Estimate(
             speed=bounds.speed,
             acceleration=bounds.acceleration,
             leg=bounds.leg,
-            standstill=resting,
-            slip=aiding.wheel.slipping,
+            standstill=monitor.state is Trust.STANDSTILL,
+            slip=monitor.slipping,
             lanes=aiding.letters,
             effort=bounds.effort,
             wheel=bounds.wheel,
-            grip=aiding.wheel.grip,
+            grip=self._grip,
             lead_in_s=lead_in_s,
+            doubted=monitor.state.doubted,
         )
 
     def close_leg(self, surveyed: Interval | None) -> None:
@@ -126,9 +140,9 @@ class RunningFilter:
         if surveyed and not self._slipped:
             length, variance = surveyed.value - self._bounds.ahead, (surveyed.half_width + 0.1) ** 2
             leg = measurements.one_state(self.lanes.strapdown, at.LEG, length, variance)
-            residual, sigma = self.lanes.innovation(leg)
-            if abs(residual) <= GATE_SIGMAS * sigma:
-                self.lanes.update(leg)
+            innovations = (self.lanes.innovation(leg, bank) for bank in (TRACKING, VITAL))
+            if all(abs(residual) <= LIKELY_SIGMAS * sigma for residual, sigma in innovations):
+                self.lanes.update(leg, ALL, ALL)
                 self.references += 1
         self._bounds.restart_leg(ZERO)
         self._slipped = False
@@ -145,40 +159,55 @@ class RunningFilter:
 
     @property
     def wheel_calibration(self) -> WheelCalibration:
-        scale = 1 / (1 + self.lanes.strapdown.state[at.WHEEL_SCALE])
-        return WheelCalibration(self._config.wheel.diameter, scale, self._aiding.margins.wheel_scale)
+        scale = 1 / (1 + self._vital(at.WHEEL_SCALE))
+        return WheelCalibration(self._config.wheel.diameter, scale, self._aiding.vital.wheel_scale)
 
     @property
     def rolling_scale(self) -> float:
         """The true diameter over the configured one just here, wander included."""
-        state = self.lanes.strapdown.state
-        return 1 / (1 + state[at.WHEEL_SCALE] + state[at.WHEEL_WANDER])
+        return 1 / (1 + self._vital(at.WHEEL_SCALE) + self._vital(at.WHEEL_WANDER))
 
     @property
     def false_start(self) -> bool:
         """The filter started on the move, from a wheel that has turned out to slip."""
-        return self._aiding.wheel.anomaly and not self._aiding.proven
+        return self._monitor.state.doubted and self.lanes.strapdown.time < self._proven_time
 
     @property
     def _rest_margin(self) -> float | None:
-        return None if self._standstill.since is None else self._standstill.speed_margin
+        return None if self._resting_since is None else self._standstill.speed_margin
+
+    def _vital(self, state: int) -> float:
+        return self.lanes.strapdown.state[state] + self.lanes.vital_error(state)
+
+    def _watch_standstill(self, now: float, inputs: Inputs) -> None:
+        lanes, monitor, margins = self.lanes, self._monitor, self._aiding.tracking
+        likely = LIKELY_SIGMAS / lanes.sigmas
+        motion = Motion(
+            force=lanes.strapdown.force_x,
+            noise_density=lanes.dynamics.force_noise,
+            acceleration=around(lanes.strapdown.acceleration, likely * margins.acceleration),
+            speed=self._bounds.undisputed,
+            likely_speed=abs(lanes.strapdown.speed) + likely * margins.speed,
+            direction=monitor.gate.direction,
+        )
+        monitor.observe(self._standstill.step(now, inputs.wheel, inputs.standstill_signal, motion, monitor.state))
+        if monitor.state is not Trust.STANDSTILL:
+            self._resting_since = None
+        elif self._resting_since is None:
+            self._resting_since = now
+            self._bounds.after_tick(self._rest_margin)
 
     def _tick(self) -> Health | None:
-        strapdown, aiding, wheel = self.lanes.strapdown, self._aiding, self._aiding.wheel
-        self._tick_time, before = strapdown.time, strapdown.speed
+        strapdown, aiding, monitor = self.lanes.strapdown, self._aiding, self._monitor
+        self._tick_time = strapdown.time
         if not math.hypot(*strapdown.state) < 1e9:  # false for NaN too
             return Health.FILTER_FAULT
-        aiding.tick(self._standstill.since)
-        if not math.isfinite(sum(aiding.margins) + strapdown.speed):
+        aiding.tick(self._bounds.inertial, self._resting_since)
+        if not math.isfinite(sum(aiding.tracking) + sum(aiding.vital) + strapdown.speed):
             return Health.FILTER_FAULT
-        self._bounds.after_tick(strapdown.speed - before, self._rest_margin)
-        self._slipped |= wheel.anomaly
-        self.references += aiding.gnss.in_use
-        if self.false_start:
-            return Health.STARTING
-        if wheel.conflict_since is not None and strapdown.time - wheel.conflict_since > CONFLICT_TIMEOUT_S:
-            # A modest gap is put down to drift. A wide one, or one where GNSS sides with the IMU, is a fault.
-            if aiding.gnss.in_use or abs(wheel.residual) > smooth_slip(strapdown.speed):
-                return Health.SENSOR_CONFLICT
-            aiding.reinitialise(wheel.residual)
-        return None
+        self._bounds.after_tick(self._rest_margin)
+        self._slipped |= monitor.state.doubted
+        self.references += aiding.referenced
+        radar_apart = monitor.agrees and aiding.radar.trusted and aiding.radar.disputes
+        self._grip = Grip.RADAR_APART if radar_apart else monitor.grip
+        return Health.STARTING if self.false_start else None

@@ -3,7 +3,9 @@
 from attrs import evolve, frozen
 
 from models.config.sensors import Imu
-from models.units import DEGREE, HOUR
+from models.units import DEGREE, HOUR, STANDARD_GRAVITY
+
+MILLI_G = STANDARD_GRAVITY / 1000
 
 
 @frozen
@@ -14,6 +16,8 @@ class ErrorModel:
     gyro_noise: float  # rad/s per root Hz
     gyro_bias: float  # rad/s
     gyro_walk: float  # of the bias, rad/s per root second
+    accelerometer_per_kelvin: float  # of the bias, m/s2
+    gyro_per_kelvin: float  # of the bias, rad/s
     scale: float  # scale and cross-axis error
     mounting: float  # rad
     hold_s: float  # how long a lane runs free before it is used; a worse IMU can afford less
@@ -33,6 +37,8 @@ GRADES = {
         gyro_noise=2e-4,
         gyro_bias=20 * DEGREE / HOUR,
         gyro_walk=2e-6,
+        accelerometer_per_kelvin=0.03 * MILLI_G,
+        gyro_per_kelvin=0.0001 * DEGREE,
         scale=0.002,
         mounting=1.5 * DEGREE,
         hold_s=3.0,
@@ -44,6 +50,8 @@ GRADES = {
         gyro_noise=6e-5,
         gyro_bias=0.05 * DEGREE,
         gyro_walk=2.2e-6,
+        accelerometer_per_kelvin=0.1 * MILLI_G,
+        gyro_per_kelvin=0.001 * DEGREE,
         scale=0.001,
         mounting=0.3 * DEGREE,
         hold_s=4.0,
@@ -61,6 +69,8 @@ GRADES = {
         gyro_noise=2e-3,
         gyro_bias=0.5 * DEGREE,
         gyro_walk=5e-5,
+        accelerometer_per_kelvin=0.5 * MILLI_G,
+        gyro_per_kelvin=0.01 * DEGREE,
         scale=0.01,
         mounting=5 * DEGREE,
         hold_s=2.0,
@@ -77,5 +87,7 @@ def error_model(imu: Imu) -> ErrorModel:
         accelerometer_bias=imu.accelerometer_bias or grade.accelerometer_bias,
         gyro_noise=imu.gyro_noise or grade.gyro_noise,
         gyro_bias=imu.gyro_bias or grade.gyro_bias,
+        accelerometer_per_kelvin=(imu.accelerometer_bias_per_kelvin or 0) * MILLI_G or grade.accelerometer_per_kelvin,
+        gyro_per_kelvin=(imu.gyro_bias_per_kelvin or 0) * DEGREE or grade.gyro_per_kelvin,
         mounting=imu.mounting * DEGREE if imu.mounting else grade.mounting,
     )

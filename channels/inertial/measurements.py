@@ -11,7 +11,7 @@ from channels.inertial.strapdown import Strapdown
 from models.units import GRAVITY
 
 RESTING_SPEED = 0.01  # m/s
-VAGUENESS_WEIGHT = 400.0  # that error is the same in update after update
+SLOWEST_CURVING = 1.0  # m/s; under this the yaw rate says little about the curve
 
 
 class Measurement(NamedTuple):
@@ -41,21 +41,19 @@ def speed_row(strapdown: Strapdown, age: float = 0.0) -> Array:
     return row
 
 
-def rail_constraint(strapdown: Strapdown, model: ErrorModel, vagueness: float) -> tuple[Measurement, Measurement]:
-    """The bogie moves neither sideways nor up. A ride rougher than the model shows in the residual, and counts less.
-
-    `vagueness` is the speed's variance times the mounting's. A linear filter leaves out the product of those two
-    errors, and would take it for news of the speed.
-    """
+def rail_constraint(strapdown: Strapdown, model: ErrorModel) -> tuple[Measurement, Measurement]:
+    """The body moves neither sideways nor up. A ride rougher than the model shows in the residual, and counts less."""
     (px, py, pz), (yaw, pitch), (_, wy, wz) = strapdown.pivot, strapdown.mount, strapdown.rate
     side, up = np.zeros(at.SIZE), np.zeros(at.SIZE)
     side[0], side[1], side[at.MOUNT_YAW], side[at.LEVER_ARM] = -yaw, 1.0, -px, -wz
     up[0], up[2], up[at.MOUNT_PITCH], up[at.LEVER_ARM] = -pitch, 1.0, -px, wy
     up[at.SQUAT] = -px * strapdown.settled_effort
-    sway = (model.sway + model.sway_per_speed * abs(px)) ** 2 + VAGUENESS_WEIGHT * vagueness
+    sway = (model.sway + model.sway_per_speed * abs(px)) ** 2
+    # Where a curve begins, one bogie is in it before the other, and the middle of the body moves sideways too.
+    transition = strapdown.state[at.LEVER_ARM] ** 2 * strapdown.yaw_acceleration / max(abs(px), SLOWEST_CURVING)
     across, below = yaw * px - py, pitch * px - pz
     return (
-        Measurement(side, across, sway + (model.side_slip * wz * px * px) ** 2 + across**2),
+        Measurement(side, across, sway + (model.side_slip * wz * px * px) ** 2 + transition**2 + across**2),
         Measurement(up, below, sway + below**2),
     )
 
@@ -77,6 +75,13 @@ def gnss_speed(strapdown: Strapdown, reading: Reading, latency: float) -> Measur
     return Measurement(row, sign * (reading.speed - strapdown.state[at.GNSS_BIAS]) - speed, variance)
 
 
+def radar_speed(strapdown: Strapdown, reading: Reading, latency: float) -> Measurement:
+    x = strapdown.state
+    row, speed, variance = _delayed(strapdown, reading, latency, at.RADAR_DELAY)
+    row[at.RADAR_SCALE] = row[at.RADAR_WANDER] = speed
+    return Measurement(row, reading.speed - speed * (1 + x[at.RADAR_SCALE] + x[at.RADAR_WANDER]), variance)
+
+
 def bogie_speed(strapdown: Strapdown, reading: Reading, latency: float) -> Measurement:
     row, speed, variance = _delayed(strapdown, reading, latency, at.WHEEL_DELAY)
     row[at.BOGIE_SCALE] = speed
@@ -88,12 +93,13 @@ def zero_speed(strapdown: Strapdown, t: float) -> Measurement:
     return Measurement(speed_row(strapdown, strapdown.time - t), -speed, RESTING_SPEED**2)
 
 
-def zero_turn(strapdown: Strapdown, rates: list[float], variance: float) -> list[Measurement]:
+def zero_turn(strapdown: Strapdown, rates: list[float], variances: list[float]) -> list[Measurement]:
     """At rest the gyros read their bias and the earth's rotation."""
     x, rows = strapdown.state, np.zeros((3, at.SIZE))
     for axis in range(3):
         rows[axis, at.GYRO_BIAS + axis] = rows[axis, at.EARTH_RATE + axis] = 1.0
-    return [Measurement(rows[i], rates[i] - x[at.GYRO_BIAS + i] - x[at.EARTH_RATE + i], variance) for i in range(3)]
+    expected = [x[at.GYRO_BIAS + axis] + x[at.EARTH_RATE + axis] for axis in range(3)]
+    return [Measurement(rows[axis], rates[axis] - expected[axis], variances[axis]) for axis in range(3)]
 
 
 def one_state(strapdown: Strapdown, state: int, value: float, variance: float) -> Measurement:
@@ -112,4 +118,4 @@ def _delayed(strapdown: Strapdown, reading: Reading, latency: float, delay: int)
     row = speed_row(strapdown, strapdown.time - reading.t)
     row[delay] = -acceleration
     speed = strapdown.speed - history.gain_since(reading.t) - acceleration * strapdown.state[delay]
-    return row, speed, reading.variance + (stray / 2) ** 2
+    return row, speed, reading.variance + (stray / 2) ** 2 + (strapdown.chord / 2) ** 2

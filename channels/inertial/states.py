@@ -22,10 +22,14 @@ WHEEL_DELAY = 23  # s
 GNSS_BIAS = 24  # m/s, for a while
 GNSS_DELAY = 25  # s
 BOGIE_SCALE = 26  # the other bogies read high by this share
-LEG = 27  # m travelled
-SIZE = 28
+RADAR_SCALE = 27  # the radar reads high by this share
+RADAR_WANDER = 28  # and by this share for a while, as the ground changes
+RADAR_DELAY = 29  # s
+PITCH_BIAS_RATE = 30  # rad/s2, as the temperature changes. An error in pitch is the one that feeds gravity into speed
+LEG = 31  # m travelled
+SIZE = 32
 
-WANDER_TIME_S = 60.0  # how long "for a while" is
+MEMORIES_S = {WHEEL_WANDER: 60.0, GNSS_BIAS: 60.0, RADAR_WANDER: 10.0, PITCH_BIAS_RATE: 600.0}  # of what passes
 
 
 def triple(first: int) -> slice:

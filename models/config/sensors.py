@@ -43,6 +43,10 @@ class Wheel:
     slide_gate: float = setting(0.4, "Braking effort under which a braked axle cannot slide, m/s2", low=0.05, high=5)
     spin_gate: float = setting(0.4, "Tractive effort under which a driven axle cannot spin, m/s2", low=0.05, high=5)
     dead_band: float = setting(0.0, "The tachometer may read zero under this speed, m/s", low=0, high=5)
+    demand_gate: float = setting(0.5, "Demand above which an axle may slip whatever effort is felt", low=0, high=1)
+    slip_limit: float = setting(
+        0.25, "Share of the speed, on top of 1 m/s, that an axle slips at most without a jerk", low=0, high=1
+    )
 
 
 @frozen
@@ -68,8 +72,11 @@ class Gnss:
 class Odometry:
     cycle: float = setting(0.05, "Seconds from one vote to the next", low=0.01, high=0.25)
     sigmas: float = setting(4.0, "Bounds and thresholds allow this many sigmas of a sensor's noise", low=3, high=10)
-    drift_sigmas: float = setting(
-        3.3, "A channel's bounds allow this many sigmas of its filter's error", low=3, high=10
+    drift_sigmas: float | None = setting(
+        None,
+        "Sigmas of its error that a channel's bounds allow; unset, `integrity_risk` decides",
+        low=3,
+        high=10,
     )
     probation: float = setting(5.0, "Seconds that an excluded channel must agree before it counts", low=0.1, high=600)
     integrity_risk: float = setting(

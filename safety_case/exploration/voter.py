@@ -17,6 +17,7 @@ from models.results import CHANNELS, ChannelResult, Health, Reason, State, Vote
 from safety_case.exploration.explorer import Machine, Step
 from voter.diagnosis import PERSISTENCE_S
 from voter.probation import Standing
+from voter.smoothing import SmoothDistance
 from voter.voter import LATE_START_S, Voter
 
 _SPEED, _DISTANCE = 10.0, 100.0  # the truth
@@ -145,7 +146,7 @@ def _holds(before: _State, sent: Sent, vote: Vote, counted: frozenset[str]) -> d
 def _memory(value: object, now: float) -> Hashable:
     """Every attribute of the voter, so that a new one cannot be overlooked. Its floats are instants."""
     match value:
-        case EventLog():
+        case EventLog() | SmoothDistance():  # the latter decides nothing, and only widens the bounds
             return None
         case Vote():
             return value.state is State.STARTING, value.selected  # the rest of the last vote only feeds the journal

@@ -191,12 +191,10 @@ def test_a_wheel_that_stops_with_no_effort_to_explain_it_is_never_believed():
     assert results[10].grip is Grip.APART
 
 
-def test_a_wheel_that_jumps_and_stays_apart_is_a_conflict():
-    train = Train(speed=20)
-    train.run(10, 0.0, lambda speed, age: speed * 1.5)
-    with pytest.raises(AssertionError):  # a new estimator can only believe the wheel: that is for the vote to catch
-        train.run(5, 0.0, lambda speed, age: speed * 1.5)
-    assert Health.SENSOR_CONFLICT in [event.details["health"] for event in train.events if event.kind == "health"]
+def test_a_wheel_that_jumps_and_stays_apart_is_never_taken_again_and_the_bounds_cover_both():
+    results = Train(speed=20).run(60, 0.0, lambda speed, age: speed * 1.5)
+    assert results[10].grip is Grip.APART
+    assert all(result.speed.contains(30) for result in results[10:])
 
 
 @pytest.mark.parametrize("axis", range(4))

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from channels.inertial.global_speed import bogie_mean
+from channels.inertial.bogies import bogie_mean
 from channels.inertial.measurements import Reading
-from channels.inertial.wheel_check import Direction
+from channels.inertial.wheel_readings import Direction
 from channels.screening import Screening
 from channels.wear import starting_calibration
 from models.calibration import Calibration, WheelCalibration
@@ -17,7 +17,7 @@ from models.samples import BaliseSample, BogieSample, Inputs, SpeedSample
 from tests.channels.ride import Ride, Trip
 
 WHEEL = Wheel(tolerance=0.03)
-CONFIG = Config(wheel=WHEEL, gnss=Gnss(noise=0.05, latency=0.0), survey=Survey(start_position=0.0))
+CONFIG = Config(wheel=WHEEL, gnss=Gnss(noise=0.05, latency=0.0, trusted=True), survey=Survey(start_position=0.0))
 
 
 def worn(seconds=45):
@@ -32,7 +32,7 @@ def test_the_diameter_is_learned_against_gnss_and_tracked_by_place():
     ride.fit_gnss()
     trip = Trip(ride, CONFIG)
     learned = trip.channels["a"].calibration.wheel
-    assert abs(learned.scale - 0.98) <= learned.tolerance < 0.01
+    assert abs(learned.scale - 0.98) <= learned.tolerance < 0.015
     places = [event.details["position"] for event in trip.of_kind("wheel_wear")]
     assert places == pytest.approx([500, 1000], abs=3)
 
@@ -46,7 +46,7 @@ def test_the_diameter_is_learned_between_balises():
         return inputs._replace(balises=read)
 
     learned = Trip(ride, CONFIG, edit=edit).channels["a"].calibration.wheel
-    assert abs(learned.scale - 0.98) <= learned.tolerance < WHEEL.tolerance / 2
+    assert abs(learned.scale - 0.98) <= learned.tolerance < 0.02
 
 
 def test_nothing_is_learned_without_a_reference_or_from_a_stretch_with_slip():

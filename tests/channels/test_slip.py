@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from attrs import evolve
 
-from channels.effort_gate import EffortGate
+from channels.trust.effort_gate import EffortGate
 from models.config import Config
 from models.config.sensors import Imu, Wheel
 from models.interval import around
@@ -83,18 +83,21 @@ def test_under_effort_the_wheel_bounds_the_speed_on_one_side():
 )
 def test_the_gate_knows_which_way_each_kind_of_axle_can_be_wrong(axle, effort, speed, high, low):
     gate = EffortGate(Wheel(axle=axle))
-    gate.update(5.0, effort, around(speed, 1))
-    assert (gate.may_read_high(5.0), gate.may_read_low(5.0)) == (high, low)
+    gate.update(5.0, effort, 0.0, around(speed, 1))
+    assert (gate.may_err(1, 5.0), gate.may_err(-1, 5.0)) == (high, low)
 
 
-def test_a_filter_that_has_drifted_takes_the_wheel_again():
-    ride = Ride((4, 0), (10, 1), (50, 0), channels="a")
-    ride.imu["a"][ride.during(25, 25.5), 0] += 2  # a shock that the sensor did not measure truly
-    trip = Trip(ride)
-    assert all(moment.results["a"].speed.contains(moment.v) for moment in trip.between(27))
-    assert trip.at(30).results["a"].speed.half_width > 0.5
-    last = trip[-1].results["a"]
-    assert (last.grip, abs(last.speed.value - trip[-1].v) < 0.1, last.speed.half_width < 0.5) == ("rolling", True, True)
+def test_a_filter_that_has_drifted_takes_the_wheel_again_only_once_the_other_channels_bear_it_out():
+    def trip(channels):
+        ride = Ride((4, 0), (10, 1), (40, 0), channels=channels)
+        ride.imu["a"][ride.during(25, 25.5), 0] += 2  # a shock that the sensor did not measure truly
+        return Trip(ride)
+
+    alone, voted = trip("a"), trip("abc")
+    assert all(moment.results["a"].speed.contains(moment.v) for moment in alone.between(27))
+    assert alone[-1].results["a"].speed.half_width > 1
+    assert voted.blamed() == {"a"}
+    assert (voted[-1].vote.state, voted[-1].results["a"].grip) == ("nominal", "rolling")
 
 
 def test_a_start_in_a_slide_keeps_the_truth_in_bounds():

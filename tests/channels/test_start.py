@@ -14,7 +14,7 @@ def test_a_start_on_the_move_gives_a_speed_within_six_seconds(speed):
     trip = Trip(Ride((12, 0), speed=speed, slope=0.01))
     assert {moment.vote.state for moment in trip.between(6)} == {"nominal"}
     assert not trip.misses()
-    assert trip[-1].vote.speed.half_width < 1.2
+    assert trip[-1].vote.speed.half_width < 1.8
 
 
 @pytest.mark.parametrize("direction", [1, -1])

@@ -3,7 +3,9 @@
 import pytest
 
 from channels.inertial.stagger import Phase, Stagger
-from safety_case.exploration import explorer, probation, stagger, voter
+from channels.trust.monitor import WheelMonitor
+from channels.trust.table import TRANSITIONS, Evidence, Trust
+from safety_case.exploration import explorer, probation, stagger, trust, voter
 from safety_case.exploration.explorer import Machine, Step, explore
 from voter import voter as real_voter
 from voter.probation import Standing
@@ -92,3 +94,29 @@ def test_a_sabotaged_voter_is_found(owner, name, sabotage, sent, invariant, monk
 def test_a_probation_that_is_too_short_is_found(monkeypatch):
     monkeypatch.setattr(Standing, "after_fault", lambda self, *a, **k: AFTER_FAULT(self, *a, **k)._replace(owed=2))
     assert broken(probation.probation_machine(3))[probation.OWES] == "missing"
+
+
+def test_the_trust_in_a_wheel_holds():
+    assert broken(trust.trust_machine()) == {}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("state", "evidence", "target", "invariant"),
+    [
+        (Trust.SLIPPING, Evidence.AGREES, Trust.LOADED, trust.EVIDENCE),
+        (Trust.CONFLICT, Evidence.STILL, Trust.STANDSTILL, trust.STANDSTILL),
+        (Trust.LOADED, Evidence.CONTRADICTION, Trust.LOADED, trust.RAISED),
+        (Trust.LOADED, Evidence.AGREES_UNDER_LOAD, Trust.ROLLING, trust.VITAL),
+        (Trust.STANDSTILL, Evidence.MOVED, Trust.STANDSTILL, trust.RECOVERS),
+    ],
+)
+def test_a_wrong_entry_in_the_trust_table_is_found(state, evidence, target, invariant, monkeypatch):
+    monkeypatch.setitem(TRANSITIONS, state, TRANSITIONS[state] | {evidence: target})
+    assert invariant in broken(trust.trust_machine())
+
+
+@pytest.mark.long
+def test_doubt_that_ends_as_the_bounds_grow_is_found(monkeypatch):
+    monkeypatch.setattr(WheelMonitor, "_has_returned", lambda self, reading: reading.turning and not self.gate.effort)
+    assert set(broken(trust.trust_machine())) == {trust.WIDTH}

@@ -51,7 +51,7 @@ def test_the_jump_is_reported_when_the_selected_channel_drops_out():
     assert panel.step(**others).selected == "a"
     panel.step(a=result(distance=1005.0), **others)
     vote = panel.step(a=None, **others)
-    assert vote.distance == Interval(985.0, 1000.0, 1015.0)
+    assert (vote.distance.low, vote.distance.high) == (985.0, 1015.0)
     (jump,) = panel.details("selection_jump")
     assert jump == {"previous": "a", "to": "c", "speed": pytest.approx(0.2), "distance": -5.0}
 

@@ -48,7 +48,7 @@ def test_a_change_of_state_is_journalled_with_who_is_out_and_how_many_are_needed
 
 
 def test_acceleration_distance_and_position_are_voted_each_on_its_own():
-    vote = Panel().step(
+    vote = Panel(running=False).step(
         a=result(distance=1001.0, acceleration=around(0.5, 1.0), position=around(104.0, 5.0)),
         b=result(distance=1002.0, acceleration=around(9.0, 1.0), position=around(100.0, 5.0)),
         c=result(distance=1007.0, acceleration=around(0.0, 1.0), position=around(101.0, 5.0)),

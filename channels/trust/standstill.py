@@ -1,0 +1,164 @@
+"""Evidence of standstill and of departure, from the wheel and the inertial sensor together.
+
+A still wheel alone proves nothing: it may be locked, or inside its dead band.
+"""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from statistics import fmean, median
+from typing import NamedTuple
+
+from channels.trust.table import Evidence, Trust
+from models.config.sensors import Wheel
+from models.interval import Interval
+from models.samples import SpeedSample
+
+CONFIRM_S = 1.0
+CREEP = 0.05  # m/s; a smoothed wheel speed above this is movement
+JOLT = 0.15  # m/s; a single wheel sample above this is movement, and standstill promises no more
+BLIND_SIGMAS = 1.5  # a coarse tachometer reads zero up to this many sigmas of its noise
+SMOOTHING_S = 0.3
+CALM = 0.08  # m/s2 that a body shows as it settles on its springs
+LEAST_SLIDING_DECELERATION = 0.2  # m/s2, on the level
+LEAST_STEP = 0.1  # m/s2: less than a sliding wheel gives, and more than a change of gradient or wind within seconds
+BEFORE_STOP_S = (4.0, 2.5)  # this long before a stop is confirmed, a jerk-limited brake still had its force
+SMALLEST_DEPARTURE = 0.06  # m/s gained, as the accelerometer sees it
+DEPARTURE_MEMORIES_S = (0.3, 2.0)  # for a brisk start and a gentle one
+DEAD_BAND_MEMORY_S = 10.0  # and for one that the tachometer will not show; bias over temperature allows no longer
+REFERENCE_MEMORIES = 5  # the force at rest is averaged over this many of the longest memory
+
+
+class Motion(NamedTuple):
+    """What the inertial sensor says in one cycle."""
+
+    force: float  # raw, along the track
+    noise_density: float  # of the force, squared
+    acceleration: Interval  # with the uncertainty of its offset, and no noise
+    speed: Interval  # the bounds
+    likely_speed: float  # the greatest, if the wheel has not slipped unseen
+    direction: int  # of travel; 0 if unknown
+
+
+class _Moment(NamedTuple):
+    t: float
+    force: float
+    acceleration: float
+    wheel: float
+
+
+class StandstillDetector:
+    def __init__(self, wheel: Wheel) -> None:
+        self._blind_below = max(CREEP + BLIND_SIGMAS * wheel.noise, wheel.dead_band)
+        self._dead_band = wheel.dead_band > JOLT
+        self._memories = DEPARTURE_MEMORIES_S + (DEAD_BAND_MEMORY_S,) * self._dead_band
+        self._recent: deque[_Moment] = deque()
+        self._time = self._wheel_time = -math.inf
+        self._moved = self._turned = self._longest_slide_ends = math.inf
+        self._wheel = self._smooth_wheel = self._acceleration = 0.0
+        self._wheel_turns = True
+        self._crept = False  # the IMU has seen a departure that the wheel has not
+        self._last_force = self._resting_force = self._noise_density = 0.0
+        self._gains: dict[float, float] = {}
+
+    @property
+    def speed_margin(self) -> float:
+        """The fastest the train can be moving while standstill is still declared."""
+        return self._blind_below + self._departure(max(DEPARTURE_MEMORIES_S))
+
+    def step(
+        self, now: float, wheel: Sequence[SpeedSample], signal: bool | None, motion: Motion, state: Trust
+    ) -> Evidence | None:
+        """`signal` is an external one. It can veto, and can vouch for the dead band, but not for a doubted wheel."""
+        dt, self._time = min(now - self._time, 1.0), now
+        self._watch(now, dt, wheel, motion)
+        if self._wheel_turns or signal is False or self._turned == math.inf:
+            self._turned, self._crept = now, False
+            self._longest_slide_ends = now + motion.likely_speed / LEAST_SLIDING_DECELERATION
+            return self._note_movement(now, motion.force)
+        if state is Trust.STANDSTILL:
+            self._crept = self._departs(motion.force, dt)
+            if self._crept:
+                return self._note_movement(now, motion.force)
+            self._learn_rest(motion.force, dt, now - self._moved)
+            return None
+        self._gains = dict.fromkeys(self._memories, 0.0)
+        if self._dead_band and not signal and motion.likely_speed > JOLT:
+            return self._note_movement(now, motion.force)
+        if state.doubted:
+            return self._felt_stop(now, motion)
+        if not self._is_calm(now, motion):
+            return self._note_movement(now, motion.force)
+        self._learn_rest(motion.force, dt, now - self._moved)
+        return Evidence.STILL if now - self._moved >= CONFIRM_S else None
+
+    def shift_force(self, change: float) -> None:
+        """The sensor has been recalibrated, which is no departure."""
+        self._resting_force += change
+        self._last_force += change
+        self._recent.clear()
+
+    def _watch(self, now: float, dt: float, samples: Sequence[SpeedSample], motion: Motion) -> None:
+        self._acceleration += (motion.acceleration.value - self._acceleration) * min(dt / SMOOTHING_S, 1.0)
+        if samples:
+            t, self._wheel = samples[-1]
+            change = (self._wheel - self._smooth_wheel) * min((t - self._wheel_time) / SMOOTHING_S, 1.0)
+            self._smooth_wheel, self._wheel_time = min(max(self._smooth_wheel + change, -JOLT), JOLT), t
+            self._wheel_turns = abs(self._wheel) > JOLT or abs(self._smooth_wheel) > CREEP
+        self._recent.append(_Moment(now, motion.force, motion.acceleration.value, self._wheel))
+        while self._recent[0].t < now - BEFORE_STOP_S[0]:
+            self._recent.popleft()
+
+    def _note_movement(self, now: float, force: float) -> Evidence:
+        self._moved, self._resting_force, self._last_force = now, force, force
+        return Evidence.MOVED
+
+    def _is_calm(self, now: float, motion: Motion) -> bool:
+        """A wheel may have locked at a speed too low for that to show. It then still brakes the train."""
+        calm = CALM + motion.acceleration.half_width + 3 * math.sqrt(motion.noise_density / (2 * SMOOTHING_S))
+        if now < self._longest_slide_ends:
+            calm = min(calm, LEAST_SLIDING_DECELERATION)
+        if abs(self._acceleration) > calm or not motion.speed.widened(CREEP).contains(0.0):
+            return False
+        return not (self._crept and abs(motion.speed.value) > CREEP)
+
+    def _felt_stop(self, now: float, motion: Motion) -> Evidence | None:
+        """Sliding friction ends in a step when the train stops. Only the seconds after that step are evidence."""
+        self._note_movement(now, motion.force)
+        since = [each for each in self._recent if each.t > now - CONFIRM_S]
+        before = [each for each in self._recent if each.t <= now - BEFORE_STOP_S[1]]
+        if now - self._turned < CONFIRM_S or not before or len(since) < 2:
+            return None
+        forces, noise = [each.force for each in since], math.sqrt(motion.noise_density / CONFIRM_S)
+        step = fmean(forces) - median(each.force for each in before)
+        unsettled = abs(fmean(forces[: len(forces) // 2]) - fmean(forces[len(forces) // 2 :]))
+        if abs(step) < LEAST_STEP + 2 * noise or unsettled > LEAST_STEP / 4 + 4 * noise:
+            return None
+        self._moved, self._resting_force = now - CONFIRM_S, fmean(forces)
+        left = abs(fmean(each.acceleration for each in since))
+        ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration.half_width + 3 * noise)
+        if ended and step * motion.direction >= 0 and motion.speed.widened(CREEP).contains(0.0):
+            return Evidence.STOP_FELT
+        return Evidence.ROLLED_TO_REST if self._rolled_to_rest(before, step) else None
+
+    def _rolled_to_rest(self, before: Sequence[_Moment], step: float) -> bool:
+        """Whether the wheel was slowing at the rate by which the force has stepped, within a factor of two."""
+        first, last = before[0], before[-1]
+        slowed = abs(first.wheel) - abs(last.wheel)
+        felt = abs(step) * (last.t - first.t)
+        return felt / 2 < slowed < 2 * felt and abs(last.wheel) < abs(step) * BEFORE_STOP_S[1]
+
+    def _departure(self, memory_s: float) -> float:
+        return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * memory_s / 2))
+
+    def _departs(self, force: float, dt: float) -> bool:
+        """Integrate the change of force since the stop, which shows a departure before a coarse tachometer does."""
+        for memory_s, gain in self._gains.items():
+            self._gains[memory_s] = gain * math.exp(-dt / memory_s) + (force - self._resting_force) * dt
+        return any(abs(gain) > self._departure(memory_s) for memory_s, gain in self._gains.items())
+
+    def _learn_rest(self, force: float, dt: float, resting_s: float) -> None:
+        weight = min(dt / min(resting_s, REFERENCE_MEMORIES * max(self._memories)), 1.0)
+        self._resting_force += (force - self._resting_force) * weight
+        self._noise_density += ((force - self._last_force) ** 2 * dt / 2 - self._noise_density) * weight
+        self._last_force = force
