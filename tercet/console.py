@@ -32,17 +32,43 @@ def progress_bar(title: str, *, printed: bool = False) -> Iterator[Callable[[flo
     if not sys.stderr.isatty():
         yield lambda share: None
         return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
-
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
-        task, shown = bar.add_task(printable(title), total=None), 0.0
+    with _bar(title) as update:
+        shown = 0.0
 
         def show(share: float) -> None:
             nonlocal shown
             if share - shown >= 0.001:
                 shown = share
-                bar.update(task, total=1, completed=share)
+                update(share, "")
 
         yield show
+
+
+@contextmanager
+def counting_bar(title: str) -> Iterator[Callable[[float, str], None]]:
+    """The same with some words beside it. Where there is no terminal, a line is printed for each tenth."""
+    if sys.stderr.isatty():
+        with _bar(title) as update:
+            yield update
+        return
+    tenths = 0
+
+    def show(share: float, words: str) -> None:
+        nonlocal tenths
+        if int(10 * share) > tenths:
+            tenths = int(10 * share)
+            print(f"{title}: {10 * tenths} %, {words}", file=sys.stderr, flush=True)
+
+    yield show
+
+
+@contextmanager
+def _bar(title: str) -> Iterator[Callable[[float, str], None]]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    words = TextColumn("{task.fields[words]}", markup=False)
+    with Progress(*columns, words, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task(printable(title), total=None, words="")
+        yield lambda share, words: bar.update(task, total=1, completed=share, words=words)

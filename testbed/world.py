@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple, Protocol
 
-from models.brakes import BrakeCommand
+from models.brakes import BrakeCommand, Cab
 from models.cycle import BoardOutput
 from models.events import Event
 from models.results import Vote
@@ -30,6 +30,8 @@ class Truth(NamedTuple):
     danger_point: float | None = None
     speed_accuracy: float = 0.0  # how far a reference may be out itself
     distance_accuracy: float = 0.0
+    speed_limit: float | None = None
+    cab: Cab | None = None  # as the driver has set it, whatever the boards hear
 
 
 class Cycle(NamedTuple):

@@ -3,22 +3,30 @@
 import math
 from collections.abc import Iterable
 
+from safety_case.campaign.envelope import EnvelopeMeter
 from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
-from safety_case.checkers import Checker, Trial
+from safety_case.checkers import Checker, Finding, Trial
 from safety_case.checkers.braking import Stopped
 from safety_case.checkers.checks import Checks, checker_name
 from testbed.accuracy import Accuracy
+from testbed.simulation.scenario.prepared import PreparedScenario
 from testbed.world import Cycle, Truth
 
 _SMALLEST_MARGIN = 0.001  # so that only a complaint has a margin of 0
 
 
 class Judge:
-    def __init__(self, trial: Trial, checkers: Iterable[type[Checker]]) -> None:
-        self._trial = trial
+    def __init__(
+        self, trial: Trial, checkers: Iterable[type[Checker]], prepared: PreparedScenario | None = None
+    ) -> None:
+        self._trial, self._prepared, self._meter = trial, prepared, EnvelopeMeter(trial.config)
         self._checks, self._stop = Checks(trial, checkers), Checks(trial, [Stopped])
         self._before, self._after = Accuracy(), Accuracy()
         self._travelled = self._distance = 0.0
+
+    @property
+    def findings(self) -> list[Finding]:
+        return self._checks.findings
 
     @property
     def hazard_time(self) -> float | None:
@@ -37,7 +45,12 @@ class Judge:
             self._measure(cycle, cycle.truth)
 
     def verdict(self, number: int, journey: str, draws: int) -> Run:
-        findings, checkers = self._checks.finish(), self._checks.checkers
+        self._checks.finish()
+        self._stop.finish()
+        return self.so_far(number, journey, draws)
+
+    def so_far(self, number: int = 0, journey: str = "", draws: int = 1) -> Run:
+        findings, checkers = self._checks.findings, self._checks.checkers
         faults = tuple(FaultRecord(each.fault, each.first, each.detected, each.sign) for each in self._trial.effects)
         margins = {
             checker_name(each): max(round(each.margin, 3), _SMALLEST_MARGIN) for each in checkers if each.margin < 1
@@ -55,9 +68,11 @@ class Judge:
             after_fault=self._after,
             margins=margins | {finding.checker: 0.0 for finding in findings if finding.hazardous},
             exercised=tuple(checker_name(each) for each in checkers if each.exercised),
+            envelope=self._meter.envelope(self._prepared),
         )
 
     def _measure(self, cycle: Cycle, truth: Truth) -> None:
+        self._meter.add(cycle, truth)
         if not math.isnan(truth.distance):
             self._travelled += abs(truth.distance - self._distance)
             self._distance = truth.distance
@@ -79,6 +94,6 @@ class Judge:
             return Outcome.HAZARDOUS
         if not effects or any(each.first is None for each in effects):
             return Outcome.NO_EFFECT
-        if self._stop.finish():
+        if self._stop.findings:
             return Outcome.SAFE_STOP
         return Outcome.DETECTED if any(each.detected is not None for each in effects) else Outcome.MASKED

@@ -10,6 +10,7 @@ from attrs import asdict, frozen
 from hw_adapters.files.toml import load_config
 from models.config import Config
 from models.errors import InputError
+from models.results import CHANNELS
 from safety_case.checkers import Trial
 from safety_case.checkers.braking import Stopped
 from safety_case.checkers.checks import Checks
@@ -39,6 +40,11 @@ class Baseline(NamedTuple):
     careful_driver: bool
     faults: tuple[Fault, ...]  # those of a scenario's own that take effect
     reference: Reference | None  # None for a scenario, which has its truth
+    own_radars: bool
+
+    def target_for(self, kind: Kind, drawn: str) -> str:
+        """Radars of the boards' own do not fail as one."""
+        return drawn or (CHANNELS[0] if self.own_radars and kind.needs is Need.RADAR else "")
 
 
 @frozen
@@ -103,8 +109,10 @@ def _baseline(journey: OwnJourney, _file_hashes: tuple[str, ...]) -> Baseline:
         config = load_config(journey.config or None)
         world = Replay(open_log(journey.log, config), config, reference=reference).world
     checks, stand_in, met = Checks(Trial(config, ()), [Stopped]), Reference("the fault-free run"), set[Need]()
+    own_radars = bool(config.radar.trusted)
     for cycle in checks.following(rigs.run(world, config, tamper=world.tamper)):
         met.update(needs_met(cycle))
+        own_radars |= any(inputs.own_radar for inputs in cycle.tick.inputs.values())
         if cycle.vote.speed and cycle.vote.distance:
             stand_in.add(cycle.tick.t, cycle.vote.speed.value, cycle.vote.distance.value)
     if len(stand_in.t) < 2:
@@ -116,4 +124,5 @@ def _baseline(journey: OwnJourney, _file_hashes: tuple[str, ...]) -> Baseline:
         careful_driver=not checks.finish(),
         faults=tuple(each.fault for each in world.effects if each.first is not None),
         reference=None if journey.scenario else reference or stand_in,
+        own_radars=own_radars,
     )

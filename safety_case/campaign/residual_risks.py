@@ -1,4 +1,4 @@
-"""The hazardous combinations that the design cannot rule out, and which runs each accounts for."""
+"""The hazards that the design cannot rule out, and which runs each accounts for."""
 
 import tomllib
 from fnmatch import fnmatchcase
@@ -8,7 +8,8 @@ from itertools import permutations
 
 from attrs import frozen
 
-from safety_case.campaign.results import Category, Outcome, Run
+from safety_case.campaign.results import Outcome, Run
+from safety_case.checkers import Finding
 
 _Strike = tuple[str, str]  # a kind of fault and the board it struck, or "shared KIND" and ""
 
@@ -21,14 +22,18 @@ class ResidualRisk:
     mitigation: str  # what an application must do about it
     needs: tuple[tuple[str, ...], ...]  # each entry is met by one fault, each on a board of its own
     checkers: tuple[str, ...]  # those that it can make complain
+    only_with: str = ""  # a piece of equipment, as a run's envelope names it
 
-    def explains(self, run: Run) -> bool:
-        """Only faults that had taken effect before the first hazard count."""
-        hazards = [finding for finding in run.findings if finding.hazardous]
-        if not hazards or any(finding.checker not in self.checkers for finding in hazards):
+    @property
+    def is_single(self) -> bool:
+        """Whether one broken part is enough."""
+        return len(self.needs) == 1
+
+    def explains(self, run: Run, hazard: Finding) -> bool:
+        """Only faults that had taken effect by then count."""
+        if hazard.checker not in self.checkers or (self.only_with and self.only_with not in run.envelope.equipment):
             return False
-        strikes = _strikes(run, min(finding.time for finding in hazards))
-        return any(self._is_met_by(chosen) for chosen in permutations(strikes, len(self.needs)))
+        return any(self._is_met_by(chosen) for chosen in permutations(_strikes(run, hazard.time), len(self.needs)))
 
     def _is_met_by(self, strikes: tuple[_Strike, ...]) -> bool:
         boards = [board for _, board in strikes if board]
@@ -39,7 +44,7 @@ class ResidualRisk:
 
 
 def _strikes(run: Run, until: float) -> list[_Strike]:
-    faults = [each.fault for each in run.faults if each.first_effect is not None and each.first_effect <= until]
+    faults = [each.fault for each in run.faults if each.had_effect_by(until)]
     shared = [(f"shared {fault.kind}", "") for fault in faults if not fault.target]
     return shared + [(fault.kind, board) for fault in faults for board in fault.target]
 
@@ -55,12 +60,10 @@ def residual_risks() -> tuple[ResidualRisk, ...]:
 
 
 def risk_of(run: Run) -> ResidualRisk | None:
-    """A single fault is never excused."""
-    return (
-        None
-        if run.category is Category.SINGLE
-        else next((risk for risk in residual_risks() if risk.explains(run)), None)
-    )
+    """The risk that covers a run's last hazard, if each of its hazards is covered."""
+    hazards = (finding for finding in run.findings if finding.hazardous)
+    risks = [next((risk for risk in residual_risks() if risk.explains(run, each)), None) for each in hazards]
+    return risks[-1] if risks and all(risks) else None
 
 
 def is_unlisted_hazard(run: Run) -> bool:

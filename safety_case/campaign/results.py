@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from enum import StrEnum
 
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 
+from safety_case.campaign.envelope import Envelope
 from safety_case.checkers import Finding
 from testbed.accuracy import Accuracy
 from testbed.fault import Fault
@@ -15,6 +16,11 @@ class Category(StrEnum):
     SINGLE = "single"
     PAIR = "pair"
     COMMON_CAUSE = "common_cause"
+
+    @property
+    def rank(self) -> int:
+        """How many parts are broken: none, one, or more."""
+        return min(list(Category).index(self), 2)
 
 
 class Outcome(StrEnum):
@@ -33,6 +39,9 @@ class FaultRecord:
     first_effect: float | None = None
     detected: float | None = None
     sign: str | None = None
+
+    def had_effect_by(self, time: float) -> bool:
+        return self.first_effect is not None and self.first_effect <= time
 
     @property
     def detection_time(self) -> float | None:
@@ -53,3 +62,4 @@ class Run:
     after_fault: Accuracy
     margins: Mapping[str, float] = field(factory=dict, hash=False)  # the least of each checker, where that is under 1
     exercised: tuple[str, ...] = ()  # the checkers that could have complained
+    envelope: Envelope = Factory(Envelope)

@@ -1,48 +1,52 @@
 """One run of a campaign: a journey and its faults, through the seeded rig and the checkers."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, nullcontext
 from pathlib import Path
-from random import Random
 from tempfile import TemporaryDirectory
 
 from attrs import asdict, evolve
 
+from models.config import Config
 from models.errors import InputError
 from safety_case.campaign.judge import Judge
 from safety_case.campaign.plan import Plan
 from safety_case.campaign.results import Outcome, Run
 from safety_case.checkers import CHECKERS, Trial
 from safety_case.checkers.checks import load_checkers
+from safety_case.scenarios.choices import Choices
+from safety_case.scenarios.faults import draw_faults, draw_targets
+from safety_case.scenarios.journeys import Drawn, draw_run
 from testbed import rigs
-from testbed.faults import Injection, Kind
+from testbed.faults import Injection
 from testbed.faults.kind import Need
-from testbed.simulation import Scenario, SimulatedWorld, random_journey
+from testbed.simulation import SimulatedWorld
 from testbed.world import Cycle
 
 MOST_DRAWS = 12
 
 
 class Attempt:
-    """One draw of a run's journey and faults. The kinds of fault are the same in every draw."""
+    """A world with its faults, and a judge to follow it."""
 
-    def __init__(self, plan: Plan, number: int, draw: int) -> None:
-        random = Random(f"{plan.seed} {number} {draw}")
-        self._number, self._draw, self._seed = number, draw, random.getrandbits(32)
-        kinds = plan.kinds_of(number)
-        if plan.own:
-            baseline = plan.own.baseline()
-            self.description, self.config, careful = plan.own.description, baseline.config, baseline.careful_driver
-            self.injection = plan.own.world(baseline, plan.faults(number, random, baseline.length), self._seed)
-        else:
-            (journey_s, run_s), careful = plan.lengths(number, random), not plan.is_reckless(number)
-            scenario = evolve(_journey(self._seed, journey_s, kinds, not careful), duration=run_s)
-            world = SimulatedWorld(scenario, self._seed)
-            self.description, self.config = scenario.description, world.config
-            self.injection = Injection(world, plan.faults(number, random, run_s), self.config, self._seed)
-        trial = Trial(self.config, self.injection.effects, careful)
-        self.judge = Judge(trial, [*CHECKERS, *load_checkers(plan.checkers)])
-        self.needs_disk = any(kind.needs is Need.DISK for kind in kinds)
+    def __init__(
+        self, injection: Injection, config: Config, seed: int, careful: bool, checkers: Sequence[str], description: str
+    ) -> None:
+        self.injection, self.config, self.description, self._seed = injection, config, description, seed
+        self._prepared = injection.world.prepared if isinstance(injection.world, SimulatedWorld) else None
+        trial = Trial(config, injection.effects, careful)
+        self.judge = Judge(trial, [*CHECKERS, *load_checkers(checkers)], self._prepared)
+        self._drawn: Drawn | None = None
+
+    @classmethod
+    def of(cls, drawn: Drawn, checkers: Sequence[str]) -> "Attempt":
+        """The very run that `tercet run` makes of the scenario."""
+        scenario = drawn.scenario
+        world = SimulatedWorld(scenario, scenario.seed)
+        injection = Injection(world, scenario.fault, world.config, scenario.seed)
+        attempt = cls(injection, world.config, scenario.seed, drawn.careful, checkers, scenario.description)
+        attempt._drawn = drawn
+        return attempt
 
     def cycles(self, folder: Path | None) -> Generator[Cycle, None, None]:
         cycles = rigs.run(self.injection, self.config, folder=folder, seed=self._seed, tamper=self.injection.tamper)
@@ -51,20 +55,48 @@ class Attempt:
                 self.judge.observe(cycle)
                 yield cycle
 
-    def verdict(self) -> Run:
-        return self.judge.verdict(self._number, self.description, self._draw)
+    def run(self, is_over: Callable[[Judge], bool]) -> None:
+        needs_disk = any(each.kind.needs is Need.DISK for each in self.injection.effects)
+        with (
+            TemporaryDirectory() if needs_disk else nullcontext() as folder,
+            closing(self.cycles(Path(folder) if folder else None)) as cycles,
+        ):
+            for _ in cycles:
+                if is_over(self.judge):
+                    break
+
+    def verdict(self, number: int, draws: int = 1) -> Run:
+        run, drawn = self.judge.verdict(number, self.description, draws), self._drawn
+        return evolve(run, envelope=evolve(run.envelope, service=drawn.service, driver=drawn.driver)) if drawn else run
 
     def results(self) -> dict[str, object]:
         """For the summary, when the run is made again as a run folder."""
-        run = self.verdict()
+        run = self.verdict(0)
         return {"outcome": run.outcome, "faults": self.injection.summary(), "findings": list(map(asdict, run.findings))}
+
+
+def attempt_at(plan: Plan, number: int, draw: int) -> Attempt:
+    """One draw of a run's journey and faults. The kinds of fault are the same in every draw."""
+    choices, kinds, common = (
+        Choices(f"{plan.seed} {number} {draw}"),
+        plan.kinds_of(number),
+        plan.is_common_cause(number),
+    )
+    if plan.own is None:
+        return Attempt.of(draw_run(choices, kinds, common_cause=common, quick=plan.quick), plan.checkers)
+    baseline, seed = plan.own.baseline(), int(choices.unit("noise") * 1e6)
+    targets = map(baseline.target_for, kinds, draw_targets(choices, kinds, common))
+    injection = plan.own.world(baseline, draw_faults(choices, kinds, list(targets), baseline.length), seed)
+    return Attempt(injection, baseline.config, seed, baseline.careful_driver, plan.checkers, plan.own.description)
 
 
 def make_run(plan: Plan, number: int) -> Run:
     """A draw in which a fault changed nothing, and nothing went wrong, proves nothing: it is drawn again."""
     try:
         for draw in range(1, MOST_DRAWS + 1):
-            run = _tried(Attempt(plan, number, draw), may_give_up=draw < MOST_DRAWS)
+            attempt = attempt_at(plan, number, draw)
+            attempt.run((lambda judge: judge.is_pointless) if draw < MOST_DRAWS else (lambda judge: False))
+            run = attempt.verdict(number, draw)
             if run.outcome is not Outcome.NO_EFFECT or run.findings:
                 break
     except InputError as error:
@@ -73,30 +105,3 @@ def make_run(plan: Plan, number: int) -> Run:
         error.add_note(f"This was run {number}: {plan.command(number)}")
         raise
     return run
-
-
-def _tried(attempt: Attempt, may_give_up: bool) -> Run:
-    with (
-        TemporaryDirectory() if attempt.needs_disk else nullcontext() as folder,
-        closing(attempt.cycles(Path(folder) if folder else None)) as cycles,
-    ):
-        for _ in cycles:
-            if may_give_up and attempt.judge.is_pointless:
-                break
-    return attempt.verdict()
-
-
-def _journey(seed: int, seconds: float, kinds: Sequence[Kind], reckless: bool) -> Scenario:
-    """It has what the faults need, and the rest is left to the seed."""
-    needs = {kind.needs for kind in kinds}
-    journey = random_journey(
-        seed,
-        seconds,
-        gnss=Need.GNSS in needs or None,
-        balises=Need.BALISES in needs or None,
-        six_axis=Need.GYROS in needs or None,
-        reckless=reckless,
-        radar="shared" if Need.RADAR in needs else None,
-        demand=Need.DEMAND in needs or None,
-    )
-    return evolve(journey, sensors=evolve(journey.sensors, bogies=True)) if Need.BOGIES in needs else journey

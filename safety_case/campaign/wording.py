@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from models.units import HOUR
 from safety_case.campaign.campaign import Campaign
-from safety_case.campaign.residual_risks import risk_of
+from safety_case.campaign.residual_risks import residual_risks, risk_of
 from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
 
 _MOST_SHOWN = 10
@@ -16,17 +16,29 @@ def campaign_in_words(campaign: Campaign) -> str:
     flawed = [run for run in campaign.runs if run.findings and run.outcome is not Outcome.HAZARDOUS]
     lines = [f"{len(campaign.runs)} runs, {hours:.1f} hours of running", *campaign.notes, "", *_table(campaign)]
     lines += _section("Hazardous, and no listed residual risk", unlisted, campaign)
-    lines += _section("Hazardous, as a listed residual risk", [run for run in campaign.runs if risk_of(run)], campaign)
+    lines += risks_in_words(campaign.runs)
     lines += _section("Safe, but a checker complained", flawed, campaign)
-    passed = "PASSED: no single fault was hazardous, and no combination beyond the listed residual risks."
+    passed = "PASSED: no run was hazardous beyond the listed residual risks."
     verdict = f"FAILED: {len(unlisted)} of {len(campaign.runs)} runs were hazardous beyond the listed residual risks."
     lines += ["", f"To make run N again: {campaign.header.plan.command('N')}", verdict if unlisted else passed]
     return "\n".join(lines)
 
 
+def risks_in_words(runs: Sequence[Run]) -> Iterator[str]:
+    met = {risk: [run for run in runs if risk_of(run) is risk] for risk in residual_risks()}
+    if any(met.values()):
+        yield "\nHazardous, as a listed residual risk:"
+    for risk, its_runs in met.items():
+        if its_runs:
+            numbers = ", ".join(str(run.number) for run in its_runs[:_MOST_SHOWN])
+            more = f" and {len(its_runs) - _MOST_SHOWN} more" if len(its_runs) > _MOST_SHOWN else ""
+            single = " (a SINGLE fault)" if risk.is_single else ""
+            yield f"  {risk.identity}{single}: {risk.title}. Run{'s' * (len(its_runs) > 1)} {numbers}{more}"
+
+
 def run_in_words(run: Run) -> str:
     risk = risk_of(run)
-    lines = [f"Run {run.number}: {_words(run.category)}, {_words(run.outcome)}. {run.journey}"]
+    lines = [f"Run {run.number}: {_words(run.category)}, {_words(run.outcome)}; {run.journey}"]
     lines += map(_fault, run.faults)
     lines += [f"{each.checker} at {each.time:.2f} s: {each.message}" for each in run.findings]
     return "\n  ".join(lines + ([f"residual risk {risk.identity}: {risk.title}"] if risk else []))

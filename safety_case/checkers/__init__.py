@@ -7,6 +7,7 @@ from safety_case.checkers.culprit import RightCulprit
 from safety_case.checkers.danger_point import DangerPointHeld
 from safety_case.checkers.detection import DetectedInTime
 from safety_case.checkers.fail_safe import BrakesWithoutSpeed
+from safety_case.checkers.movement import NoRollAway, SpeedLimitHeld
 from safety_case.checkers.recovery import Recovers
 from safety_case.checkers.standstill import NoFalseStandstill
 
@@ -16,6 +17,8 @@ CHECKERS: tuple[type[Checker], ...] = (
     PositionInBounds,
     NoFalseStandstill,
     DangerPointHeld,
+    SpeedLimitHeld,
+    NoRollAway,
     BrakesWithoutSpeed,
     DetectedInTime,
     RightCulprit,

@@ -32,7 +32,9 @@ class NoNeedlessBraking(Stopped):
 
     def __init__(self, trial: Trial) -> None:
         super().__init__(trial)
-        self._applies = trial.is_single and not any(each.kind.warrants_stop for each in trial.effects)
+        self._applies = trial.is_single and not any(
+            each.kind.warrants_stop and not each.fault.target for each in trial.effects
+        )
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
         return super().check(now, cycle, truth) if self._applies else None

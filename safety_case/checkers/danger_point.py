@@ -3,7 +3,8 @@
 from safety_case.checkers.checker import Checker
 from testbed.world import Cycle, Truth
 
-_HALF_MARGIN_M = 50.0  # the room that is left where the margin is a half
+_HALF_MARGIN_M = 10.0  # the room that is left where the margin is a half
+_NEAR_M = 100.0
 _GENTLE_BRAKING = 0.15  # m/s2; further away than this needs, an intervention is not for the danger point
 
 
@@ -21,5 +22,5 @@ class DangerPointHeld(Checker):
             return f"the danger point at {truth.danger_point:.1f} m was passed at {truth.speed:.2f} m/s"
         self.note_margin(room / (room + _HALF_MARGIN_M))
         if not self.trial.careful_driver and truth.speed > 0 and (cycle.brakes.emergency or cycle.brakes.service):
-            self.exercised |= room < _HALF_MARGIN_M + truth.speed**2 / (2 * _GENTLE_BRAKING)
+            self.exercised |= room < _NEAR_M + truth.speed**2 / (2 * _GENTLE_BRAKING)
         return None

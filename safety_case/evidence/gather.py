@@ -10,7 +10,8 @@ from attrs import frozen
 from hw_adapters.files import toml
 from models.errors import InputError
 from safety_case.campaign.campaign import Campaign
-from safety_case.campaign.folder import HEADER, RUNS, SUMMARY, TABLE, load_campaign
+from safety_case.campaign.folder import HEADER, SUMMARY, TABLE, load_campaign
+from safety_case.campaign.ledger import RUNS
 from safety_case.campaign.plan import Plan
 from safety_case.campaign.runner import make_plan, run_campaign
 from safety_case.campaign.software import ROOT, header_of

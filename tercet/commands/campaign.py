@@ -72,17 +72,18 @@ def command(
 def _reproduce(plan: "Plan", number: int, folder: Path) -> "Run":
     from models.errors import InputError
     from safety_case.campaign.folder import HEADER
-    from safety_case.campaign.trial import Attempt, make_run
+    from safety_case.campaign.trial import attempt_at, make_run
     from tercet.terminal import record_with_progress
     from testbed.run_folder.summary import RunInfo
 
     if (folder / HEADER).exists():
         raise InputError(f"{folder}: holds a campaign; give a run a folder of its own")
-    attempt, facts = Attempt(plan, number, make_run(plan, number).draws), {"command": plan.command(number)}
+    draws = make_run(plan, number).draws
+    attempt, facts = attempt_at(plan, number, draws), {"command": plan.command(number)}
     inputs = [Path(each) for each in plan.own.options[1::2]] if plan.own else []
     if plan.own and plan.own.log:
         facts |= {"log": plan.own.log, "reference": plan.own.truth or "the fault-free run"}
     title = f"Run {number} of a campaign"
     about = RunInfo(title, attempt.description, facts, warnings=plan.notes, inputs=inputs, results=attempt.results)
     record_with_progress(attempt.cycles(folder), attempt.injection, folder, attempt.config, about)
-    return attempt.verdict()
+    return attempt.verdict(number, draws)

@@ -14,17 +14,17 @@ from hw_adapters.files.toml import read
 from models.config.setting import SettingError, setting
 from models.text import nearest
 from testbed.fault import ClassName, Fault
-from testbed.faults import balises, clocks, computation, link, physical, sensors, storage
+from testbed.faults import balises, clocks, computation, link, outputs, physical, protection_inputs, sensors, storage
 from testbed.faults.injector import Injector
 from testbed.faults.kind import Kind, Parameter, Scope
 
 T = TypeVar("T")
 
-KINDS: Mapping[str, Kind] = {
-    kind.name: kind
-    for module in (sensors, physical, balises, computation, link, clocks, storage)
-    for kind in module.KINDS
-}
+_MODULES = sensors, physical, balises, protection_inputs, computation, outputs, link, clocks, storage
+_GROUPS = list(dict.fromkeys(kind.group for module in _MODULES for kind in module.KINDS))
+_ALL = sorted((kind for module in _MODULES for kind in module.KINDS), key=lambda kind: _GROUPS.index(kind.group))
+
+KINDS: Mapping[str, Kind] = {kind.name: kind for kind in _ALL}
 
 _TARGETS = {
     Scope.BOARDS: ((1, 2, 3), 'must name the boards that {} strikes, such as "b"'),

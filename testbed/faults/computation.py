@@ -12,7 +12,7 @@ from models.cycle import BoardOutput
 from models.interval import ZERO, Interval, around
 from models.results import ChannelResult
 from testbed.faults.injector import Injector
-from testbed.faults.kind import Kind, Need, Parameter, Timing
+from testbed.faults.kind import Kind, Need, Parameter, Scope, Timing
 from testbed.rigs.tamper import Condition
 
 _FILTER_ARRAYS = ("state", "errors", "covariances")
@@ -204,4 +204,14 @@ KINDS = (
     _kind("board_crash", "The board dies, and boots again if the fault ends", Crash, deadline=SILENCE_DEADLINE_S),
     _kind("board_hang", "The board stands still, and goes on if the fault ends", Hang, deadline=SILENCE_DEADLINE_S),
     _kind("board_restart", "The board dies and boots again", Restart, DOWNTIME, timing=Timing.INSTANT),
+    Kind(
+        name="supply_dip",
+        group="power",
+        summary="A supply that all boards share fails for a moment",
+        injector=Restart,
+        parameters=DOWNTIME,
+        scope=Scope.SHARED,
+        timing=Timing.INSTANT,
+        warrants_stop=True,
+    ),
 )

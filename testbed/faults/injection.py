@@ -10,6 +10,7 @@ from models.samples import Inputs
 from testbed.fault import Fault, Impairment, bound_to_this_process
 from testbed.faults.catalogue import check
 from testbed.faults.effect import Effect
+from testbed.faults.ideal import IdealTamper
 from testbed.faults.injector import BOARD_HOOKS, WORLD_HOOKS, Injector
 from testbed.faults.kind import Kind, Need
 from testbed.faults.tamper import PROOF, FaultTamper, elapsed, noted, proof
@@ -26,7 +27,7 @@ class Injection:
         if len(faults) > MAX_FAULTS:
             raise InputError(f"a run takes at most {MAX_FAULTS} faults, not {len(faults)}")
         self.effects = [Effect(fault, _kind(number, fault, world)) for number, fault in enumerate(faults)]
-        self._world = world
+        self.world = world
         self._first = world.sense()  # faults are timed from it
         self._origin = self._first.t if self._first else 0.0
         self._elapsed = 0.0
@@ -34,26 +35,28 @@ class Injection:
         self._impairing: list[tuple[Injector, set[str]]] = []
         on_boards = self._make(BOARD_HOOKS, config, seed)
         self.tamper = FaultTamper(on_boards, self._origin) if on_boards else None
+        if isinstance(world, SimulatedWorld) and world.prepared.scenario.sensors.ideal:
+            self.tamper = IdealTamper(on_boards, self._origin)
 
     @property
     def truth(self) -> Truth | None:
-        return self._world.truth
+        return self.world.truth
 
     @property
     def progress(self) -> float:
-        return self._world.progress
+        return self.world.progress
 
     def sense(self) -> Tick | None:
-        tick, self._first = self._first or self._world.sense(), None
+        tick, self._first = self._first or self.world.sense(), None
         if tick is None or not self._injectors:
             return tick
         now = elapsed(tick.t, self._origin)
-        if isinstance(self._world, SimulatedWorld):
-            self._impair(now, self._world)
+        if isinstance(self.world, SimulatedWorld):
+            self._impair(now, self.world)
         return self._with_proof(now, self._spoilt(now, tick))
 
     def act(self, cycle: Cycle) -> None:
-        self._world.act(cycle)
+        self.world.act(cycle)
         now = self._elapsed = elapsed(cycle.tick.t, self._origin)
         for event in cycle.injected:
             if event.kind == PROOF and isinstance(number := event.details["number"], int):

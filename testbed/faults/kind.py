@@ -67,6 +67,11 @@ class Need(StrEnum):
     BALISES = "balises"
     DISK = "a run folder"
     BRAKING = "braking"
+    STANDSTILL_SIGNAL = "a standstill signal"
+    AUTHORITY = "a movement authority"
+    DESK = "a driver's desk"
+    READ_BACK = "a relay's read-back"
+    PARKING = "cold-movement detectors"
     INTERVENTION = "a brake intervention"
 
 
@@ -91,8 +96,7 @@ class Kind:
     timing: Timing = Timing.ANY
     signs: tuple[str, ...] = (EXCLUSION,)  # what counts as detection: EXCLUSION, SLIP or the kind or cause of an event
     deadline: float | None = None  # seconds within which a sign must show, whatever the fault's size
-    warrants_stop: bool = False  # so braking for it is not needless
-    plausible: bool = False  # a lie that no channel can be sure to see through, so a common cause if they share it
+    warrants_stop: bool = False  # if all boards share the fault, braking for it is not needless
 
     def injectors(self, fault: Fault, config: Config, seed: str) -> list[Injector]:
         """One for each board that the fault works on."""
@@ -101,6 +105,5 @@ class Kind:
         return [self.injector(Site(fault, parameters, board, config.for_channel(board), seed)) for board in boards]
 
     def is_common_cause(self, fault: Fault) -> bool:
-        if self.scope is Scope.EITHER and len(fault.target) > 1:
-            return True  # several sensors fail alike
-        return len(fault.target) != 1 and (self.plausible or self.scope is Scope.BOARDS)
+        """Whether several parts fail alike. One broken part is a single fault, however many boards share it."""
+        return self.scope in (Scope.BOARDS, Scope.EITHER) and len(fault.target) > 1

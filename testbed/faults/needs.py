@@ -14,6 +14,11 @@ _INPUTS = {
     Need.DEMAND: ("demand",),
     Need.BOGIES: ("bogies",),
     Need.BALISES: ("balises",),
+    Need.STANDSTILL_SIGNAL: ("standstill_signal",),
+    Need.AUTHORITY: ("authorities",),
+    Need.DESK: ("cab",),
+    Need.READ_BACK: ("relay_closed", "relays"),
+    Need.PARKING: ("detector",),
 }
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from attrs import evolve
 
+from models.samples import Inputs
 from models.supervision import Cause
 from testbed.fault import Impairment
 from testbed.faults.injector import Injector
@@ -37,6 +38,13 @@ class WeakBrake(Injector):
 class ElectricBrakeLost(Injector):
     def impair(self, age: float, impairment: Impairment) -> Impairment:
         return impairment._replace(electric_brake=0.0, electric_brake_backups=0.0)
+
+
+class ControllerDeaf(ElectricBrakeLost):
+    proves_itself = True
+
+    def inputs(self, age: float, inputs: Inputs) -> Inputs:
+        return inputs._replace(brake=inputs.brake and inputs.brake._replace(demand=0.0, torque=0.0))
 
 
 class ControllerAlarm(Injector):
@@ -82,6 +90,10 @@ KINDS = (
     _brake("electric_weak", "The electric brake is weak at its first control level", WeakBrake, 0.7, 0.1, 1.0),
     evolve(
         _brake("electric_lost", "The electric brake gives nothing at any level", ElectricBrakeLost), warrants_stop=True
+    ),
+    evolve(
+        _brake("controller_deaf", "The electric brake never sees its order, and reports none", ControllerDeaf),
+        warrants_stop=True,
     ),
     _brake("controller_alarm", "A sound brake controller calls itself faulty", ControllerAlarm),
     _brake("service_weak", "The service brake is weak", WeakBrake, 1.0, 0.3, 1.0, needs=Need.INTERVENTION),

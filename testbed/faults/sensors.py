@@ -26,7 +26,6 @@ _GNSS = _Sensor("gnss", "The GNSS speed", "m/s", 0.7, Need.GNSS)
 _RADAR = _Sensor("radar", "The radar", "m/s", 0.7, Need.RADAR)
 _DEMAND = _Sensor("demand", "The demand signal", "share of the utmost force", 0.2, Need.DEMAND)
 _BOGIE = _Sensor("bogie", "One bogie's speed on the vehicle bus", "m/s", 0.7, Need.BOGIES)
-_PLAUSIBLE = ("bias", "drift", "scale", "late")
 _AXIS = Parameter(0, "0 along the track, 1 across, 2 up", choices=(0, 0, 1, 2))
 _PITCH_AXIS = Parameter(1, "0 roll, 1 pitch, 2 yaw", choices=(0, 1, 1, 2))
 
@@ -35,8 +34,8 @@ def _kind(sensor: _Sensor, mode: str, summary: str, injector: type[Injector], **
     kind = Kind(f"{sensor.name}_{mode}", "sensor", summary, injector, parameters, needs=sensor.needs)
     if sensor is _GNSS:
         signs = (EXCLUSION, "fixes rejected", "no fixes", "sample_dropped")
-        return evolve(kind, group="gnss", scope=Scope.EITHER, signs=signs, plausible=mode in _PLAUSIBLE)
-    if sensor is _RADAR:  # never a common cause: the boards must not trust one that they share
+        return evolve(kind, group="gnss", scope=Scope.EITHER, signs=signs)
+    if sensor is _RADAR:
         return evolve(kind, group="radar", scope=Scope.EITHER, signs=(EXCLUSION, "radar", "sample_dropped"))
     if sensor is _DEMAND:
         return evolve(kind, group="demand", scope=Scope.SHARED, signs=("sample_dropped",))

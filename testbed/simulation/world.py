@@ -4,7 +4,7 @@ from random import Random
 
 from advisory.cab import CabAdvice
 from models.brakes import BrakeCommand, Cab
-from models.samples import DemandSample, Inputs
+from models.samples import DemandSample, Inputs, SpeedSample
 from testbed.fault import Impairment
 from testbed.simulation.driver.script import Driver
 from testbed.simulation.scenario.prepared import prepare
@@ -51,7 +51,7 @@ class SimulatedWorld:
         self._balises, self._signaller = BaliseReader(prepared, stream("balises")), Signaller(prepared)
         self._adviser = adviser
         self.driver = Driver(prepared, vehicle, self._signaller, adviser)
-        self._command = BrakeCommand()
+        self._command, self._responsible = BrakeCommand(), False
         self._count, self._t, self._origin = 0, 0.0, prepared.start
         self.truth: Truth | None = None
 
@@ -92,6 +92,8 @@ class SimulatedWorld:
             position=vehicle.position,
             slip=vehicle.slips,
             danger_point=danger_point,
+            speed_limit=self._speed_limit(controls.cab),
+            cab=controls.cab if controls.powered else None,
         )
         notices = self._adviser.notices(t) if self._adviser else ()
         return Tick(t, inputs if controls.powered else {}, controls.powered, notices)
@@ -102,7 +104,17 @@ class SimulatedWorld:
             sensors.hear(cycle.boards.get(name))
         self.driver.look(cycle)
 
+    def _speed_limit(self, cab: Cab) -> float:
+        """A driver who has once taken the responsibility may run at the higher of the two limits."""
+        prepared, on_sight = self.prepared, self.config.supervision.speed_without_authority
+        self._responsible |= cab.staff_responsible
+        if self._signaller.authority is None:
+            return on_sight
+        limit = prepared.track.limit_for(self.vehicle.position, prepared.train.length)
+        return max(limit, on_sight) if self._responsible else limit
+
     def _shared_inputs(self, motion: Motion, cab: Cab) -> Inputs:
+        exact = (SpeedSample(motion.t, motion.speed),) if self._fitted.ideal else ()
         orders = self._demand_clock.due(motion.t) if self._fitted.demand else ()
         return Inputs(
             gnss=self._gnss.read(motion) if self._gnss else (),
@@ -112,6 +124,6 @@ class SimulatedWorld:
             standstill_signal=not motion.speed if self._fitted.standstill_signal else None,
             cab=cab,
             brake=self.vehicle.brake_feedback,
-            radar=self._radar.read(motion) if self._radar else (),
+            radar=self._radar.read(motion) if self._radar else exact,
             demand=tuple(DemandSample(t, self.vehicle.demand) for t in orders),
         )

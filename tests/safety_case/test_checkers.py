@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from models.brakes import RELEASED, BrakeCommand
+from models.brakes import RELEASED, BrakeCommand, Cab
 from models.config import Config
 from models.cycle import BoardOutput
 from models.interval import Interval, around
@@ -121,3 +121,37 @@ def test_accuracy_is_counted_apart_before_and_after_the_fault():
     assert (run.before_fault.cycles, run.before_fault.speed_within_allowance) == (1, 1)
     assert (run.after_fault.trusted, run.after_fault.speed_within_allowance) == (9, 0)
     assert run.after_fault.worst_speed_error == 0.5
+
+
+@pytest.mark.parametrize(
+    ("truth", "checker"),
+    [
+        (TRUTH._replace(speed_limit=5.0), "speed_limit"),
+        (TRUTH._replace(cab=Cab(standby=True)), "roll_away"),
+        (TRUTH._replace(cab=Cab(direction=0)), "roll_away"),
+        (TRUTH._replace(cab=Cab(direction=-1)), "roll_away"),
+    ],
+)
+def test_a_train_that_is_too_fast_or_has_no_leave_to_move_must_be_braked(truth, checker):
+    assert complaints(judged(SOUND._replace(truth=truth), seconds=15)) == [checker]
+    braked = SOUND._replace(truth=truth, brakes=BrakeCommand())
+    allowed = SOUND._replace(truth=TRUTH._replace(speed_limit=6.0, cab=Cab()))
+    assert complaints(judged(braked, seconds=15, careful=False)) == complaints(judged(allowed, seconds=15)) == []
+
+
+def test_a_margin_is_the_share_of_the_way_to_the_bound_that_is_left():
+    run = judged(SOUND._replace(truth=TRUTH._replace(speed=10.4, distance=99.0, position=604.0, danger_point=614.0)))
+    expected = {"speed_bounds": 0.2, "distance_bounds": 0.8, "position_bounds": 0.6, "danger_point": 0.5}
+    assert run.margins == pytest.approx(expected, abs=0.005)
+
+
+def test_only_a_driver_whom_the_boards_must_stop_puts_the_danger_point_to_the_test():
+    braked = SOUND._replace(brakes=BrakeCommand())
+    runs = judged(braked, careful=False), judged(braked), judged(SOUND, careful=False)
+    assert ["danger_point" in run.exercised for run in runs] == [True, False, False]
+
+
+def test_a_hazard_counts_against_the_faults_that_had_taken_effect():
+    wrong = voted(speed=around(20, 1))
+    assert judged(wrong, struck=False).category is Category.NO_FAULT
+    assert judged(wrong).category is Category.SINGLE

@@ -104,7 +104,9 @@ def _accuracy(campaign: Campaign) -> Table:
     singles = single_faults(campaign)
     groups = {"before any fault": [run.before_fault for run in campaign.runs]}
     for grade in (grade for grade in get_args(Grade) if grade != "none"):
-        groups[f"of those, with {grade} IMUs"] = [r.before_fault for r in campaign.runs if f"{grade} IMUs" in r.journey]
+        groups[f"of those, with {grade} IMUs"] = [
+            r.before_fault for r in campaign.runs if f"{grade} IMUs" in r.envelope.equipment
+        ]
     groups["after a single fault"] = [run.after_fault for run in singles]
     groups["of those, after a loss of adhesion"] = [r.after_fault for r in coverage(campaign, ["adhesion_*"]).runs]
     groups["after a pair or common cause"] = [r.after_fault for r in campaign.runs if r.category is not Category.SINGLE]

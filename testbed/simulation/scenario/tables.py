@@ -66,8 +66,11 @@ class Sensors:
     warm_up: float = setting(0.0, "K by which the inertial units warm up; negative cools them", low=-100, high=100)
     vibration: tuple[Vibration, ...] = ()
     shock: tuple[Shock, ...] = ()
+    ideal: bool = setting(False, "The boards are told the true speed, which leaves only protection to the test")
 
     def __attrs_post_init__(self) -> None:
+        if self.ideal:
+            refuse_keys(self, ("radar",), "means nothing to ideal odometry")
         if not set(self.counters) <= set(CHANNELS):
             raise SettingError("counters", f'must be letters from a, b and c, such as "ac", not "{self.counters}"')
         if any(abs(error) > 0.2 for error in self.wheel_errors or ()):

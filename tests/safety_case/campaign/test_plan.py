@@ -1,14 +1,19 @@
 from collections import Counter
-from random import Random
 
 import pytest
 
 from safety_case.campaign.plan import Plan
+from safety_case.scenarios.choices import Choices
+from safety_case.scenarios.faults import draw_faults, draw_targets
 from testbed.faults import KINDS, check
 
 
 def drawn(plan, runs):
-    return [plan.faults(number, Random(number), 60) for number in range(runs)]
+    def faults(number):
+        choices, kinds = Choices(str(number)), plan.kinds_of(number)
+        return draw_faults(choices, kinds, draw_targets(choices, kinds, plan.is_common_cause(number)), 60)
+
+    return list(map(faults, range(runs)))
 
 
 def is_single(faults):
@@ -30,12 +35,17 @@ def test_a_campaign_mixes_single_faults_pairs_and_common_causes_that_are_all_val
         (2, False): 100,
         (1, False): 50,
     }
+    assert {faults[0].target for faults in runs if "downtime" in faults[0].parameters} >= {"", "ab", "bc", "ac", "abc"}
+    assert 20 < sum(faults[0].start == 0 for faults in runs) < 100
 
 
 def test_the_seed_alone_decides():
     assert drawn(Plan(1), 20) == drawn(Plan(1), 20) != drawn(Plan(2), 20)
 
 
-def test_some_drivers_are_reckless_and_all_whose_fault_needs_an_intervention():
-    assert sum(map(Plan(kinds=("wheel_bias",)).is_reckless, range(70))) == 10
-    assert all(map(Plan(kinds=("voter_never_brakes",)).is_reckless, range(10)))
+def test_one_broken_part_is_a_single_fault_however_many_boards_share_it():
+    shared = [
+        faults for faults in drawn(Plan(kinds=("gnss_drift", "radar_bias", "desk_stuck")), 60) if not faults[0].target
+    ]
+    assert {faults[0].kind for faults in shared if is_single(faults)} == {"gnss_drift", "radar_bias", "desk_stuck"}
+    assert all(is_single(faults[:1]) for faults in shared)

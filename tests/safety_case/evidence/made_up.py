@@ -3,6 +3,7 @@
 from attrs import evolve
 
 from safety_case.campaign.campaign import Campaign
+from safety_case.campaign.envelope import Envelope
 from safety_case.campaign.folder import open_campaign
 from safety_case.campaign.plan import Plan
 from safety_case.campaign.results import Category, FaultRecord, Outcome, Run
@@ -31,7 +32,19 @@ def run(kind, target="a", *, after=0.25, hazard=None, outcome=None):
     faults = (FaultRecord(Fault(kind, target, 10.0), 10.0, *seen),)
     findings = (Finding(hazard, True, 12.0, "it went wrong"),) if hazard else ()
     before, later = Accuracy(200, 160, 120, 160, 1.6, 0.3), Accuracy(500, 500, 250, 400, 20.0, 0.5)
-    return Run(0, category, outcome, "dry rail, industrial IMUs", 36.0, 1, faults, findings, before, later)
+    return Run(
+        0,
+        category,
+        outcome,
+        "dry rail, industrial IMUs",
+        36.0,
+        1,
+        faults,
+        findings,
+        before,
+        later,
+        envelope=Envelope(equipment=("industrial IMUs",)),
+    )
 
 
 def clean_runs():
@@ -45,7 +58,7 @@ def campaign(runs):
 def write_campaign(folder, runs, **header):
     made = campaign(runs)
     with open_campaign(folder, evolve(made.header, **header)) as ledger:
-        ledger.runs = {each.number: each for each in made.runs}
+        ledger.runs.update({each.number: each for each in made.runs})
         ledger.finish()
     return folder
 

@@ -5,10 +5,12 @@ import pytest
 
 from testbed.fault import Fault
 from testbed.faults import KINDS
+from testbed.faults.fields import FieldFault
 from tests.testbed.faults.steady import PULSE_M, sensed
 
 CLEAN = sensed([], 8)[1]
 WORLD_KINDS = [kind for kind in KINDS.values() if kind.group in ("sensor", "gnss", "radar", "demand", "bus", "balise")]
+WORLD_KINDS = [kind for kind in WORLD_KINDS if not issubclass(kind.injector, FieldFault)]  # see test_fields.py
 
 
 def fault(kind, start=1.0, duration=None, **parameters):
@@ -128,12 +130,12 @@ def test_a_fault_that_changes_nothing_has_no_proof_and_is_warned_of(stated):
     assert "took no effect" in injection.warnings()[0]
 
 
-def test_a_plausible_lie_is_a_single_fault_only_in_a_board_s_own_receiver():
+def test_a_lie_of_one_receiver_is_a_single_fault_be_it_shared_or_a_board_s_own():
     own, shared = Fault("gnss_bias", "b"), Fault("gnss_bias")
     _, ticks = sensed([own])
     assert readings(ticks, "gnss", board="a") == readings(CLEAN[:80], "gnss") != readings(ticks, "gnss")
-    assert [KINDS[each.kind].is_common_cause(each) for each in (own, shared, Fault("gnss_dead"))] == [
+    assert [KINDS[each.kind].is_common_cause(each) for each in (own, shared, Fault("gnss_bias", "ab"))] == [
+        False,
         False,
         True,
-        False,
     ]
