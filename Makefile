@@ -24,7 +24,7 @@ lint: .venv/.dev
 # The tests of stated examples must reach every branch alone: no random draws, and no data from outside the repository.
 coverage: .venv/.dev
 	$(BIN)/coverage run -m pytest tests/voter -m 'not hypothesis' \
-		--ignore-glob='*/test_properties.py' --ignore=tests/voter/supervision/test_oracle.py
+		--ignore-glob='*/test_properties.py' --ignore-glob='*/test_exploration.py' --ignore=tests/voter/supervision/test_oracle.py
 	$(BIN)/coverage report
 
 # In a fresh copy, so that no verdict is cached and no mutant lies in the checkout.

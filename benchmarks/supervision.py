@@ -66,7 +66,7 @@ def drive(line: Authority, settings: Supervising) -> Run:
 
 
 def unsupervised_cost_s(cycles: int = 50_000) -> float:
-    protection, voted, inputs = Protection(Config(), EventLog()), vote(20.0, 0.0), Inputs()
+    protection, voted, inputs = Protection(Config(), EventLog(), first_start=True), vote(20.0, 0.0), Inputs()
     started = time.process_time()
     for index in range(cycles):
         protection.step(index * 0.05, voted, inputs)

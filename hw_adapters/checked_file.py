@@ -23,6 +23,7 @@ def pack(kind: str, version: int, content: object) -> bytes:
 
 
 def unpack(kind: str, version: int, data: bytes) -> Any:
+    """The content, in that version or an earlier one."""
     try:
         body = json.loads(data)
     except (ValueError, RecursionError):
@@ -31,8 +32,8 @@ def unpack(kind: str, version: int, data: bytes) -> Any:
         raise DamageError(f"is not a {kind}")
     if body.pop("sha256", None) != digest(body):
         raise DamageError("does not match its checksum")
-    if body.get("version") != version:
-        raise DamageError(f"has format version {body.get('version')}, and this release reads version {version}")
+    if body.get("version") not in range(1, version + 1):
+        raise DamageError(f"has format version {body.get('version')}, and this release reads up to version {version}")
     return body.get("content")
 
 

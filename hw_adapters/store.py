@@ -1,14 +1,17 @@
-"""A board's calibration and parked position, in one small file that is written off the cycle."""
+"""A board's calibration, parked position and restrictions, in one small file that is written off the cycle."""
 
 import errno
+import fcntl
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from hw_adapters.checked_file import DamageError, set_aside, write_atomically
 from hw_adapters.store_format import decode, encode, read_store, store_path
 from hw_adapters.write_health import WriteHealth
+from models.errors import InputError
 from models.events import Event
 from models.stored import StoredState
 
@@ -58,6 +61,12 @@ class Store:
             self._wake.set()
         if self._thread is None:
             self._write()
+
+    def save_now(self, state: StoredState) -> bool:
+        """Waits for the disk, so it is not for a board's cycle. Returns whether the state is on it."""
+        self.save(state)
+        self._write()
+        return self.saved
 
     def problems(self, now: float) -> tuple[Event, ...]:
         return self._health.drain(now)
@@ -112,3 +121,16 @@ class Store:
             self._memory = data
         else:
             write_atomically(self._path, data)
+
+
+@contextmanager
+def exclusive_use(folder: Path, board: str) -> Iterator[None]:
+    """Of a board's store, by the running board or by a command. A folder that cannot be written needs no lock."""
+    with ExitStack() as stack:
+        try:
+            fcntl.flock(stack.enter_context((folder / f"board-{board}.lock").open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{folder}: board {board} is running; stop it first") from None
+        except OSError:
+            pass
+        yield

@@ -5,14 +5,16 @@ from pathlib import Path
 from typing import Any
 
 from hw_adapters.checked_file import DamageError, pack, unpack
+from hw_adapters.link import codec
 from models.calibration import Calibration, WheelCalibration
 from models.cold_movement import DetectorReading, Parked
 from models.interval import Interval
 from models.stored import StoredState
 
 PATTERN = "store-?.json"  # matches every board's file
-_FORMAT, _VERSION = "tercet store", 1
-_MAX_BYTES = 65536
+_FORMAT, _VERSION = "tercet store", 2
+_MAX_BYTES = 1_000_000
+_SINCE_VERSION_2 = ("commissioning", "restrictions", "failed_parts", "failed_sensor")
 
 
 def store_path(folder: Path, board: str) -> Path:
@@ -25,14 +27,25 @@ def read_store(path: Path) -> bytes:
 
 
 def encode(board: str, state: StoredState) -> bytes:
-    (wheel, offsets), parked = state
+    (wheel, offsets), parked = state.calibration, state.parked
     content = {
         "board": board,
         "wheel": wheel and {key: float(value) for key, value in wheel._asdict().items()},
         "offsets": [float(offset) for offset in offsets],
         "parked": parked and _encode_parked(parked),
-    }
+    } | {key: _named(getattr(state, key)) for key in _SINCE_VERSION_2}
     return pack(_FORMAT, _VERSION, content)
+
+
+def _named(value: Any) -> object:
+    if hasattr(value, "_asdict"):
+        return {key: _named(field) for key, field in value._asdict().items()}
+    return list(map(_named, value)) if isinstance(value, tuple) else value
+
+
+def _in_order(value: object) -> object:
+    """Records as the codec has them, which checks their types: arrays of their fields."""
+    return list(map(_in_order, value.values())) if isinstance(value, dict) else value
 
 
 def _encode_parked(parked: Parked) -> dict[str, object]:
@@ -51,7 +64,9 @@ def decode(board: str, data: bytes) -> StoredState:
             raise DamageError(f"belongs to board {content['board']}")
         wheel = None if content["wheel"] is None else _decode_wheel(content["wheel"])
         parked = None if content["parked"] is None else _decode_parked(content["parked"])
-        return StoredState(Calibration(wheel, tuple(map(_finite, content["offsets"]))), parked)
+        calibration = Calibration(wheel, tuple(map(_finite, content["offsets"])))
+        later = [_in_order(content[key]) for key in _SINCE_VERSION_2 if key in content]
+        return codec.unpack(StoredState, codec.pack([calibration, parked, *later]), lenient=True)
     except (KeyError, TypeError, ValueError, OverflowError):
         raise DamageError("holds a value that is missing or out of range") from None
 

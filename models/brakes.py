@@ -21,7 +21,7 @@ class BrakeFeedback(NamedTuple):
 
 
 class BrakeCommand(NamedTuple):
-    """The default is what dead relays do."""
+    """The default stops the train, and holds it."""
 
     emergency: bool = True
     spring: bool = True
@@ -31,3 +31,4 @@ class BrakeCommand(NamedTuple):
 
 
 RELEASED = BrakeCommand(emergency=False, spring=False, traction_cut=False)
+RELAYS_OPEN = BrakeCommand(service=True)  # as without power

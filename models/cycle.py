@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from models.brakes import BrakeCommand
 from models.cold_movement import Coil
+from models.decision import Decision, ProtectionState, Suspect
 from models.events import Event
 from models.results import ChannelResult, Vote
 from models.supervision import Supervision
@@ -18,3 +19,10 @@ class BoardOutput(NamedTuple):
     coil: Coil = Coil.OFF
     may_power_off: bool = False
     events: tuple[Event, ...] = ()
+    protection: ProtectionState | None = None  # None until the board has had a trusted speed
+    suspects: tuple[Suspect, ...] = ()  # the faults of protection that this board knows of, its own included
+
+    @property
+    def decision(self) -> Decision | None:
+        """What the other boards are told in the next cycle."""
+        return self.protection and Decision(self.protection, self.brakes, self.vote.speed, self.vote.distance)

@@ -12,9 +12,11 @@ from hw_adapters.link.protocol import peers_of
 from hw_adapters.link.status import StatusPublisher
 from hw_adapters.link.transport import Transport
 from hw_adapters.recorder.writer import Recorder
+from hw_adapters.store import exclusive_use
 from models.config import Config
 from models.events import EventLog
-from onboard.board import Board, Start
+from onboard.board import Board
+from onboard.commissioning import load_for_start
 from onboard.cycle_timer import CycleTimer, prioritise_cycle
 from onboard.event_printer import EventPrinter
 from onboard.recording import RecordedBoard
@@ -35,10 +37,11 @@ class DeployedBoard:
             self._hardware = stack.enter_context(Hardware(config.for_channel(name), self._events, home))
             with suppress(OSError):  # store and journal will report it, and the vote needs neither
                 folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(exclusive_use(folder, name))
             self._printer = stack.enter_context(closing(EventPrinter(name)))
             self._records = stack.enter_context(closing(Records(name, folder, config)))
             self._records.open_journal()
-            self._board = Board(name, config, self._records.store.load(), Start.JOINING, _new_epoch(), keys)
+            self._board = Board(name, config, load_for_start(self._records.store), _new_epoch(), keys)
             recorder = Recorder(folder, name, config.storage)
             self._recorded = stack.enter_context(closing(RecordedBoard(self._board, recorder, self._events)))
             self._notifier = stack.enter_context(closing(Notifier()))

@@ -1,18 +1,21 @@
-"""Small problems for a channel and a voter, whose answers follow from physics and logic, not from their tuning."""
+"""Small problems for channel, voter and protection, whose answers follow from physics and logic, not from tuning."""
 
 import math
 from collections.abc import Callable
 from functools import partial
 
 from channels.channel import Channel
+from models.authority import Authority
 from models.biaxial import BiaxialUnit
+from models.brakes import RELEASED, BrakeCommand, BrakeFeedback, Cab
 from models.config import Config
 from models.config.sensors import Imu, Odometry
 from models.events import EventLog
 from models.interval import Interval, around
-from models.results import CHANNELS, ChannelResult, Health, State
+from models.results import CHANNELS, ChannelResult, Health, State, Vote
 from models.samples import BiaxialSample, ImuSample, Inputs, SpeedSample
 from models.units import GRAVITY
+from voter.protection import Protection
 from voter.voter import Voter
 
 CYCLE_S = 0.1
@@ -25,8 +28,8 @@ TOLERANCE, WIDEST = 0.3, 2.0  # m/s
 
 
 def wrong_answers(imu: Imu) -> list[str]:
-    """Which parts fail, of the voter and the filter for this kind of sensor."""
-    problems: dict[str, Callable[[], bool]] = {"voter": _voter_is_right}
+    """Which parts fail, of the voter, protection and the filter for this kind of sensor."""
+    problems: dict[str, Callable[[], bool]] = {"voter": _voter_is_right, "protection": _protection_is_right}
     if imu.grade != "none":
         problems["filter"] = partial(_filter_is_right, Imu(kind=imu.kind, gyro_bias=GYRO_BIAS))
     return [name for name, is_right in problems.items() if not _passes(is_right)]
@@ -85,4 +88,30 @@ def _voter_is_right() -> bool:
         (agreed.state, agreed.speed) == (State.NOMINAL, around(10.0, 0.5))
         and (lied_to.state, lied_to.speed, list(lied_to.excluded)) == (State.DEGRADED, around(10.0, 0.5), ["c"])
         and (torn.state, torn.speed) == (State.SAFE, None)
+    )
+
+
+def _protection_is_right() -> bool:
+    """A train is held until it has an authority, braked for the end of it, and tripped beyond. Its brake is dead."""
+    protection, now = Protection(Config(odometry=Odometry(cycle=CYCLE_S)), EventLog()), 0.0
+    authority = Authority(1, 1000.0, 1100.0, limits=((0.0, 30.0),), gradients=((0.0, 0.0),), source="balise")
+
+    def after(seconds: float, speed: float, position: float, *sent: Authority) -> BrakeCommand:
+        nonlocal now
+        bounds = around(speed, 0.1), around(0.0, 0.1), around(position, 1.0), around(position, 1.0)
+        vote = Vote(State.NOMINAL, {}, *bounds, standstill=not speed)
+        inputs = Inputs(cab=Cab(), brake=BrakeFeedback(0.0, 0.0, True), authorities=sent)
+        for _ in range(round(seconds / CYCLE_S)):
+            now += CYCLE_S
+            brakes, _ = protection.step(now, vote, inputs)
+        return brakes
+
+    return (
+        after(CYCLE_S, 0.0, 0.0).emergency
+        and after(CYCLE_S, 0.0, 0.0, authority) == after(CYCLE_S, 10.0, 100.0) == RELEASED
+        and after(CYCLE_S, 25.0, 900.0) == BrakeCommand(spring=False)
+        and after(5.0, 5.0, 950.0) == BrakeCommand(level=2)
+        and after(CYCLE_S, 0.0, 1010.0).emergency
+        and protection.restrictions is not None
+        and protection.restrictions.tripped
     )

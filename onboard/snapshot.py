@@ -19,7 +19,7 @@ from onboard.board import Board
 
 _MAX_BYTES = 64_000_000
 _PURE = (
-    *("models.", "channels.", "voter.", "onboard.board.", "onboard.power_on."),
+    *("models.", "channels.", "voter.", "onboard.board.", "onboard.relays."),
     *(f"hw_adapters.link.{module}." for module in ("frame", "protocol", "session", "vital_settings")),
 )
 _SCALARS = (type(None), bool, int, float, str, bytes)

@@ -17,6 +17,7 @@ class Tick(NamedTuple):
     inputs: Mapping[str, Inputs]
     powered: bool = True  # while False the boards are off, and they start afresh from their stores afterwards
     notices: tuple[Event, ...] = ()  # from the cab: they join each board's events and journal, and no board reads them
+    replayed: bool = False  # it is from a log
 
 
 class Truth(NamedTuple):

@@ -1,111 +1,190 @@
-"""What is decided on the vote: supervision says whether to brake, and brake redundancy says with what."""
+"""What is decided on the vote: the mode and supervision say whether to brake, and brake redundancy says with what.
 
-from models.brakes import BrakeCommand, BrakeFeedback, Cab
+Forgetting is not permission. A board starts in standby, under the restrictions that it has stored and those that the
+other boards hold.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from models.brakes import BrakeCommand, Cab
 from models.config import Config
+from models.decision import Decision, Part, ProtectionState, Suspect
 from models.events import EventLog
-from models.interval import Interval
 from models.results import State, Vote
 from models.samples import Inputs
-from models.supervision import Cause, Status, Supervision
+from models.stored import Restrictions
+from models.supervision import Cause, Mode, Status, Supervision
 from voter.brakes.latch import EmergencyLatch
-from voter.brakes.levels import Levels
-from voter.brakes.spring import Spring
-from voter.supervision.supervisor import Supervisor
+from voter.brakes.redundancy import BrakeRedundancy, Order
+from voter.cross_check import CrossCheck
+from voter.fitted import FittedInputs, Readings
+from voter.majority import Consensus, Majority, consensus
+from voter.supervision.supervisor import Motion, Supervisor
 
-_NO_CAB = Cab()
-_CLOSED_DESK = Cab(direction=0, standby=True)
 _BLIND = Supervision(Status.EMERGENCY_BRAKE, 0.0, 0.0, 0.0, 0.0)
+_HELD_BY_MODE = {Mode.STANDBY: (Cause.STANDBY,), Mode.TRIP: (Cause.TRIP,)}
 
 
 class Protection:
-    def __init__(self, config: Config, events: EventLog) -> None:
-        self._events, self._cuts_early = events, config.brakes.cut_off_interface
-        self._supervisor = Supervisor(config, events)
-        self._latch = EmergencyLatch(events)
-        self._levels = Levels(config, events)
-        self._spring = Spring(config.brakes, events)
-        self._has_cab = self._service = False
+    def __init__(
+        self,
+        config: Config,
+        events: EventLog,
+        *,
+        name: str = "a",
+        fitted: Collection[Part] = (),
+        stored: Restrictions | None = None,
+        first_start: bool = False,
+    ) -> None:
+        """At a `first_start`, just after commissioning, there is nothing that the board could have forgotten."""
+        self._name, self._events, self._brakes = name, events, config.brakes
+        self._first_start, self._has_lost_its_store = first_start, stored is None
+        stored = stored or Restrictions()
+        self._inputs = FittedInputs(fitted, stored.heard)
+        self._supervisor = Supervisor(config, events, stored.tripped, stored.authority)
+        self._latch = EmergencyLatch(events, stored.latched)
+        self._redundancy = BrakeRedundancy(config, events, stored.level)
+        self._majority, self._cross_check = Majority(), CrossCheck(name, config, events)
+        self._service = False
         self._last_time: float | None = None
+        self.state: ProtectionState | None = None  # None until there has been a trusted speed
 
-    def step(self, now: float, vote: Vote, inputs: Inputs) -> tuple[BrakeCommand, Supervision | None]:
-        """There is no supervision, only the brakes of the safe state, until a cab or an authority has been seen."""
-        dt, self._last_time = 0.0 if self._last_time is None else now - self._last_time, now
-        cab = self._read_inputs(vote, inputs)
+    @property
+    def suspects(self) -> tuple[Suspect, ...]:
+        return self._cross_check.suspects
+
+    @property
+    def restrictions(self) -> Restrictions | None:
+        """What the store must hold. A store that was lost stays so until the other boards have been heard."""
+        if self._has_lost_its_store and self.state is None:
+            return None
+        return Restrictions(
+            tripped=self._supervisor.mode is Mode.TRIP,
+            latched=self._latch.causes,
+            level=self._redundancy.levels.level,
+            authority=self._supervisor.keeper.held,
+            heard=self._inputs.heard,
+        )
+
+    def step(
+        self, now: float, vote: Vote, inputs: Inputs, decisions: Mapping[str, Decision] = {}
+    ) -> tuple[BrakeCommand, Supervision | None]:
+        """`decisions` are those of the last cycle, this board's own among them."""
+        dt, self._last_time = 0.0 if self._last_time is None else max(now - self._last_time, 0.0), now
+        readings, keeper = self._inputs.read(inputs), self._supervisor.keeper
+        peers = [decision for name, decision in decisions.items() if name != self._name]
+        for authority in inputs.authorities:
+            keeper.receive(now, authority, vote)
+        keeper.confirm(now, [peer.state.authority for peer in peers])
         if vote.state is State.STARTING:
-            return BrakeCommand(), None
-        feedback = inputs.brake if inputs.brake and inputs.brake.demand >= 0 else None
-        shown, causes = self._supervise(now, dt, vote, cab, feedback)
-        if self._levels.exhausted:
-            causes.append(Cause.NO_LEVEL_LEFT)
-        idle = feedback is not None and feedback.demand == 0
-        for cause in self._latch.step(dt, causes, vote.standstill, cab.acknowledge, idle):
-            self._report("emergency", cause, vote, shown, cab)
-        if self._latch.causes:
-            self._supervisor.interrupt(vote.standstill)
-        self._command_service(vote, shown, cab)
-        self._command_spring(vote, cab, feedback)
-        emergency = bool(self._latch.causes)
-        warned = self._cuts_early and shown is not None and shown.status is Status.WARNING
-        cut = emergency or self._service or warned
-        command = BrakeCommand(emergency, self._spring.applied, self._service, cut, self._levels.level)
+            return BrakeCommand(level=self._redundancy.levels.level), None
+        self._cross_check.step(dt, decisions)
+        others = self._majority.step(dt, decisions.get(self._name), peers) if self.state else self._join(vote, peers)
+        shown, causes = self._supervise(now, dt, vote, readings, others and others.mode)
+        causes += self._follow(others) + self._faults()
+        self._latch_emergency(causes, vote, readings, shown, outvoted=bool(self.state and others and others.released))
+        command = self._command(dt, vote, readings, shown, peers)
+        self._note_state(now, readings)
         return command, shown and self._explained(shown)
 
-    def _read_inputs(self, vote: Vote, inputs: Inputs) -> Cab:
-        """A cab that falls silent counts as closed, but only one that says so gives up an authority."""
-        keeper = self._supervisor.keeper
-        if inputs.cab and inputs.cab.standby and vote.standstill:
-            keeper.close_desk(vote)
-        for authority in inputs.authorities:
-            keeper.receive(authority, vote)
-        self._has_cab = self._has_cab or inputs.cab is not None
-        return inputs.cab or (_CLOSED_DESK if self._has_cab else _NO_CAB)
+    @property
+    def _mode(self) -> Mode:
+        return self._supervisor.mode if self._inputs.supervised else Mode.UNSUPERVISED
+
+    @property
+    def _emergency_causes(self) -> tuple[Cause, ...]:
+        return self._latch.causes + _HELD_BY_MODE.get(self._mode, ())
+
+    def _join(self, vote: Vote, peers: Sequence[Decision]) -> Consensus | None:
+        """At the first trusted speed. Even a single running board is believed, where it is the stricter."""
+        if self._first_start:
+            return None
+        restarted = (Cause.RESTARTED,) if vote.speed and vote.speed.sign else ()
+        others = consensus(peers) if peers else Consensus(None, (), False, 0, 0)
+        # The driver can release all else, so a board that has its store leaves itself a level to test.
+        most = self._brakes.levels - (not self._has_lost_its_store)
+        return Consensus(
+            mode=Mode.TRIP if others.mode is Mode.TRIP else None,
+            latched=others.latched + restarted,
+            released=False,
+            lowest_level=min(others.lowest_level, most),
+            highest_level=self._brakes.levels,
+        )
+
+    def _follow(self, others: Consensus | None) -> list[Cause]:
+        if others is None:
+            return []
+        levels = self._redundancy.levels
+        levels.switch(min(max(levels.level, others.lowest_level), others.highest_level), criteria=["other boards"])
+        return list(others.latched)
 
     def _supervise(
-        self, now: float, dt: float, vote: Vote, cab: Cab, feedback: BrakeFeedback | None
+        self, now: float, dt: float, vote: Vote, readings: Readings, peers: Mode | None
     ) -> tuple[Supervision | None, list[Cause]]:
-        supervised = self._has_cab or self._supervisor.keeper.route is not None
+        supervised = self._inputs.supervised
         if vote.speed is None or vote.acceleration is None:
-            self._levels.rest()
-            return _BLIND if supervised else None, [Cause.NO_TRUSTED_SPEED]
-        along = vote.acceleration if vote.speed.value >= 0 else vote.acceleration.times(-1)
-        self._test_level(vote, vote.speed, along, feedback)
-        return self._supervisor.step(now, dt, vote, vote.speed, along, cab) if supervised else (None, [])
+            return _BLIND._replace(mode=self._mode) if supervised else None, [Cause.NO_TRUSTED_SPEED]
+        motion = Motion(vote.speed, vote.acceleration.times(1 if vote.speed.value >= 0 else -1))
+        return self._supervisor.step(now, dt, vote, motion, readings, peers) if supervised else (None, [])
 
-    def _test_level(self, vote: Vote, speed: Interval, acceleration: Interval, feedback: BrakeFeedback | None) -> None:
-        """In an emergency the deceleration must be proven. Otherwise a light demand would drown in the bounds."""
-        if feedback is None or feedback.demand == 0 or vote.standstill:
-            self._levels.rest()
-            return
-        route = self._supervisor.keeper.route
-        climb = route.climb(vote.position) if route and vote.position else 0.0
-        deceleration = -(acceleration.high if self._latch.causes else acceleration.value)
-        self._levels.test(feedback, abs(speed.value), deceleration - climb)
+    def _faults(self) -> list[Cause]:
+        check = self._cross_check
+        found = {
+            Cause.NO_LEVEL_LEFT: self._redundancy.levels.exhausted,
+            Cause.NO_TRUSTED_SPEED: (self._name, Part.VOTER) in check.signs,
+            Cause.AUTHORITY_DIFFERS: (self._name, Part.AUTHORITY) in check.suspects,
+            Cause.SECOND_FAULT: len({suspect.board for suspect in check.suspects}) > 1,
+        }
+        return [cause for cause, holds in found.items() if holds]
 
-    def _command_service(self, vote: Vote, shown: Supervision | None, cab: Cab) -> None:
-        service = shown is not None and shown.status is Status.SERVICE_BRAKE
-        service = service and (self._service or not self._latch.causes)  # under an emergency it is nothing new
+    def _latch_emergency(
+        self, causes: list[Cause], vote: Vote, readings: Readings, shown: Supervision | None, outvoted: bool
+    ) -> None:
+        new = self._latch.step(causes, vote.standstill, readings.acknowledged, outvoted)
+        if self._mode is Mode.TRIP and not (self.state and self.state.mode is Mode.TRIP):
+            new.append(Cause.TRIP)
+        for cause in new:
+            self._report("emergency", cause, vote, shown, readings.cab)
+        if self._emergency_causes:
+            self._supervisor.interrupt(vote.standstill)
+
+    def _command(
+        self, dt: float, vote: Vote, readings: Readings, shown: Supervision | None, peers: Sequence[Decision]
+    ) -> BrakeCommand:
+        emergency, status = bool(self._emergency_causes), shown and shown.status
+        service = status is Status.SERVICE_BRAKE and (self._service or not emergency)  # under one it is nothing new
         if service and not self._service:
-            self._report("service", Cause.OVERSPEED, vote, shown, cab)
+            self._report("service", Cause.OVERSPEED, vote, shown, readings.cab)
         elif self._service and not service:
             self._events.add("brake_release", brake="service", cause=Cause.OVERSPEED, **_figures(vote, shown))
-        self._service = service
+        self._service, route = service, self._supervisor.keeper.route
+        slopes = route.slopes(vote.position) if route and vote.position else None
+        # An order reaches the brake if another board gives one too. One that is absent has dropped its relays.
+        seconded = len(peers) < 2 or any(peer.brakes.emergency or peer.brakes.service for peer in peers)
+        self._redundancy.step(dt, vote, readings, slopes, Order(emergency, service, seconded))
+        return BrakeCommand(
+            emergency=emergency,
+            spring=self._redundancy.spring.applied,
+            service=service,
+            traction_cut=emergency or service or (self._brakes.cut_off_interface and status is Status.WARNING),
+            level=self._redundancy.levels.level,
+        )
 
-    def _command_spring(self, vote: Vote, cab: Cab, feedback: BrakeFeedback | None) -> None:
-        emergency = bool(self._latch.causes)
-        if vote.speed is None:
-            self._spring.apply(Cause.NO_TRUSTED_SPEED)
-        elif self._levels.exhausted:
-            self._spring.apply(Cause.NO_LEVEL_LEFT)
-        elif emergency and feedback is None:
-            self._spring.apply("no word from the electric brake")
-        elif emergency or self._service or cab.lever < 0:
-            self._spring.relieve(max(vote.speed.low, -vote.speed.high, 0.0), emergency, self._levels.too_weak)
-        else:
-            self._spring.release(vote.speed.value)
+    def _note_state(self, now: float, readings: Readings) -> None:
+        keeper, cab = self._supervisor.keeper, readings.cab
+        silent = readings.silent + ((Part.AUTHORITY,) if keeper.is_silent(now) else ())
+        for part in sorted(set(silent).symmetric_difference(self.state.silent if self.state else ())):
+            self._events.add("input_silent" if part in silent else "input_heard", input=part)
+        self.state = ProtectionState(
+            mode=self._mode,
+            latched=self._latch.causes,
+            authority=keeper.valid(now),
+            desk=None if cab.standby else int(cab.direction > 0) - int(cab.direction < 0),
+            silent=silent,
+        )
 
     def _explained(self, shown: Supervision) -> Supervision:
-        causes = self._latch.causes
-        if causes:
+        if causes := self._emergency_causes:
             status = Status.TRIP if Cause.TRIP in causes else Status.EMERGENCY_BRAKE
             return shown._replace(status=status, cause=next(cause for cause in Cause if cause in causes).value)
         return shown._replace(cause=Cause.OVERSPEED.value) if self._service else shown

@@ -6,7 +6,7 @@ import struct
 from enum import IntEnum, StrEnum
 from typing import NamedTuple
 
-VERSION = 1
+VERSION = 2
 MAX_FRAME_BYTES = 1024
 CODE_BYTES = 16
 _HEADER = struct.Struct(">BBccQQdQdd8s")
@@ -15,7 +15,7 @@ MAX_BODY_BYTES = MAX_FRAME_BYTES - _HEADER.size - CODE_BYTES
 
 class Kind(IntEnum):
     GREETING = 0  # no body
-    RESULT = 1  # a ChannelResult in msgpack
+    RESULT = 1  # a ChannelResult and a Decision, in msgpack
     SETTINGS = 2  # a fingerprint per vital setting, for a peer whose settings differ
 
 

@@ -4,13 +4,15 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from functools import cache
+from typing import NamedTuple
 
 from hw_adapters.link.ageing import aged
 from hw_adapters.link.codec import MalformedError, pack, unpack
-from hw_adapters.link.frame import Frame, Kind, Refusal, RefusedError, seal, unseal
+from hw_adapters.link.frame import VERSION, Frame, Kind, Refusal, RefusedError, seal, unseal
 from hw_adapters.link.session import DRIFT, Session
 from hw_adapters.link.vital_settings import VitalSettings
 from models.config import Config
+from models.decision import Decision
 from models.events import EventLog
 from models.results import CHANNELS, ChannelResult
 
@@ -23,10 +25,18 @@ def peers_of(name: str) -> tuple[str, ...]:
     return tuple(other for other in CHANNELS if other != name)
 
 
+class Message(NamedTuple):
+    """What a board tells its peers in a cycle."""
+
+    result: ChannelResult
+    decision: Decision | None = None  # of the cycle before
+
+
 class _Peer:
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.result: ChannelResult | None = None
+        self.message: Message | None = None
+        self.version = VERSION
         self.sent = 0
         self.up: bool | None = None  # None until first heard
         self.settings_differ = False
@@ -55,14 +65,16 @@ class Endpoint:
     def _key(self, peer: str) -> bytes:
         return self._keys[peer] if self._keys else LOOPBACK_KEY
 
-    def frame_for(self, receiver: str, now: float, result: ChannelResult | None) -> bytes:
+    def frame_for(
+        self, receiver: str, now: float, result: ChannelResult | None, decision: Decision | None = None
+    ) -> bytes:
         """The next frame to a peer. Without a result it only keeps the session alive."""
         peer = self._peers[receiver]
         peer.sent += 1
         if peer.settings_differ:
             kind, body = Kind.SETTINGS, self._settings.fingerprints
         else:
-            kind, body = (Kind.GREETING, b"") if result is None else (Kind.RESULT, pack(result))
+            kind, body = (Kind.GREETING, b"") if result is None else (Kind.RESULT, pack((result, decision)))
         echo, digest = peer.session.echo, self._settings.digest
         frame = Frame(
             kind=kind,
@@ -83,19 +95,22 @@ class Endpoint:
             self._accept(arrival, sender, unseal(data, self._key(sender)))
         except RefusedError as refusal:
             self._peers[sender].troubles[refusal.reason] += 1
+            if refusal.reason is Refusal.VERSION:
+                self._report_release(sender, version=data[0])
             return refusal.reason not in (Refusal.SIZE, Refusal.CODE)
         return True
 
-    def results(self, now: float) -> dict[str, ChannelResult]:
-        """Each peer's newest result, made true for `now`. A peer with nothing fresh enough is left out."""
-        results = {}
+    def messages(self, now: float) -> dict[str, Message]:
+        """Each peer's newest, with its result made true for `now`. A peer with nothing fresh enough is left out."""
+        messages = {}
         for name, peer in self._peers.items():
             self._report(now, name, peer)
-            if peer.result is not None and peer.session.is_live(now):
+            if (message := peer.message) and peer.session.is_live(now):
                 least, greatest = now - peer.session.window.latest, now - peer.session.window.earliest
-                simultaneous = max(greatest, -least) <= self._resolution
-                results[name] = peer.result if simultaneous else aged(peer.result, least, greatest, self._vehicle)
-        return results
+                if max(greatest, -least) > self._resolution:
+                    message = message._replace(result=aged(message.result, least, greatest, self._vehicle))
+                messages[name] = message
+        return messages
 
     def peer_starts(self, now: float) -> list[float]:
         """When each live peer last began a cycle, on our clock."""
@@ -112,7 +127,7 @@ class Endpoint:
             return  # the peer has not heard this boot of ours yet, so nothing bounds the frame's age
         window = peer.session.date(arrival, frame)
         try:
-            peer.result = unpack(ChannelResult, frame.body) if frame.kind is Kind.RESULT else None
+            peer.message = unpack(Message, frame.body) if frame.kind is Kind.RESULT else None
         except MalformedError:
             raise RefusedError(Refusal.MALFORMED) from None
         peer.session.window = window
@@ -127,6 +142,12 @@ class Endpoint:
             peer.differing = names
             self._events.add("settings_differ", peer=sender, settings=names)
         raise RefusedError(Refusal.SETTINGS)
+
+    def _report_release(self, sender: str, version: int) -> None:
+        if version != self._peers[sender].version:
+            self._peers[sender].version = version
+            cure = "install the same release of Tercet on all three boards"
+            self._events.add("release_differs", peer=sender, frame_version=version, own_version=VERSION, cure=cure)
 
     def _report(self, now: float, name: str, peer: _Peer) -> None:
         """Each kind of trouble is reported at once, then summed up at intervals, so a flood cannot fill the journal."""

@@ -11,6 +11,7 @@ from hw_adapters.link.codec import MalformedError, pack, unpack
 from hw_adapters.link.transport import Subscriptions, Transport
 from models.brakes import BrakeCommand
 from models.cycle import BoardOutput
+from models.decision import Suspect
 from models.results import ChannelResult, Vote
 from models.supervision import Supervision
 
@@ -27,6 +28,7 @@ class BoardStatus(NamedTuple):
     overruns: int  # cycles missed since the board started
     latency: float  # seconds from when the cycle was due to the vote
     advice: tuple[object, ...] | None = None  # the values of the last `advice` notice, which a board only passes on
+    suspects: tuple[Suspect, ...] = ()
 
 
 class StatusPublisher:
@@ -46,6 +48,7 @@ class StatusPublisher:
             overruns=overruns,
             latency=latency,
             advice=self._advice,
+            suspects=output.suspects,
         )
         self._transport.send(STATUS_TOPIC, pack(status))
 

@@ -43,6 +43,7 @@ class Brakes:
     service_interface: bool = setting(True, "False if supervision can command the emergency brake only")
     traction_cut_off: float = setting(0.5, "Seconds from a command until traction has gone", low=0, high=30)
     cut_off_interface: bool = setting(True, "Whether supervision cuts traction as early as its warning")
+    feedback: bool = setting(False, "The electric brake's feedback is fitted. CAN inputs for it say so too")
 
     def __attrs_post_init__(self) -> None:
         for key in ("nominal", "emergency", "service"):
@@ -96,9 +97,14 @@ class Supervising:
     reaction: float = setting(0.2, "Seconds that link and relays add to a cycle, if `worst_case`", low=0, high=10)
     recompute: float = setting(1.0, "Seconds between two computations of the curve over time", low=0, high=86_400)
     speed_without_authority: float = setting(
-        40 * KMH, "The limit with no authority or no position yet, m/s; 0 forbids moving", low=0, high=200
+        40 * KMH, "The limit in staff responsible, m/s; 0 forbids that mode", low=0, high=200
     )
     movement_tolerance: float = setting(2.0, "Metres of forbidden movement that bring the brakes on", low=0.1, high=100)
+    desk: bool = setting(False, "A driver's desk is fitted. CAN inputs for it say so too")
+    authority_source: bool = setting(False, "A source of movement authorities is fitted")
+    authority_timeout: float = setting(
+        3.0, "Seconds for which an authority by radio stays valid without being repeated", low=0.1, high=86_400
+    )
 
 
 def _check_pairs(key: str, pairs: tuple[tuple[float, float], ...], least: float) -> None:

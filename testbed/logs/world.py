@@ -77,7 +77,7 @@ class LogWorld:
             for channel in source.channels:
                 earlier = fields[channel].get(source.field)  # only bogies have several sources
                 fields[channel][source.field] = tuple(sorted(earlier + value)) if earlier else value
-        return Tick(t, {channel: Inputs(**own) for channel, own in fields.items()})
+        return Tick(t, {channel: Inputs(**own) for channel, own in fields.items()}, replayed=True)
 
     def act(self, cycle: Cycle) -> None:
         """What is recorded cannot be braked."""

@@ -47,7 +47,9 @@ def _headline(statuses: Mapping[str, BoardStatus]) -> Text:
     if sorted(braking) == [False, True]:
         brake = ("not known", DOUBTFUL)
     verdict = (state.value, STATE_STYLES[state]) if state else ("voters differ", DOUBTFUL)
-    return Text.assemble("Tercet: ", verdict, ", emergency brake ", brake, style="bold")
+    voices = [suspect for status in statuses.values() for suspect in status.suspects]
+    faulty = "".join(f"; faulty: {each.board} {each.part}" for each in sorted(set(voices)) if voices.count(each) > 1)
+    return Text.assemble("Tercet: ", verdict, ", emergency brake ", brake, (printable(faulty), BAD), style="bold")
 
 
 def _advice(statuses: Mapping[str, BoardStatus]) -> Text:
@@ -79,6 +81,7 @@ def _health(status: BoardStatus) -> Text:
 def _brakes(status: BoardStatus) -> Text:
     brakes = status.brakes
     applied = {"emergency": brakes.emergency, "spring": brakes.spring, "service": brakes.service}
+    applied["traction cut"] = brakes.traction_cut and not (brakes.emergency or brakes.service)  # those always cut it
     return _words(applied, BAD, "released", GOOD)
 
 
@@ -110,10 +113,10 @@ VOTER_ROWS: Rows = {
     " distance m": lambda s: _interval(s.vote.distance),
     " position m": lambda s: _interval(s.vote.position),
     " motion": lambda s: _words({"standstill": s.vote.standstill, "slip": s.vote.slip}, ""),
+    " mode": lambda s: Text(s.supervision.mode.replace("_", " ") if s.supervision else "-"),
     " supervision": _supervision,
     " permitted km/h": _permitted,
     " brakes": _brakes,
-    " traction": lambda s: Text("cut" if s.brakes.traction_cut else "allowed"),
     " brake level": lambda s: Text(str(s.brakes.level), DOUBTFUL if s.brakes.level else ""),
     " cycle": lambda s: Text(f"{s.latency * 1000:.0f} ms, {s.overruns} missed", DOUBTFUL if s.overruns else ""),
 }

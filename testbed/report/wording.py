@@ -1,6 +1,6 @@
 """A run's summary in words, for the terminal and the top of the report."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from math import ceil, floor
 from typing import Any, Literal, NamedTuple
 
@@ -53,6 +53,8 @@ def headlines(summary: Summary) -> Iterator[Headline]:
         yield Headline("Slide or spin", span(summary["slip_s"]) if summary["slip_s"] else "none seen")
     yield _exclusions(summary)
     if summary["passed_danger_point"] is not None or summary["intervention_count"]:
+        if summary["protection_faults"]:
+            yield _protection(summary["protection_faults"])
         yield _brakes(summary)
     if summary["truth"]:
         yield _truth(summary["truth"])
@@ -99,6 +101,13 @@ def _exclusions(summary: Summary) -> Headline:
     detail = f"{first['channel']} at {first['start_s']:.2f} s: {reason(first['reason'])}"
     value = f"channel{'s' * (len(summary['excluded']) > 1)} {', '.join(summary['excluded'])}"
     return Headline("Excluded", value, detail + (f"; {others} more" if others else ""), "caution")
+
+
+def _protection(faults: Sequence[Mapping[str, Any]]) -> Headline:
+    boards, first = sorted({fault["board"] for fault in faults}), faults[0]
+    detail = f"{first['board']} from {first['start_s']:.1f} s: {first['part']}"
+    others = f"; {len(faults) - 1} more" if len(faults) > 1 else ""
+    return Headline("Protection", f"fault on {', '.join(boards)}", detail + others, "caution")
 
 
 def _brakes(summary: Summary) -> Headline:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from hw_adapters.link.protocol import Message
 from models.config import Config
 from models.cycle import BoardOutput
 from models.events import Event
 from models.results import ChannelResult
 from models.samples import Inputs
-from onboard.board import Board, Start
+from onboard.board import Board
+from onboard.commissioning import load_for_start, placed, surveyed_start
 from onboard.records import Records
 from testbed.rigs.tamper import Tamper
 from testbed.world import Tick
@@ -35,10 +37,11 @@ class Feed(NamedTuple):
     inputs: Inputs
     powered: bool
     notices: tuple[Event, ...]
+    replayed: bool = False
 
     @classmethod
     def of(cls, tick: Tick, name: str) -> "Feed":
-        return cls(tick.t, tick.inputs.get(name, _NOTHING), tick.powered, tick.notices)
+        return cls(tick.t, tick.inputs.get(name, _NOTHING), tick.powered, tick.notices, tick.replayed)
 
 
 class Report(NamedTuple):
@@ -54,7 +57,7 @@ class BoardHost:
         self._records = Records(setup.name, setup.folder, setup.config, wait=not setup.on_own_clock)
         self._records.open_journal()
         self._epochs = random.Random(f"{setup.seed} {setup.name}")
-        self._start = Start.FIRST
+        self._commission()
         self._board: Board | None = None
         self._result: ChannelResult | None = None  # None in a cycle that the board does not run
         self._notices: tuple[Event, ...] = ()
@@ -62,12 +65,16 @@ class BoardHost:
     def sense(self, feed: Feed) -> None:
         self._result, self._notices = None, feed.notices
         if feed.powered:
-            self._result = self._booted().sense(feed.t, feed.inputs, self._records.store.saved)
+            self._result = self._booted(feed).sense(feed.t, feed.inputs, self._records.store.saved)
         else:
             self._switch_off()
 
     def result_for(self, receiver: str) -> ChannelResult | None:
         return self._result
+
+    def message_for(self, receiver: str) -> Message | None:
+        result = self.result_for(receiver)
+        return Message(result, self._board.decision) if result and self._board else None
 
     def frames(self) -> Mapping[str, Sequence[bytes]]:
         return {peer: (frame,) for peer, frame in self._board.frames().items()} if self._board else {}
@@ -79,7 +86,7 @@ class BoardHost:
     def peer_starts(self, now: float) -> list[float]:
         return self._board.link.peer_starts(now) if self._board else []
 
-    def decide(self, peers: Mapping[str, ChannelResult] | None = None) -> Report:
+    def decide(self, peers: Mapping[str, Message] | None = None) -> Report:
         """`peers` stands in for what the link would have brought."""
         board, own = self._board, self.result_for(self.name)
         if board is None or own is None:
@@ -90,13 +97,19 @@ class BoardHost:
     def close(self) -> None:
         self._records.close()
 
-    def _booted(self, alter: Callable[[bytes | None], bytes | None] | None = None) -> Board:
+    def _commission(self) -> None:
+        """As an engineer does before the first start. A train that was parked in this folder is left as it is."""
+        store = self._records.store
+        if not (state := store.load()).parked:
+            store.save_now(placed(state, surveyed_start(self.setup.config)))
+
+    def _booted(self, feed: Feed, alter: Callable[[bytes | None], bytes | None] | None = None) -> Board:
         if self._board is None:
             self._records.open_journal()
-            stored, epoch = self._records.store.load(alter), self._epochs.randrange(1, 2**64)
-            self._board = Board(self.name, self.setup.config, stored, self._start, epoch, self.setup.keys)
+            stored, epoch = load_for_start(self._records.store, alter), self._epochs.randrange(1, 2**64)
+            self._board = Board(self.name, self.setup.config, stored, epoch, self.setup.keys, replayed=feed.replayed)
         return self._board
 
     def _switch_off(self) -> None:
-        self._board, self._start = None, Start.TOGETHER
+        self._board = None
         self._records.close_journal()

@@ -1,18 +1,18 @@
 """What three voters add up to: the brake relays, wired 2-out-of-3, and the speed that a consumer should use.
 
-No one voter is believed. A board without output has dropped its relays, and so votes to brake.
+No one voter is believed. A board without output has dropped its relays, and so votes to brake. The brakes
+follow the three relay commands alone, whatever the votes say.
 """
 
 import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from models.brakes import BrakeCommand
+from models.brakes import RELAYS_OPEN, BrakeCommand
 from models.cycle import BoardOutput
 from models.interval import Interval, hull
 from models.results import CHANNELS, Reason, State, Vote
 
-_DEAD_RELAYS = BrakeCommand()
 _JOINING = (Reason.STARTING, Reason.PROBATION)
 
 
@@ -33,7 +33,7 @@ class OutputStage:
     def step(self, outputs: Mapping[str, BoardOutput]) -> tuple[Vote, BrakeCommand]:
         """`outputs` must all be true for one moment."""
         votes = [output.vote for output in outputs.values()]
-        brakes = _relays([outputs[name].brakes if name in outputs else _DEAD_RELAYS for name in CHANNELS])
+        brakes = _relays([outputs[name].brakes if name in outputs else RELAYS_OPEN for name in CHANNELS])
         if _is_unanimous(votes):  # as in most cycles; the rest of this method would give the same, more slowly
             self._started, self._excluded = True, {}
             return votes[0], brakes
@@ -45,7 +45,7 @@ class OutputStage:
         if trusted:
             return _combine(valid_votes, outputs, self._excluded), brakes
         if self._started:
-            return Vote(State.SAFE, self._excluded), BrakeCommand(service=brakes.service, level=brakes.level)
+            return Vote(State.SAFE, self._excluded), brakes
         return Vote(State.STARTING, {}), brakes
 
     def _exclusions(self, outputs: Mapping[str, BoardOutput]) -> dict[str, Reason]:

@@ -37,7 +37,7 @@ class _Sensors:
             field: [sample for feed in due for sample in getattr(feed.inputs, field)] for field in SAMPLE_FIELDS
         }
         notices = tuple(notice for feed in due for notice in feed.notices)
-        return Feed(now, states._replace(**samples), self._newest.powered, notices)
+        return Feed(now, states._replace(**samples), self._newest.powered, notices, self._newest.replayed)
 
 
 def serve(rig: Connection, host: BoardHost, link: Transport) -> None:

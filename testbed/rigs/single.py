@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from copy import deepcopy
 
-from hw_adapters.link.protocol import peers_of
-from models.results import ChannelResult
+from hw_adapters.link.protocol import Message, peers_of
 from testbed.rigs.host import Feed, Report, Setup
 from testbed.rigs.tampered_host import host_for
 from testbed.world import Tick
@@ -41,9 +40,9 @@ class SingleRig:
     def _directly(self, powered: bool) -> dict[str, Report]:
         """An undisturbed link spends the first cycle on greetings, and then hands over every result unchanged."""
         greeted, self._greeted = self._greeted, powered
-        heard: dict[str, dict[str, ChannelResult]] = {host.name: {} for host in self._hosts}
+        heard: dict[str, dict[str, Message]] = {host.name: {} for host in self._hosts}
         for sender in self._hosts if greeted else ():
             for receiver in peers_of(sender.name):
-                if result := sender.result_for(receiver):
-                    heard[receiver][sender.name] = result
+                if message := sender.message_for(receiver):
+                    heard[receiver][sender.name] = message
         return {host.name: host.decide(heard[host.name]) for host in self._hosts}

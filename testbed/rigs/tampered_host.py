@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from hw_adapters.link.protocol import peers_of
+from hw_adapters.link.protocol import Message, peers_of
 from models.events import Event
 from models.results import CHANNELS, ChannelResult
 from models.samples import TIMED, Inputs
-from onboard.board import Start
+from onboard.commissioning import load_for_start
 from testbed.rigs.host import BoardHost, Feed, Report, Setup
 from testbed.rigs.tamper import Condition, Tamper
 
@@ -25,11 +25,12 @@ class TamperedHost(BoardHost):
         super().__init__(setup)
         self._tamper = tamper
         self._t = self._now = 0.0  # on the world's clock, and on the board's
-        self._down_until = -math.inf
+        self._is_first, self._down_until = True, -math.inf
         self._told: dict[str, ChannelResult] = {}  # empty in a cycle that the board does not run
         self._crashes: list[Event] = []
 
     def sense(self, feed: Feed) -> None:
+        is_first, self._is_first = self._is_first, False
         self._t, self._notices, self._told = feed.t, feed.notices, {}
         condition = self._tamper.condition(self.name, feed.t)
         if not feed.powered:
@@ -39,7 +40,8 @@ class TamperedHost(BoardHost):
             self._lose_state()
         elif condition is Condition.RUNNING and feed.t >= self._down_until:
             self._run_channel(feed)
-        self._start = Start.JOINING
+        if is_first and not self._board:  # it had started with the others when the fault struck
+            load_for_start(self._records.store)
 
     def result_for(self, receiver: str) -> ChannelResult | None:
         return self._told.get(receiver)
@@ -47,7 +49,10 @@ class TamperedHost(BoardHost):
     def frames(self) -> Mapping[str, Sequence[bytes]]:
         if not (self._board and self._told):
             return {}
-        sealed = {peer: self._board.link.frame_for(peer, self._now, self._told[peer]) for peer in peers_of(self.name)}
+        sealed = {
+            peer: self._board.link.frame_for(peer, self._now, self._told[peer], self._board.decision)
+            for peer in peers_of(self.name)
+        }
         return {peer: self._tamper.frames(self.name, self._t, peer, frame) for peer, frame in sealed.items()}
 
     def receive(self, arrival: float, sender: str, frame: bytes) -> None:
@@ -58,7 +63,7 @@ class TamperedHost(BoardHost):
         ahead = self._now - self._t
         return [start - ahead for start in super().peer_starts(now + ahead)] if self._told else []
 
-    def decide(self, peers: Mapping[str, ChannelResult] | None = None) -> Report:
+    def decide(self, peers: Mapping[str, Message] | None = None) -> Report:
         try:
             output = super().decide(peers).output
         except Exception as error:
@@ -67,12 +72,14 @@ class TamperedHost(BoardHost):
         if output and output.t != self._t:
             output = output._replace(t=self._t, events=tuple(event._replace(t=self._t) for event in output.events))
         output = output and self._tamper.output(self.name, self._t, output)
+        if output and self._board:
+            self._board.decision = output.decision  # a faulty voter tells its peers what it tells its relays
         crashes, self._crashes = self._crashes, []
         return Report(output, (*self._tamper.evidence(), *crashes))
 
     def _run_channel(self, feed: Feed) -> None:
         name, t, tamper = self.name, feed.t, self._tamper
-        board = self._booted(partial(tamper.stored, name, t))
+        board = self._booted(feed, partial(tamper.stored, name, t))
         self._records.set_disk_full(tamper.disk_full(name, t))
         self._now = tamper.clock(name, t)
         inputs = _restamped(tamper.inputs(name, t, feed.inputs), t, self._now)

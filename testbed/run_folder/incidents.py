@@ -1,9 +1,10 @@
-"""The exclusions and the brake interventions of a run, as the output stage saw them."""
+"""The exclusions, the faults of protection and the brake interventions of a run, as the output stage saw them."""
 
 from collections import Counter
 from typing import Any
 
 from models.brakes import RELEASED
+from models.decision import Suspect
 from models.results import Health, Reason, State
 from models.supervision import Cause
 from testbed.world import Cycle
@@ -46,6 +47,29 @@ def _reason(cycle: Cycle, name: str) -> str:
     if reason is Reason.UNHEALTHY and output and output.result.health is not Health.OK:
         return str(output.result.health)
     return str(reason)
+
+
+class ProtectionFaults:
+    """It takes two boards to name one, as it does to exclude a channel."""
+
+    def __init__(self) -> None:
+        self._listed: list[dict[str, Any]] = []
+        self._open: dict[Suspect, dict[str, Any]] = {}
+
+    def add(self, cycle: Cycle) -> None:
+        voices = [suspect for output in cycle.boards.values() for suspect in output.suspects]
+        if not (voices or self._open):
+            return
+        t = round(cycle.tick.t, 6)
+        for suspect in self._open.keys() - voices:
+            self._open.pop(suspect)["end_s"] = t
+        for suspect in sorted({each for each in voices if voices.count(each) >= 2} - self._open.keys()):
+            self._open[suspect] = {"board": suspect.board, "part": str(suspect.part), "start_s": t, "end_s": None}
+            if len(self._listed) < MAX_LISTED:
+                self._listed.append(self._open[suspect])
+
+    def summary(self) -> dict[str, object]:
+        return {"protection_faults": self._listed}
 
 
 class Interventions:

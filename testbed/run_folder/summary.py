@@ -13,7 +13,7 @@ from models.config import Config
 from models.interval import Interval
 from models.results import State, Vote
 from models.version import __version__
-from testbed.run_folder.incidents import Exclusions, Interventions
+from testbed.run_folder.incidents import Exclusions, Interventions, ProtectionFaults
 from testbed.world import Cycle, Truth
 
 
@@ -44,6 +44,7 @@ class RunStatistics:
         self._top_speed = self._widest = 0.0
         self._distance: Interval | None = None
         self._exclusions, self._interventions = Exclusions(), Interventions()
+        self._protection_faults = ProtectionFaults()
         self._truth: _AgainstTruth | None = None
 
     def add(self, cycle: Cycle) -> None:
@@ -59,6 +60,7 @@ class RunStatistics:
             self._slips += vote.slip
             self._standstills += vote.standstill
         self._exclusions.add(cycle)
+        self._protection_faults.add(cycle)
         self._interventions.add(cycle)
         if cycle.truth:
             self._truth = self._truth or _AgainstTruth()
@@ -78,6 +80,7 @@ class RunStatistics:
             "interrupted": interrupted,
             **self._odometry(),
             **self._exclusions.summary(),
+            **self._protection_faults.summary(),
             **self._interventions.summary(),
             "passed_danger_point": None if "log" in about.facts else self._truth and self._truth.margin < 0,
             "truth": truth and truth.summary(),

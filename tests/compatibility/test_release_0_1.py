@@ -25,7 +25,7 @@ from hw_adapters.store import Store
 from models.config.setting import SettingError
 from models.events import EventLog
 from models.interval import Interval
-from onboard.power_on import PowerOnTest
+from onboard.power_on import power_on_test
 from safety_case.campaign.folder import load_campaign
 from testbed.simulation import Scenario, load_scenario
 from tests.compatibility.surface import surface
@@ -157,7 +157,7 @@ def test_a_recording_from_before_the_release_gives_its_votes_too():
 
 @pytest.mark.parametrize("path", COMMISSIONED, ids=lambda path: path.stem)
 def test_a_commissioned_board_still_passes_its_power_on_test(path):
-    assert not PowerOnTest("a", load_config(path), EventLog()).failed
+    assert power_on_test("a", load_config(path), EventLog()) == []
 
 
 def changes(table, path=""):

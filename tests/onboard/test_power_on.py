@@ -1,31 +1,27 @@
-import pickle
-
 import pytest
 from attrs import evolve
 
 from channels.inertial import kalman
 from hw_adapters.config_hash import configuration_hash
 from models.biaxial import BiaxialUnit
-from models.brakes import RELEASED, BrakeCommand
 from models.config import ChannelTables, Config
 from models.config.self_test import SelfTest
 from models.config.sensors import Imu, Wheel
 from models.events import EventLog
 from models.interval import hull
-from onboard.power_on import PowerOnTest
+from models.supervision import Mode
+from onboard.power_on import power_on_test
 from voter import voter
 
 DIVERSE = Config(channel={"b": ChannelTables(imu=Imu(grade="none")), "c": ChannelTables(imu=Imu(kind="biaxial"))})
-BRAKING = BrakeCommand()
 
 
 def failures(name="a", config=DIVERSE):
     events = EventLog()
-    test = PowerOnTest(name, config, events)
+    found = power_on_test(name, config, events)
     (event,) = events.drain(0.0)
-    assert pickle.loads(pickle.dumps(test)).step(0.0, None, RELEASED) == (BRAKING if test.failed else RELEASED)
-    assert test.failed == (event.details["result"] == "failed") == bool(event.details["failures"])
-    return event.details["failures"]
+    assert (event.details["result"] == "failed", event.details["failures"]) == (bool(found), found)
+    return found
 
 
 @pytest.mark.parametrize("name", "abc")
@@ -64,32 +60,16 @@ def test_a_voter_that_votes_wrongly_fails(monkeypatch, part, wrong):
     assert failures("b") == ["voter"]
 
 
-def drive(relay, wanted):
-    """`relay` makes the read-back from the commands so far. Returns the test, the commands and the verdicts."""
-    events, commands = EventLog(), [False]
-    test = PowerOnTest("b", DIVERSE, events)
-    for cycle, brakes in enumerate(wanted):
-        commands.append(not test.step(cycle * 0.05, relay(commands), brakes).emergency)
-    return test, commands[1:], [event.details["result"] for event in events.drain(0.0) if event.kind == "brake_output"]
-
-
-def test_a_relay_that_follows_late_but_in_time_passes_and_changes_no_command():
-    wanted = ([BRAKING] * 12 + [RELEASED] * 12) * 2 + [BRAKING, RELEASED] * 20
-    test, commands, verdicts = drive(lambda commands: commands[max(len(commands) - 8, 0)], wanted)
-    assert commands == [brakes == RELEASED for brakes in wanted]
-    assert (test.failed, verdicts) == (False, ["passed"])
-
-
-def test_a_welded_relay_is_never_energised_and_fails_the_board():
-    test, commands, verdicts = drive(lambda _: True, [RELEASED] * 15)
-    assert (test.failed, any(commands), verdicts) == (True, False, ["does_not_open"])
-
-
-def test_a_relay_that_welds_in_service_fails_the_board_at_the_next_braking():
-    test, commands, verdicts = drive(any, [RELEASED] * 15 + [BRAKING] * 15 + [RELEASED])
-    assert (test.failed, commands[-1], verdicts) == (True, False, ["passed", "does_not_open"])
-
-
-def test_a_relay_that_stays_open_is_reported_and_the_board_goes_on():
-    test, commands, verdicts = drive(lambda _: False, [RELEASED] * 30)
-    assert (test.failed, all(commands), verdicts) == (False, True, ["does_not_close"])
+@pytest.mark.parametrize(
+    ("place", "wrong"),
+    [
+        ("voter.modes._FROM", {mode: [] for mode in Mode}),
+        ("voter.protection._HELD_BY_MODE", {}),
+        ("voter.brakes.latch._releasing_rule", lambda *_: "always"),
+        ("voter.brakes.levels.IDLE_SHARE", -1.0),
+        ("voter.supervision.speed.SpeedMonitor.step", lambda *_: None),
+    ],
+)
+def test_protection_that_decides_wrongly_fails(monkeypatch, place, wrong):
+    monkeypatch.setattr(place, wrong)
+    assert failures("b") == ["protection"]

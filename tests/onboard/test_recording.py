@@ -24,7 +24,7 @@ from models.config.link import Storage
 from models.events import EventLog
 from models.samples import Inputs
 from models.stored import StoredState
-from onboard.board import Board, Start
+from onboard.board import Board
 from onboard.recording import RecordedBoard
 from onboard.snapshot import restore, snapshot
 from testbed.records.playback import play_back
@@ -40,7 +40,7 @@ KEYS = new_keys()
 
 def record(folder, limits, seconds):
     """Runs three boards, records board a, and returns its outputs. A stranger sends it frames too."""
-    boards = {name: Board(name, CONFIG, StoredState(), Start.JOINING, ord(name), KEYS[name]) for name in "abc"}
+    boards = {name: Board(name, CONFIG, StoredState(), ord(name), KEYS[name]) for name in "abc"}
     line, outputs = Line(seconds), []
     with closing(RecordedBoard(boards["a"], Recorder(folder, "a", limits), EventLog())) as recorded:
         boards["a"] = recorded
@@ -147,7 +147,7 @@ def test_a_snapshot_can_name_nothing_that_reaches_the_world(foreign):
 
 
 def test_a_damaged_snapshot_is_refused_or_is_a_board():
-    plain = zlib.decompress(snapshot(Board("a", CONFIG, StoredState(), Start.JOINING, 1, None)))
+    plain = zlib.decompress(snapshot(Board("a", CONFIG, StoredState(), 1, None)))
     refused = 0
     for at in range(0, len(plain), 37):
         try:

@@ -10,6 +10,7 @@ from hw_adapters.link.status import STATUS_TOPIC, BoardStatus, StatusListener, S
 from hw_adapters.link.transport import Transport
 from models.brakes import RELEASED, BrakeCommand
 from models.cycle import BoardOutput
+from models.decision import Part, Suspect
 from models.interval import Interval
 from models.results import CHANNELS, ChannelResult, Health, Reason, State, Vote
 from testbed.monitor import watch
@@ -37,6 +38,12 @@ def test_lanes_vote_bounds_and_brakes_fit_a_small_terminal():
     assert "brakes released released emergency, spring" in lines
     assert len(lines) <= 24
     assert "…" not in "".join(lines)
+
+
+def test_a_fault_of_protection_that_two_boards_name_is_in_the_headline():
+    naming = RUNNING._replace(suspects=(Suspect("c", Part.SPRING_RELAY),))
+    assert shown(a=naming, b=naming, c=RUNNING)[0].endswith("; faulty: c spring relay")
+    assert "faulty" not in shown(a=naming, b=RUNNING, c=RUNNING)[0]
 
 
 def test_no_reason_is_cut_off_when_every_channel_is_excluded():

@@ -1,9 +1,12 @@
 """Which authorities are taken, and what they keep of the one before."""
 
 from itertools import pairwise
+from math import inf
+from operator import lt
 
 from models.authority import Authority
 from models.braking.curve import slope_deceleration
+from models.braking.steps import Steps
 from models.config import Config
 from models.results import Vote
 from models.units import PER_MILLE
@@ -15,17 +18,53 @@ MAX_ENTRIES = 250  # so that the curves are ready well within a cycle
 MAX_LOCATION_M = 1e8
 SPEEDS = (0.1, 200.0)  # m/s
 LEAST_DECELERATION = 0.01  # m/s2
+_WRAP, _NEAR_THE_WRAP = 2**16, 256
+_MAX_IDENTITY = 2**63
 
 
 def refusal(new: Authority, current: Authority | None, vote: Vote, config: Config) -> str | None:
-    """Why an authority makes no sense, if it does not. Every comparison is one that NaN fails."""
+    """Why an authority cannot be used, whatever its identity."""
+    return senseless(new, config) or _too_steep(new, config) or _out_of_place(new, current, vote)
+
+
+def senseless(new: Authority, config: Config) -> str | None:
+    """Every comparison is one that NaN fails."""
     steepest = config.vehicle.max_gradient * PER_MILLE * (1 + 1e-9)
     return (
         _senseless_ends(new)
         or _senseless_profile("speed limit", new.limits, *SPEEDS)
         or _senseless_profile("gradient", new.gradients, -steepest, steepest)
-        or _too_steep(new, config)
-        or _out_of_place(new, current, vote)
+    )
+
+
+def is_newer(identity: int, than: int) -> bool:
+    """Identities rise, but for a counter of 16 bits that has just wrapped."""
+    if 0 <= identity < _WRAP and 0 <= than < _WRAP and abs(identity - than) > _WRAP - _NEAR_THE_WRAP:
+        return identity < than
+    return identity > than
+
+
+def is_stricter(new: Authority, current: Authority) -> bool:
+    """Whether it forbids anything that the current one allows."""
+    releases = (inf if each.release_speed is None else each.release_speed for each in (new, current))
+    return (
+        new.end < current.end
+        or new.danger_point < current.danger_point
+        or lt(*releases)
+        or _is_lower(new.limits, current.limits, current.danger_point)
+        or _is_lower(new.gradients, current.gradients, current.danger_point)
+    )
+
+
+def plain(message: Authority) -> Authority:
+    """In floats and tuples, so that it equals itself after a trip through the store."""
+    return message._replace(
+        identity=int(message.identity) if abs(message.identity) < _MAX_IDENTITY else -_MAX_IDENTITY,
+        end=float(message.end),
+        danger_point=float(message.danger_point),
+        limits=tuple((float(start), float(value)) for start, value in message.limits),
+        gradients=tuple((float(start), float(value)) for start, value in message.gradients),
+        release_speed=None if message.release_speed is None else float(message.release_speed),
     )
 
 
@@ -42,7 +81,15 @@ def _joined(new: Profile, old: Profile, rear: float) -> Profile:
     return (*earlier[left_behind:][-MAX_ENTRIES:], *new)
 
 
+def _is_lower(new: Profile, current: Profile, until: float) -> bool:
+    ours, theirs = Steps(current), Steps(new)
+    places = [start for start, _ in (*new, *current) if new[0][0] <= start < until]
+    return any(theirs.after(place)[1] < ours.after(place)[1] for place in places)
+
+
 def _senseless_ends(new: Authority) -> str | None:
+    if new.identity == -_MAX_IDENTITY:
+        return "its identity is no number of 63 bits"
     if new.source not in SOURCES:
         return f"its source is none of {', '.join(SOURCES)}"
     if not (abs(new.end) <= MAX_LOCATION_M and abs(new.danger_point) <= MAX_LOCATION_M):
@@ -76,8 +123,6 @@ def _too_steep(new: Authority, config: Config) -> str | None:
 
 
 def _out_of_place(new: Authority, current: Authority | None, vote: Vote) -> str | None:
-    if current and new.identity < current.identity:
-        return f"it is older than authority {current.identity}"
     if new.source != "radio" and vote.speed and vote.speed.high < 0:
         return "its balise was passed in reverse"
     start = max(new.limits[0][0], new.gradients[0][0])

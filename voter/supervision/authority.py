@@ -1,84 +1,110 @@
-"""Keeps the authority in force, and says what it allows now."""
+"""Keeps the movement authority, and says whether it is still the track side's word.
+
+An authority that is held always restricts the train. It permits movement only while it is valid, which it is not:
+- after a restart, until its source or the other boards confirm it;
+- when it came by radio, and has not been repeated in time;
+- after a message was refused that may have been stricter.
+"""
+
+from collections.abc import Collection
+from math import inf
+from zlib import crc32
 
 from models.authority import Authority
-from models.braking.limits import Limits, ceiling_limits
 from models.config import Config
 from models.events import EventLog
-from models.interval import Interval
-from models.results import Vote
-from models.supervision import Cause
-from voter.supervision.acceptance import joined, refusal
-from voter.supervision.over_time import OverTime
-from voter.supervision.route import Outlook, Route
-
-AT_START = 2.0  # m and m/s
-STOP = Outlook(Limits(0.0, 0.0, 0.0, 0.0, 0.0))
+from models.results import State, Vote
+from models.stored import HeldAuthority
+from voter.supervision.acceptance import is_newer, is_stricter, joined, plain, refusal, senseless
+from voter.supervision.route import Route
 
 
 class AuthorityKeeper:
-    def __init__(self, config: Config, events: EventLog) -> None:
-        self._config, self._events = config, events
-        self._over_time = OverTime(config.supervision.recompute) if config.supervision.over == "time" else None
-        self._unauthorised = Outlook(ceiling_limits(config.supervision.speed_without_authority))
-        self._received: Authority | None = None
-        self._refused: tuple[int, str] | None = None
-        self._joined_late: bool | None = None
-        self.route: Route | None = None
-        self.in_force = False  # an authority waits until the position is known
+    def __init__(self, config: Config, events: EventLog, stored: HeldAuthority) -> None:
+        self._config, self._events, self._timeout_s = config, events, config.supervision.authority_timeout
+        self._confirmed_at = -inf
+        self._last: Authority | None = None  # the last message, whatever became of it
+        self._last_at = self._same_since = -inf
+        self._reported: tuple[int, str] | None = None
+        self._overridden: Authority | None = None
+        self.held: HeldAuthority
+        # The configuration may have changed since it was stored.
+        unusable = stored.in_force and refusal(stored.in_force, None, Vote(State.STARTING, {}), config)
+        self._hold(HeldAuthority() if unusable else stored)
 
-    def receive(self, new: Authority, vote: Vote) -> None:
-        if new == self._received:
+    def valid(self, now: float) -> int | None:
+        """A checksum of the authority, if it is valid."""
+        in_doubt = self.held.refused is not None or self._confirmed_at == -inf
+        overdue = self._is_by_radio and now - self._confirmed_at > self._timeout_s
+        return None if in_doubt or overdue else self._checksum
+
+    def is_silent(self, now: float) -> bool:
+        """The source should repeat, and sends nothing at all."""
+        return self._is_by_radio and now - max(self._last_at, self._confirmed_at) > self._timeout_s
+
+    def confirm(self, now: float, checksums: Collection[int | None]) -> None:
+        """A stored authority holds again if it is the one that the other boards have."""
+        if self._confirmed_at == -inf and set(checksums) - {None} == {self._checksum}:
+            self._confirmed_at = now
+
+    def receive(self, now: float, message: Authority, vote: Vote) -> None:
+        new = self._last if message == self._last else plain(message)
+        if new != self._last or now - self._last_at > self._timeout_s:
+            self._same_since = now
+        self._last, self._last_at = new, now
+        if new == self._overridden:
             return
-        current = self.route.authority if self.route else None
-        if cause := refusal(new, current, vote, self._config):
-            if self._refused != (new.identity, cause):
-                self._events.add("authority_refused", identity=new.identity, source=new.source, cause=cause)
-            self._refused = (new.identity, cause)
-            return
+        received, current, refused = self.held
+        if now - self._same_since >= self._timeout_s:  # nothing else was sent for so long: the refusal was a glitch
+            refused = None
+        in_order = received is None or is_newer(new.identity, received.identity)
+        if received and not in_order and new._replace(identity=received.identity) == received:
+            self.held, self._confirmed_at = self.held._replace(refused=refused), now
+        elif cause := refusal(new, current, vote, self._config):
+            self._refuse(new, cause)
+        elif received and not in_order:
+            self._refuse(new, f"it is not newer than authority {received.identity}")
+        elif refused is not None and is_newer(refused, new.identity):
+            self._refuse(new, f"it is older than authority {refused}, which was refused")
+        else:
+            self._accept(now, new, vote)
+
+    def give_up(self, now: float, vote: Vote) -> None:
+        """The driver takes the responsibility. Without a position, the authority is kept for when there is one."""
+        received, current, _ = self.held
+        if current and vote.position:
+            self._events.add("authority_dropped", identity=current.identity)
+            self._overridden = received if vote.position.low > current.end else None
+            self._hold(HeldAuthority())
+        elif self.valid(now) is None:
+            self._hold(HeldAuthority(in_force=current))
+
+    @property
+    def _is_by_radio(self) -> bool:
+        return self.route is not None and self.route.authority.source == "radio"
+
+    def _accept(self, now: float, new: Authority, vote: Vote) -> None:
+        current = self.held.in_force
         details = {key: getattr(new, key) for key in ("identity", "source", "end", "danger_point", "release_speed")}
         self._events.add("authority", change=_change(new, current), **details)
-        self._received = new
-        if current:
-            rear = vote.position.low - self._config.supervision.train_length if vote.position else float("-inf")
-            new = joined(new, current, rear)
-        self.route = Route(new, self._config)
+        rear = vote.position.low - self._config.supervision.train_length if vote.position else -inf
+        self._hold(HeldAuthority(received=new, in_force=joined(new, current, rear) if current else new))
+        self._confirmed_at, self._reported = now, None
 
-    def close_desk(self, vote: Vote) -> None:
-        """The driver takes over what cannot be supervised. Held for good, the train would never find a balise."""
-        self._joined_late = False
-        if self.route and self.in_force and vote.position is None:
-            self._events.add("authority_dropped", identity=self.route.authority.identity)
-            self.route, self._received, self.in_force = None, None, False
+    def _refuse(self, new: Authority, cause: str) -> None:
+        _, current, refused = self.held
+        may_be_stricter = bool(current is None or senseless(new, self._config) or is_stricter(new, current))
+        if may_be_stricter and (refused is None or is_newer(new.identity, refused)):
+            self.held = self.held._replace(refused=new.identity)
+        if self._reported != (new.identity, cause):
+            self._reported = new.identity, cause
+            message = {"identity": new.identity, "source": str(new.source)}
+            self._events.add("authority_refused", **message, cause=cause, may_be_stricter=may_be_stricter)
 
-    def interrupt(self) -> None:
-        """The emergency brake is on."""
-        if self._over_time:
-            self._over_time.forget()
-
-    def step(self, now: float, vote: Vote, speed: float, acceleration: float) -> tuple[Outlook, Cause | None]:
-        route, position = self.route, vote.position
-        self.in_force = route is not None and (self.in_force or position is not None)
-        if self._joined_late is None:
-            self._joined_late = _under_way(vote)
-        if route is None and self._joined_late:
-            return STOP, Cause.AUTHORITY_UNKNOWN
-        if route is None or not self.in_force:
-            return self._unauthorised, None
-        if position and position.low > route.authority.end:
-            return STOP, Cause.TRIP
-        reckoned: tuple[Interval, float] | None
-        if self._over_time:
-            reckoned = self._over_time.reckon(now, route, position, speed, vote.standstill)
-        else:
-            reckoned = position and (position, 2 * position.half_width)
-        if reckoned is None:
-            return STOP, Cause.POSITION_LOST
-        return route.outlook(reckoned[0], acceleration, reckoned[1]), None
-
-
-def _under_way(vote: Vote) -> bool:
-    """A board that starts in mid-journey may have missed an authority. Two such boards would outvote the third."""
-    return any(bounds and not bounds.widened(AT_START).contains(0.0) for bounds in (vote.speed, vote.distance))
+    def _hold(self, held: HeldAuthority) -> None:
+        self.held = held
+        self.route = held.in_force and Route(held.in_force, self._config)
+        self._checksum = held.received and crc32(repr(held.received).encode())
 
 
 def _change(new: Authority, current: Authority | None) -> str:

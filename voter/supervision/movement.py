@@ -14,7 +14,6 @@ class MovementGuard:
 
     def __init__(self, settings: Supervising) -> None:
         self._tolerance = settings.movement_tolerance
-        self._needs_authority = settings.speed_without_authority == 0
         self.reset()
 
     @property
@@ -41,9 +40,7 @@ class MovementGuard:
             return Cause.STANDSTILL
         if way != cab.direction:
             return Cause.ROLL_AWAY
-        if authorised:
-            return Cause.WRONG_DIRECTION if way < 0 else None
-        return Cause.NO_AUTHORITY if self._needs_authority else None
+        return Cause.WRONG_DIRECTION if authorised and way < 0 else None
 
     def _retreats(self, position: Interval | None) -> bool:
         """A vehicle that points down the line leaves its authority by driving forward."""

@@ -20,6 +20,7 @@ class Outlook(NamedTuple):
     limits: Limits
     release_speed: float | None = None
     target_distance: float | None = None
+    target_speed: float | None = None
 
 
 class Route:
@@ -44,29 +45,30 @@ class Route:
         """`uncertainty` is how far the furthest front will be past the end when the nearest one passes it."""
         front = position.high
         limits = ceiling_limits(min(self._speeds.between(position.low - self._length, front)))
-        target = self._end.location
+        target = end = Point(self._end.location, 0.0)
         ahead, in_sight = (bisect_right(self._drops, (place, inf)) for place in (front, front + self._horizon))
-        for drop in self._targets[ahead:in_sight]:
-            if front >= drop.first_felt:
-                own = drop.limits(front, acceleration)
-                target = drop.location if own.indication < limits.indication else target
+        for drop, curves in zip(self._drops[ahead:in_sight], self._targets[ahead:in_sight], strict=True):
+            if front >= curves.first_felt:
+                own = curves.limits(front, acceleration)
+                target = drop if own.indication < limits.indication else target
                 limits = limits.lowest(own)
         release_speed = None
         if front >= min(self._end.first_felt, self._danger_point.first_felt):
             release_speed = self._release_speed(acceleration, uncertainty)
             own = self._stopping(position, acceleration, release_speed)
-            target = self._end.location if own.indication < limits.indication else target
+            target = end if own.indication < limits.indication else target
             limits = limits.lowest(own)
-        return Outlook(limits, release_speed, max(target - front, 0.0))
+        return Outlook(limits, release_speed, max(target.location - front, 0.0), target.speed)
 
     def over_time(self, position: Interval, speed: float) -> TimeCurve:
         """The fastest run from here that brings no emergency brake under a ceiling."""
         start, behind = Point(position.high, speed), position.high - position.low + self._length
         return TimeCurve(start, self._tolerated, self._danger_point.location, self._delays.utmost, self._safe, behind)
 
-    def climb(self, position: Interval) -> float:
-        """The most that the gradient can add to the deceleration, m/s2."""
-        return max(0.0, *self._slopes.between(position.low - self._length, position.high))
+    def slopes(self, position: Interval) -> tuple[float, float]:
+        """The least and the most that the gradient under the train can add to the deceleration, m/s2."""
+        under = self._slopes.between(position.low - self._length, position.high)
+        return min(under), max(under)
 
     def _release_speed(self, acceleration: float, uncertainty: float) -> float | None:
         """The speed from which a trip still stops the train short of the danger point."""

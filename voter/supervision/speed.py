@@ -13,7 +13,7 @@ from models.supervision import Cause, Status
 class SpeedMonitor:
     def __init__(self, brakes: Brakes) -> None:
         self._has_service = brakes.service_interface
-        self._patience_s = max(brakes.service_build_up, brakes.emergency_delay)
+        self._deadline_s = max(brakes.service_build_up, brakes.emergency_delay)
         self._not_slowing_s = 0.0
         self.status = Status.NORMAL
 
@@ -24,7 +24,7 @@ class SpeedMonitor:
         self._not_slowing_s = self._not_slowing_s + dt if serving and not slowing else 0.0
         if self.status is Status.EMERGENCY_BRAKE:
             return Cause.OVERSPEED
-        return Cause.SERVICE_BRAKE_FAILED if self._not_slowing_s > self._patience_s else None
+        return Cause.SERVICE_BRAKE_FAILED if self._not_slowing_s > self._deadline_s else None
 
     def _judge(self, speed: float, standstill: bool, limits: Limits) -> Status:
         if speed > limits.emergency:

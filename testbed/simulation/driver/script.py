@@ -7,6 +7,7 @@ from typing import NamedTuple
 from advisory.advice import Action, Advice
 from advisory.cab import CabAdvice
 from models.brakes import Cab
+from models.supervision import Mode
 from testbed.simulation.driver.lever import HOLD, LeverControl
 from testbed.simulation.scenario.prepared import PreparedScenario
 from testbed.simulation.scenario.steps import Step
@@ -20,6 +21,7 @@ _GIVE_UP_AFTER = 10.0  # s for which the driver tries to move a train that will 
 _LONGEST_WAIT = 30.0  # s for boards that do not get ready, or do not shut down
 _LONGEST_STOP = 180.0  # s for a train whose brakes do not stop it
 _LAST_WAIT = 4.0  # s
+_PRESSING_PERIOD = 1.0  # s
 _ARRIVED = 5.0  # m
 
 
@@ -42,7 +44,7 @@ class Driver:
         self._t = self._moved = self._lever = 0.0
         self._direction = 1
         self._cycle: Cycle | None = None
-        self._advice = Advice()
+        self._advice, self._mode = Advice(), Mode.STANDBY
         self._done = self._part = 0.0
         self.abandoned: list[int] = []  # the steps, from 1, that the train would not carry out
         self.script = self._run()
@@ -58,6 +60,8 @@ class Driver:
         shown.sort(key=lambda each: each.permitted)
         # As with the relays, one board alone neither stops the train nor lets it run.
         supervision = shown[(len(shown) - 1) // 2] if shown else None
+        modes = [each.mode for each in shown]
+        self._mode = max(modes, key=modes.count, default=Mode.STANDBY)
         speed = abs(cycle.vote.speed.value) if cycle.vote.speed else 0.0
         self._control.read_display(supervision.permitted if supervision else None, speed)
         if self._adviser:
@@ -82,6 +86,10 @@ class Driver:
         yield from self._wait(PREPARATION)
         checked = not self._prepared.scenario.sensors.detectors
         yield from self._hold_until(lambda cycle: bool(cycle.vote.speed and (checked or cycle.vote.cold_movement)))
+        if self._signaller.authority is None:
+            for _ in self._cycles(2 * _PRESSING_PERIOD):
+                if self._mode is Mode.STANDBY:
+                    yield self._driving(HOLD)
 
     def _drive(self, step: Step) -> Script:
         vehicle, start = self._vehicle, self._vehicle.position
@@ -92,13 +100,14 @@ class Driver:
         self._direction = direction
         while direction * (stop - vehicle.position) > (0 if vehicle.speed else _ARRIVED) and not self._gives_up():
             self._part = abs(vehicle.position - start) / max(abs(stop - start), 1.0)
-            yield self._controls(self._control.lever(step, stop, direction))
+            yield self._driving(self._control.lever(step, self._on_sight(stop), direction))
         yield from self._wait(0.0)
 
     def _hold_lever(self, step: Step) -> Script:
         self._direction = step.direction or self._direction
         for _ in self._cycles(step.seconds):
-            yield Controls(Cab(step.direction, step.lever, step.acknowledge and self._presses(), step.standby))
+            acknowledge, responsible = step.acknowledge and self._presses(), step.staff_responsible and self._selects()
+            yield Controls(Cab(step.direction, step.lever, acknowledge, step.standby, staff_responsible=responsible))
 
     def _wait(self, seconds: float) -> Script:
         deadline = self._t + _LONGEST_STOP
@@ -117,8 +126,8 @@ class Driver:
             if self._gives_up():
                 return
             if advice.action is Action.NONE or any(start <= self._t < end for start, end in step.ignore):
-                self._lever = self._control.lever(step, self._next_stop(), 1)
-                yield self._controls(adviser.command(self._lever))
+                self._lever = self._control.lever(step, self._on_sight(self._next_stop()), 1)
+                yield self._driving(adviser.command(self._lever))
                 continue
             self._lever = advice.lever
             lever = adviser.command(self._lever)
@@ -155,10 +164,30 @@ class Driver:
     def _controls(self, lever: float) -> Controls:
         return Controls(Cab(self._direction, lever, self._presses()))
 
+    def _driving(self, lever: float) -> Controls:
+        """A driver who wants to move, with no authority or no position for it, takes the responsibility."""
+        vote = self._cycle and self._cycle.vote
+        is_needed = self._signaller.authority is None or not (vote and vote.position)
+        return Controls(Cab(self._direction, lever, self._presses(), staff_responsible=is_needed and self._selects()))
+
+    def _on_sight(self, stop: float) -> float:
+        """In staff responsible it is for the driver to stop at the signal."""
+        authority = self._signaller.authority
+        if self._mode is Mode.STAFF_RESPONSIBLE and authority and self._direction > 0:
+            return min(stop, authority.end - _ARRIVED)
+        return stop
+
+    def _selects(self) -> bool:
+        return self._mode is Mode.STANDBY and self._presses()
+
     def _presses(self) -> bool:
-        """The button is pressed once a second, while the boards hold the train at rest."""
+        """A button is pressed again and again, while the boards hold the train at rest."""
         brakes = self._cycle and self._cycle.brakes
-        return bool(brakes and (brakes.emergency or brakes.service)) and not self._vehicle.speed and self._t % 1 < 0.5
+        return (
+            bool(brakes and (brakes.emergency or brakes.service))
+            and not self._vehicle.speed
+            and self._t / _PRESSING_PERIOD % 1 < 0.5
+        )
 
     def _next_stop(self) -> float:
         stops = self._prepared.track.stops

@@ -56,7 +56,7 @@ def prepare(scenario: Scenario) -> PreparedScenario:
     )
     balises = _balises(line, track)
     grants = (Grant(end=track.stops[-1] + _BEYOND_LAST_STOP),) if scenario.authority is None else scenario.authority
-    config = _told(scenario.config, train, start, balises)
+    config = _told(scenario.config, train, start, balises, signalled=bool(grants))
     if line.surveyed:
         config = _surveyed(config, track, geometry)
     return PreparedScenario(
@@ -128,7 +128,7 @@ def _steps(scenario: Scenario, track: Track, start: float) -> tuple[Step, ...]:
     return tuple(legs[:-1])
 
 
-def _told(config: Config, train: Train, start: float, balises: tuple[Balise, ...]) -> Config:
+def _told(config: Config, train: Train, start: float, balises: tuple[Balise, ...], signalled: bool) -> Config:
     """What the scenario's own configuration states is left as it is, true or not."""
     survey, supervision = config.survey, config.supervision
     survey = evolve(
@@ -138,7 +138,8 @@ def _told(config: Config, train: Train, start: float, balises: tuple[Balise, ...
     )
     if supervision.train_length == Supervising().train_length:
         supervision = evolve(supervision, train_length=train.length)
-    return evolve(config, survey=survey, supervision=supervision)
+    supervision = evolve(supervision, desk=True, authority_source=signalled or supervision.authority_source)
+    return evolve(config, survey=survey, supervision=supervision, brakes=evolve(config.brakes, feedback=True))
 
 
 def _surveyed(config: Config, track: Track, geometry: Geometry) -> Config:

@@ -9,7 +9,7 @@ from testbed.simulation.scenario.keys import FURTHEST, refuse_keys
 
 _KEYS = {
     "drive": {"to", "speed", "power", "braking"},
-    "lever": {"seconds", "lever", "direction", "standby", "acknowledge"},
+    "lever": {"seconds", "lever", "direction", "standby", "acknowledge", "staff_responsible"},
     "wait": {"seconds"},
     "advice": {"ignore", "power", "braking"},
     "park": {"seconds", "tow", "tow_acceleration"},
@@ -31,6 +31,7 @@ class Step:
     ignore: tuple[tuple[float, float], ...] = setting((), "`[from, to]` in s: drive on sight, whatever the advice")
     tow: float = setting(0.0, "Metres by which the dead train is towed; negative for backwards", low=-5000, high=5000)
     tow_acceleration: float = setting(0.3, "m/s2", low=0.005, high=1)
+    staff_responsible: bool = setting(False, "Select staff responsible whenever the train stands in standby")
 
     def __attrs_post_init__(self) -> None:
         unused = [key for key in attrs.fields_dict(Step) if key not in {"do", *_KEYS[self.do]}]

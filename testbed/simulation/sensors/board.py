@@ -4,6 +4,7 @@ from random import Random
 
 import numpy as np
 
+from models.brakes import RELAYS_OPEN
 from models.cold_movement import Coil
 from models.cycle import BoardOutput
 from models.results import CHANNELS
@@ -37,11 +38,11 @@ class BoardSensors:
         self.pendulum = Pendulum() if fitted.detectors else None
         self._radar = radar
         self._counted = name in fitted.counters
-        self._coil, self._relay_closed = Coil.OFF, False
+        self._coil, self._brakes = Coil.OFF, RELAYS_OPEN
 
     def hear(self, output: BoardOutput | None) -> None:
         self._coil = output.coil if output else Coil.OFF
-        self._relay_closed = output is not None and not output.brakes.emergency
+        self._brakes = output.brakes if output else RELAYS_OPEN
 
     def read(self, motion: Motion, shared: Inputs) -> Inputs:
         """This board's samples, joined to those that all boards share."""
@@ -50,6 +51,7 @@ class BoardSensors:
         biaxial = unit is not None and unit.biaxial
         if self.pendulum:
             self.pendulum.step(motion.dt, motion.feel.force[0], self._coil)
+        brakes = self._brakes
         return shared._replace(
             imu=() if biaxial else inertial,
             biaxial=inertial if biaxial else (),
@@ -58,5 +60,6 @@ class BoardSensors:
             radar=self._radar.read(motion) if self._radar else shared.radar,
             own_radar=True if self._radar else None,
             detector=self.pendulum.reading if self.pendulum else None,
-            relay_closed=self._relay_closed,
+            relay_closed=not brakes.emergency,
+            relays={"spring": not brakes.spring, "service": not brakes.service, "traction": not brakes.traction_cut},
         )

@@ -20,6 +20,10 @@ def result(number):
     return ChannelResult(Health.OK, around(float(number), 0.1), distance=around(0.0, 1.0))
 
 
+def results(endpoint, now):
+    return {name: message.result for name, message in endpoint.messages(now).items()}
+
+
 class Pair:
     """Board b speaks to board a, whose frames always get through."""
 
@@ -39,7 +43,7 @@ class Pair:
         self.b.receive(now + 7200, "a", self.own_frame)
         for frame in deliver(self.frame):
             self.a.receive(now, "b", frame)
-        self.heard = self.a.results(now).get("b")
+        self.heard = results(self.a, now).get("b")
         return self.heard and self.heard.speed.value
 
     def events(self, kind):
@@ -119,7 +123,7 @@ def test_frames_recorded_before_a_restart_are_worthless_after_it(pair):
     restarted = Endpoint("a", CONFIG, EventLog(), 7, KEYS["a"])
     for number, frame in enumerate(recorded, 4):  # even at the very clock readings of the first time
         restarted.receive(number * CYCLE, "b", frame)
-        assert restarted.results(number * CYCLE) == {}
+        assert results(restarted, number * CYCLE) == {}
 
 
 def test_a_restarted_peer_is_heard_again_and_its_earlier_boot_is_not(pair):
@@ -138,7 +142,7 @@ def test_a_flood_is_summed_up_and_not_journalled_frame_by_frame(pair):
 def test_boards_whose_vital_settings_differ_refuse_each_other_and_name_the_setting():
     pair = Pair(evolve(CONFIG, vehicle=evolve(CONFIG.vehicle, max_deceleration=2.5)))
     assert pair.cycle() is None
-    assert pair.b.results(7200.2) == {}
+    assert results(pair.b, 7200.2) == {}
     assert pair.events("settings_differ") == [{"peer": "b", "settings": ["vehicle.max_deceleration"]}]
     assert {"peer": "a", "settings": ["vehicle.max_deceleration"]} in [e.details for e in pair.log_b.drain(0)]
 
@@ -157,7 +161,7 @@ def test_a_peer_whose_clock_jumps_is_refused_and_then_heard_again(step):
         to_a, to_b = b.frame_for("a", peer_now, result(number)), a.frame_for("b", now, result(0))
         a.receive(now, "b", to_a)
         b.receive(peer_now, "a", to_b)
-        heard.append(a.results(now).get("b") == result(number))
+        heard.append(results(a, now).get("b") == result(number))
     assert heard[9] and not heard[10] and all(heard[60:])
 
 
@@ -179,7 +183,7 @@ def test_whatever_the_network_does_a_result_holds_the_truth_at_the_moment_of_use
             arrival, sender, receiver, frame = under_way.pop(0)
             ends[receiver].receive(clocks[receiver](arrival), sender, frame)
         other, (speed, distance) = "b" if name == "a" else "a", truth(t)
-        if heard := ends[name].results(clocks[name](t)).get(other):
+        if heard := results(ends[name], clocks[name](t)).get(other):
             used += 1
             assert heard.speed.contains(speed) and heard.distance.contains(distance)
         exact = ChannelResult(Health.OK, around(speed, 1e-3), distance=around(distance, 0.02))

@@ -11,7 +11,7 @@ from hw_adapters.journal.database import journal_path
 from hw_adapters.store import Store
 from models.results import CHANNELS
 from models.version import __version__
-from onboard.board import Board, Start
+from onboard.board import Board
 from testbed.records.journal_reader import read_records
 from testbed.rigs import run
 from testbed.simulation import Scenario, SimulatedWorld
@@ -52,7 +52,7 @@ def test_the_wear_report_finds_each_axles_true_diameter(journey):
 def test_the_learned_diameter_comes_back_after_a_restart(journey):
     folder, config, events = journey
     learned = [event.details["scale"] for event in events if event.kind == "wheel_diameter"][-1]
-    board = Board("a", config, Store("a", folder, wait=True).load(), Start.JOINING, 1, None)
+    board = Board("a", config, Store("a", folder, wait=True).load(), 1, None)
     assert board.channel.calibration.wheel.scale == learned
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from models.brakes import RELEASED, BrakeCommand
+from models.brakes import RELAYS_OPEN, RELEASED, BrakeCommand
 from models.cycle import BoardOutput
 from models.interval import ZERO, Interval, around
 from models.results import CHANNELS, ChannelResult, Health, Reason, State, Vote
@@ -84,14 +84,14 @@ def test_one_survivor_is_not_believed():
     stage = OutputStage()
     stage.step({name: voter(name) for name in CHANNELS})
     silent = {"b": Reason.SILENT, "c": Reason.SILENT}
-    assert stage.step({"a": voter("a", excluded=silent)}) == (Vote(State.SAFE, silent), BrakeCommand())
+    assert stage.step({"a": voter("a", excluded=silent)}) == (Vote(State.SAFE, silent), RELAYS_OPEN)
 
 
-def test_two_voters_that_disagree_brake_although_both_release():
+def test_the_brakes_follow_the_relays_even_when_the_voters_disagree():
     stage = OutputStage()
     stage.step({name: voter(name) for name in CHANNELS})
     voted, relays = stage.step({"a": voter("a", "a", margin=0.01), "c": voter("c", "c", margin=0.01)})
-    assert (voted.state, voted.speed, relays) == (State.SAFE, None, BrakeCommand())
+    assert (voted.state, voted.speed, relays) == (State.SAFE, None, RELEASED)
 
 
 def test_boards_that_start_a_few_cycles_apart_show_no_blame_and_no_safe():

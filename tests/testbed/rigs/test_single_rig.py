@@ -7,6 +7,7 @@ from attrs import evolve
 
 from hw_adapters.journal.database import journal_path
 from hw_adapters.link.protocol import Endpoint
+from models.config.braking import Supervising
 from models.config.self_test import SelfTest
 from models.config.vehicle import Survey
 from models.events import Event
@@ -14,6 +15,7 @@ from models.results import Health, State
 from testbed.records.journal_reader import read_records
 from testbed.rigs import run
 from testbed.rigs.tamper import Condition, Tamper
+from testbed.run_folder.incidents import ProtectionFaults
 from tests.testbed.rigs.tampers import BrokenMemory, Clocks, Cut, Down, Traitor
 from tests.testbed.rigs.world import CONFIG, Line, between, events, misses, states
 
@@ -114,3 +116,32 @@ def test_each_journal_holds_its_board_s_events_and_the_cab_s_notices(tmp_path):
         kinds = [event.kind for cycle in cycles for event in cycle.boards[name].events]
         assert {"power_on_test", "state", "from_the_cab"} <= set(kinds)
         assert [record.kind for record in read_records(journal_path(tmp_path, name))][1:-1] == kinds
+
+
+def test_a_welded_relay_is_named_in_the_summary_and_stays_failed_after_a_restart():
+    def welded(tick):
+        struck = tick.inputs["b"]._replace(relay_closed=True) if tick.t < 8 else tick.inputs["b"]
+        return tick._replace(inputs={**tick.inputs, "b": struck})
+
+    cycles, faults = (
+        list(run(Line(12, edit=welded), CONFIG, tamper=Down(Condition.CRASHED, "b", 8, 9))),
+        ProtectionFaults(),
+    )
+    for cycle in cycles:
+        faults.add(cycle)
+    (named,) = faults.summary()["protection_faults"]
+    assert (named["board"], named["part"], named["start_s"] < 10, named["end_s"]) == (
+        "b",
+        "emergency relay",
+        True,
+        None,
+    )
+    assert cycles[-1].boards["b"].brakes.emergency
+    assert events(cycles, "b", "still_failed")
+    assert ridden_through(cycles)
+
+
+def test_a_log_has_no_desk_even_if_its_configuration_has():
+    config = evolve(CONFIG, supervision=Supervising(desk=True))
+    assert list(run(Line(3), config))[-1].brakes.emergency
+    assert not list(run(Line(3, edit=lambda tick: tick._replace(replayed=True)), config))[-1].brakes.emergency

@@ -8,13 +8,14 @@ from models.events import EventLog
 from models.interval import around
 from models.results import State, Vote
 from models.samples import Inputs
+from models.supervision import Mode
 from voter.protection import Protection
 
 CYCLE = 0.05
 FORWARD = Cab()
 IDLE = BrakeFeedback(0.0, 0.0, True)
 SAFE = Vote(State.SAFE, {})
-LINE = Authority(1, 5000.0, 5100.0, ((0.0, 30.0),), ((0.0, 0.0),))
+LINE = Authority(1, 5000.0, 5100.0, ((0.0, 30.0),), ((0.0, 0.0),), source="balise")  # which needs no repeats
 
 
 def configured(brakes=None, **supervision):
@@ -36,9 +37,11 @@ def voted(speed=0.0, position=0.0, acceleration=0.0, *, speed_doubt=0.0, positio
 class Bench:
     def __init__(self, config=None, authority=LINE, cab=FORWARD, position=0.0):
         self._log = EventLog()
-        self.protection = Protection(config or Config(), self._log)
+        self.protection = Protection(config or Config(), self._log, first_start=True)
         self.now, self.events = 0.0, []
         self.step(voted(position=position), cab=cab, authority=authority)
+        if cab and self.shown.mode is Mode.STANDBY:
+            self.take_responsibility(voted(position=position))
 
     def step(self, vote, seconds=CYCLE, *, cab=FORWARD, brake=IDLE, authority=None):
         inputs = Inputs(cab=cab, brake=brake, authorities=(authority,) if authority else ())
@@ -55,6 +58,10 @@ class Bench:
     def acknowledge(self, vote, **keywords):
         self.step(vote, **keywords)
         return self.step(vote, cab=Cab(acknowledge=True), **keywords)
+
+    def take_responsibility(self, vote, **keywords):
+        self.step(vote, **keywords)
+        return self.step(vote, cab=Cab(staff_responsible=True), **keywords)
 
     def told(self, kind):
         return [event.details for event in self.events if event.kind == kind]

@@ -9,9 +9,11 @@ from models.authority import Authority
 from models.brakes import RELEASED
 from models.config.braking import Brakes
 from models.config.setting import SettingError
-from models.supervision import Status
+from models.events import EventLog
+from models.supervision import Cause, Status
 from models.units import KMH
 from tests.voter.supervision.bench import LINE, SAFE, Bench, configured, voted
+from voter.protection import Protection
 
 NEXT = LINE._replace(identity=2, end=9000.0, danger_point=9100.0)
 
@@ -34,16 +36,78 @@ NEXT = LINE._replace(identity=2, end=9000.0, danger_point=9100.0)
         ({"limits": ((50.0, 20.0), (50.0, 30.0))}, "rising location"),
         ({"gradients": ((0.0, 12.0),)}, "gradient at 0 m is 12"),
         ({"gradients": ((0.0, 0.0), (700.0, -0.04))}, "cannot stop the train on the gradient at 700 m"),
-        ({"gradients": ((6000.0, 0.0),)}, "begin only at 6000 m"),
-        ({"identity": 0}, "older than authority 1"),
+        ({"identity": nan}, "identity"),
     ],
 )
-def test_a_senseless_authority_is_refused_once_with_the_cause_and_the_earlier_one_stays(change, cause):
+def test_a_senseless_authority_is_refused_once_with_the_cause_and_stops_the_train(change, cause):
     bench = Bench(configured({"safety_factor": 0.35}))
     bench.step(voted(10.0, 1000.0), 1, authority=NEXT._replace(**change))
     [refusal] = bench.told("authority_refused")
     assert cause in refusal["cause"]
+    assert (bench.command.emergency, bench.shown.cause) == (True, Cause.AUTHORITY_LOST)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"gradients": ((6000.0, 0.0),)}, "begin only at 6000 m"),
+        ({"identity": 0}, "not newer than authority 1"),
+        ({"identity": 1}, "not newer than authority 1"),
+        ({"identity": 65535}, "not newer than authority 1"),
+    ],
+)
+def test_a_refused_extension_leaves_the_earlier_authority_in_force(change, cause):
+    bench = Bench()
+    assert bench.step(voted(10.0, 1000.0), 1, authority=NEXT._replace(**change)) == RELEASED
+    assert cause in bench.told("authority_refused")[0]["cause"]
     assert bench.shown.target_distance == 4000
+
+
+@pytest.mark.parametrize("identity", [0, 1])
+@pytest.mark.parametrize(
+    "stricter",
+    [
+        {"end": 4000.0},
+        {"danger_point": 5050.0},
+        {"release_speed": 1.0},
+        {"limits": ((0.0, 40.0), (3000.0, 20.0))},
+        {"gradients": ((0.0, 0.01), (3000.0, -0.01))},
+    ],
+)
+def test_a_stricter_message_that_is_out_of_order_stops_the_train_until_a_newer_one(identity, stricter):
+    bench = Bench()
+    assert bench.step(voted(10.0, 1000.0), authority=LINE._replace(identity=identity, **stricter)).emergency
+    assert bench.acknowledge(voted(0.0, 1100.0), authority=LINE).emergency
+    assert bench.step(voted(0.0, 1100.0), authority=NEXT) == RELEASED
+
+
+def test_an_authority_older_than_a_refused_one_waits_until_the_source_has_long_sent_nothing_else():
+    bench = Bench()
+    bench.step(voted(0.0), authority=NEXT._replace(identity=3, limits=()))
+    bench.acknowledge(voted(0.0))
+    assert bench.step(voted(0.0), 2.9, authority=NEXT).emergency
+    assert bench.step(voted(0.0), 0.2, authority=NEXT) == RELEASED
+
+
+def test_an_identity_may_wrap():
+    bench = Bench(authority=LINE._replace(identity=65535))
+    assert bench.step(voted(10.0, 1000.0), authority=NEXT._replace(identity=0)) == RELEASED
+    assert bench.shown.target_distance == 8000
+
+
+def test_an_authority_by_radio_must_be_repeated():
+    radio = LINE._replace(source="radio")
+    bench = Bench(configured(authority_timeout=10.0), radio)
+    assert bench.step(voted(10.0), 9.9) == bench.step(voted(10.0), authority=radio) == RELEASED
+    assert bench.step(voted(10.0), 9.9) == RELEASED
+    assert bench.step(voted(10.0), 0.2).emergency
+    assert (bench.shown.cause, bench.told("input_silent")) == (Cause.AUTHORITY_LOST, [{"input": "authority source"}])
+
+
+def test_a_stored_authority_that_a_new_configuration_cannot_obey_is_dropped():
+    steep = Bench(authority=LINE._replace(gradients=((0.0, -0.04),))).protection.restrictions
+    assert Protection(configured(), EventLog(), stored=steep).restrictions == steep
+    assert not Protection(configured({"safety_factor": 0.35}), EventLog(), stored=steep).restrictions.authority.in_force
 
 
 def test_a_first_authority_must_describe_the_line_under_the_front():

@@ -6,12 +6,14 @@ import pytest
 
 from models.brakes import RELEASED, BrakeCommand, BrakeFeedback, Cab
 from models.config import Config
+from models.config.devices import CanBus, Devices
+from models.decision import Part
 from models.events import EventLog
-from models.interval import around
 from models.results import State, Vote
 from models.samples import Inputs
-from models.supervision import Cause
+from models.supervision import Cause, Mode
 from tests.voter.supervision.bench import CYCLE, LINE, SAFE, Bench, configured, voted
+from voter.fitted import fitted_inputs
 from voter.protection import Protection
 
 FULL = BrakeFeedback(1.0, 1.0, True)
@@ -86,7 +88,7 @@ def test_a_glitch_switches_nothing_but_a_flickering_fault_does():
 
 def test_with_no_level_left_the_spring_applies_at_any_speed_and_for_good():
     bench = Bench()
-    assert bench.step(COASTING, 3.0, brake=DEAD) == BrakeCommand(level=2)
+    assert bench.step(COASTING, 3.05, brake=DEAD) == BrakeCommand(level=2)
     assert bench.shown.cause == Cause.NO_LEVEL_LEFT
     assert bench.step(COASTING, 5, brake=DEAD).level == 2
     assert bench.acknowledge(voted(0.0)) == BrakeCommand(level=2)
@@ -130,28 +132,29 @@ def test_no_trusted_speed_applies_both_brakes_until_standstill():
     assert bench.step(voted(0.0), brake=FULL) == RELEASED
 
 
-def test_a_voter_that_alone_lost_the_speed_rejoins_the_others():
-    bench = Bench()
-    assert bench.step(SAFE, 5).emergency
-    assert bench.step(COASTING) == RELEASED
+@pytest.mark.parametrize("fitted", [Part.DESK, Part.AUTHORITY])
+def test_what_is_fitted_and_was_never_heard_keeps_the_brakes_on(fitted):
+    protection = Protection(Config(), EventLog(), fitted=[fitted], first_start=True)
+    inputs = Inputs(authorities=(LINE,)) if fitted is Part.DESK else Inputs(cab=Cab())
+    assert protection.step(0.0, Vote(State.STARTING, {}), inputs) == (BrakeCommand(), None)
+    command, shown = protection.step(CYCLE, voted(0.0), inputs)
+    assert (command, shown.mode, shown.cause) == (BrakeCommand(), Mode.STANDBY, Cause.STANDBY)
 
 
-def test_a_board_that_joins_a_running_train_latches_nothing_while_it_waits_for_the_authority():
-    protection = Protection(Config(), EventLog())
-    assert protection.step(0.0, Vote(State.STARTING, {}), Inputs(cab=Cab())) == (BrakeCommand(), None)
-    assert protection.step(CYCLE, COASTING, Inputs(cab=Cab()))[0].emergency
-    assert protection.step(2 * CYCLE, COASTING, Inputs(cab=Cab(), authorities=(LINE,)))[0] == RELEASED
+def test_the_configuration_says_what_is_fitted():
+    bus = CanBus(dbc="any.dbc", inputs={"direction": "Desk.Direction", "brake_demand": "Brake.Demand"})
+    assert fitted_inputs(Config()) == set()
+    assert fitted_inputs(Config(devices=Devices(can={"bus": bus}))) == {Part.DESK, Part.BRAKE_FEEDBACK}
+    assert len(fitted_inputs(configured({"feedback": True}, desk=True, authority_source=True))) == 3
 
 
-def test_a_restarted_board_does_not_take_a_forgotten_authority_for_none():
-    protection, resting = Protection(Config(), EventLog()), voted(0.0)._replace(distance=around(900.0, 5.0))
-    assert protection.step(0.0, resting, Inputs(cab=Cab()))[1].cause == Cause.AUTHORITY_UNKNOWN
-    assert protection.step(CYCLE, resting, Inputs(cab=Cab(acknowledge=True)))[0].emergency
-    assert protection.step(2 * CYCLE, resting, Inputs(cab=Cab(standby=True)))[0] == RELEASED
+def test_a_board_remembers_an_input_that_it_has_heard():
+    restarted = Protection(Config(), EventLog(), stored=Bench().protection.restrictions)
+    assert restarted.step(0.0, voted(0.0), Inputs())[0].emergency
 
 
 def test_a_log_without_cab_or_authority_is_not_supervised():
-    protection = Protection(Config(), EventLog())
+    protection = Protection(Config(), EventLog(), first_start=True)
     assert protection.step(0.0, voted(-50.0, None), Inputs()) == (RELEASED, None)
     assert protection.step(CYCLE, SAFE, Inputs()) == (BrakeCommand(), None)
 

@@ -38,8 +38,19 @@ def test_reversing_is_free_without_an_authority():
 
 def test_moving_without_an_authority_can_be_forbidden():
     bench = Bench(configured(speed_without_authority=0.0), authority=None)
-    assert bench.step(voted(0.5), 4.1).emergency
-    assert bench.shown.cause == Cause.NO_AUTHORITY
+    assert (bench.command.emergency, bench.shown.cause) == (True, Cause.STANDBY)
+    assert bench.told("staff_responsible") == [{"accepted": False, "mode": "standby", "standstill": True}]
+
+
+def test_only_a_fresh_press_of_its_own_button_at_standstill_gives_staff_responsible():
+    bench = Bench(authority=None, cab=None)
+    assert bench.step(voted(0.0), 1, cab=Cab(staff_responsible=True)).emergency  # stuck since power-on
+    bench.step(voted(0.0), cab=None)
+    assert bench.step(voted(0.0), cab=Cab(staff_responsible=True)).emergency
+    assert bench.acknowledge(voted(0.0)).emergency
+    assert bench.take_responsibility(voted(1.0)).emergency
+    assert bench.take_responsibility(voted(0.0)) == RELEASED
+    assert bench.step(voted(0.0), cab=Cab(standby=True)).emergency
 
 
 def test_the_furthest_that_the_train_may_have_rolled_counts():

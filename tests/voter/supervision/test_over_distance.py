@@ -8,6 +8,7 @@ from pytest import approx
 from models.brakes import RELEASED, Cab
 from models.braking.limits import ceiling_limits
 from models.braking.steps import Steps
+from models.interval import around
 from models.supervision import Cause, Status
 from models.units import KMH
 from tests.voter.supervision.bench import LINE, Bench, configured, voted
@@ -48,9 +49,10 @@ def test_the_service_brake_is_released_at_the_limit_and_the_emergency_brake_at_s
 
 def test_a_service_brake_that_does_not_slow_the_train_brings_the_emergency_brake():
     bench = Bench()
-    assert not bench.step(voted(31.7, acceleration=-0.1), 10).emergency
-    assert not bench.step(voted(31.7), 4.9).emergency
-    assert bench.step(voted(31.7), 0.2).emergency
+    sliding = voted(31.7)._replace(slip=True)  # or the levels would be switched first
+    assert not bench.step(sliding._replace(acceleration=around(-0.1, 0.0)), 10).emergency
+    assert not bench.step(sliding, 4.9).emergency
+    assert bench.step(sliding, 0.2).emergency
     assert bench.shown.cause == Cause.SERVICE_BRAKE_FAILED
 
 
@@ -170,22 +172,29 @@ def test_a_trip_is_judged_on_the_nearest_front_and_needs_standstill_acknowledgem
     assert bench.step(voted(2.0, 5009.0, position_doubt=10)) == RELEASED
     assert bench.step(voted(2.0, 5011.0, position_doubt=10)).emergency
     assert (bench.shown.status, bench.shown.cause) == (Status.TRIP, Cause.TRIP)
-    assert bench.acknowledge(voted(0.0, 5020.0)).emergency
     onwards = LINE._replace(identity=2, end=9000.0, danger_point=9000.0)
     assert bench.step(voted(0.0, 5020.0), authority=onwards).emergency
     assert bench.acknowledge(voted(1.0, 5020.0)).emergency
-    assert bench.acknowledge(voted(0.0, 5020.0)) == RELEASED
+    bench.acknowledge(voted(0.0, 5020.0))
+    assert bench.step(voted(0.0, 5020.0)) == RELEASED
 
 
-def test_a_lost_position_stops_the_train_until_the_driver_gives_the_authority_up():
-    bench = Bench()
+def test_after_a_trip_the_driver_may_take_the_responsibility_once_it_is_acknowledged():
+    bench, beyond = Bench(), voted(0.0, 5020.0)
+    assert bench.take_responsibility(beyond).emergency
+    assert bench.acknowledge(beyond).emergency
+    assert bench.take_responsibility(beyond) == RELEASED
+    assert bench.step(voted(5.0, 5030.0), 1, authority=LINE) == RELEASED
+    assert (bench.shown.permitted, len(bench.told("authority_dropped"))) == (approx(40 * KMH), 1)
+
+
+def test_a_lost_position_stops_the_train_until_the_driver_takes_the_responsibility():
+    bench = Bench(authority=SLOW_SECTION)
     assert bench.step(voted(20.0, None)).emergency
     assert bench.shown.cause == Cause.POSITION_LOST
     assert bench.acknowledge(voted(0.0, None)).emergency
-    bench.step(voted(0.0, None), 1, cab=Cab(standby=True), authority=LINE)
-    assert len(bench.told("authority_dropped")) == 1
-    assert bench.acknowledge(voted(0.0, None)) == RELEASED
-    assert bench.shown.permitted == approx(40 * KMH)
+    assert bench.take_responsibility(voted(0.0, None)) == RELEASED
+    assert bench.shown.permitted == 10  # the train may be anywhere under the authority
     assert bench.shows(5.0, 100.0).permitted == 30
 
 

@@ -12,7 +12,7 @@ from models.supervision import Cause
 from tests.voter.supervision.bench import LINE, Bench, configured, voted
 from voter.supervision.route import Route
 
-EXAMPLE = Authority(1, 2000.0, 2000.0, ((0.0, 20.0), (600.0, 30.0), (1500.0, 10.0)), ((0.0, 0.0),))
+EXAMPLE = Authority(1, 2000.0, 2000.0, ((0.0, 20.0), (600.0, 30.0), (1500.0, 10.0)), ((0.0, 0.0),), source="balise")
 LEVEL = Deceleration(Steps([(0.0, 0.8)]), Steps([(0.0, 0.0)]))
 NEVER = 86_400.0
 
@@ -83,8 +83,8 @@ def test_without_a_position_the_train_runs_on_until_its_curve_ends():
     bench = Bench(configured(over="time"), EXAMPLE)
     assert bench.step(voted(5.0, None), 60) == RELEASED
     bench.step(voted(5.0, None), 90)
-    assert bench.acknowledge(voted(0.0, None)).emergency
     assert bench.shown.cause == Cause.POSITION_LOST
+    assert bench.acknowledge(voted(0.0, None)).emergency
 
 
 def test_a_new_authority_cannot_be_reckoned_without_a_position():

@@ -1,0 +1,189 @@
+"""The table of modes in full, and three boards under a seeded state machine, since their states are too many."""
+
+from itertools import product
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
+
+from models.brakes import RELEASED, BrakeCommand
+from models.decision import Part, ProtectionState
+from models.interval import around
+from models.supervision import Cause, Mode
+from tests.docs.pages import ROOT
+from tests.voter.supervision.test_three_boards import REPORTS, SUBSETS
+from tests.voter.supervision.trio import CONFIG, Trio
+from voter.modes import TRANSITIONS, Facts, transition
+
+TIMEOUT_S = CONFIG.supervision.authority_timeout
+INPUTS = ("authorities", "cab", "brake")
+
+
+def test_no_facts_give_a_permission_without_its_ground():
+    for mode, *flags, peers in product(Mode, *[(False, True)] * 6, (None, *Mode)):
+        facts = Facts(*flags, peers)
+        if facts.authorised and facts.passed_end:
+            continue
+        after = row.target if (row := transition(mode, facts)) else mode
+        if after is Mode.FULL_SUPERVISION:
+            assert facts.authorised
+        if after is Mode.STAFF_RESPONSIBLE and mode is not after:
+            assert mode is Mode.STANDBY
+            assert facts.took_responsibility or peers is after
+        if mode is Mode.TRIP and after is not mode:
+            assert after is Mode.STANDBY
+            assert facts.acknowledged or peers not in (None, Mode.TRIP)
+        if facts.passed_end and mode in (Mode.FULL_SUPERVISION, Mode.STAFF_RESPONSIBLE):
+            assert after is Mode.TRIP
+
+
+def test_the_manual_prints_the_table_of_modes():
+    rows = "".join(f"| `{row.source}` | `{row.target}` | {row.condition} |\n" for row in TRANSITIONS)
+    assert rows in (ROOT / "docs" / "supervision.md").read_text(encoding="utf-8")
+
+
+def any_lie(seed):
+    """Of a board that is wrong in any way: always the same, or another in each cycle."""
+    outer = Random(seed)
+    flickers, fixed = outer.random() < 0.3, outer.random()
+
+    def lie(decision):
+        rng = outer if flickers else Random(fixed)
+        state = ProtectionState(
+            mode=rng.choice(list(Mode)),
+            latched=tuple(rng.sample(list(Cause), rng.randint(0, 2))),
+            authority=rng.choice((None, 1, decision.state.authority)),
+            desk=rng.choice((None, 1, -1)),
+            silent=tuple(rng.sample(list(Part), rng.randint(0, 1))),
+            failed=tuple(rng.sample(list(Part), rng.randint(0, 1))),
+        )
+        brakes = rng.choice((RELEASED, RELEASED, BrakeCommand(), decision.brakes))._replace(level=rng.randint(0, 3))
+        speed = rng.choice((decision.speed, decision.speed, None, around(rng.uniform(0, 30), 0.1)))
+        return decision._replace(state=rng.choice((state, decision.state)), brakes=brakes, speed=speed)
+
+    return lie
+
+
+class Journey(RuleBasedStateMachine):
+    """At most one board lies. Any may restart or go deaf, and the shared inputs may fail, all at once."""
+
+    @initialize(identity=st.sampled_from([1, 65534]), end=st.sampled_from([150.0, 600.0]))
+    def start(self, identity, end):
+        self.trio = Trio(end, identity)
+        self.trio.after_cycle = self.check
+        self.sent = [self.trio.authority]
+        self.liar = self.lost_a_store = None
+        self.responsible = False  # the driver may have taken the responsibility, and not been relieved of it
+        self.unprotected = False  # and has since been free to run too close to the danger point
+        self.must_stop = self.needs_driver = False
+        self.heard_at = dict.fromkeys("abc", self.trio.now)
+
+    @rule(lever=st.sampled_from([1.0, 1.0, 0.3, 0.0, -1.0]), seconds=st.sampled_from([0.25, 1, 3, 10, 25]))
+    def drive(self, lever, seconds):
+        self.trio.drive(lever, seconds)
+
+    @rule(acknowledge=st.booleans(), responsible=st.sampled_from([False, False, True]))
+    def press(self, acknowledge, responsible):
+        for button in ["acknowledge"] * acknowledge + ["staff_responsible"] * responsible:
+            self.trio.press(button)
+
+    @rule(standby=st.sampled_from([False, False, True]))
+    def close_or_open_the_desk(self, standby):
+        self.trio.cab = self.trio.cab._replace(standby=standby)
+
+    @rule(names=st.sampled_from(SUBSETS), seconds=st.sampled_from([0.25, 1, 8]), lose_store=st.booleans())
+    def restart(self, names, seconds, lose_store):
+        lose_store = lose_store and not self.liar and "c" not in names
+        self.lost_a_store = self.lost_a_store or lose_store
+        self.trio.restart(names, seconds, lose_store)
+        self.trio.run(0.25)
+
+    @rule(names=st.sampled_from(["", *SUBSETS]), field=st.sampled_from(INPUTS))
+    def go_deaf(self, names, field):
+        for name, board in self.trio.boards.items():
+            board.deaf_to = board.deaf_to - {field} | ({field} if name in names else set())
+
+    @precondition(lambda self: not (self.liar or self.lost_a_store))
+    @rule(name=st.sampled_from("abc"), seed=st.integers(0, 999))
+    def lie(self, name, seed):
+        self.liar, self.trio.boards[name].lie = name, any_lie(seed)
+
+    @precondition(lambda self: not self.trio.speed)
+    @rule(dead_levels=st.integers(0, 2), reports=st.sampled_from(sorted(REPORTS)))
+    def fail_the_brake(self, dead_levels, reports):
+        self.trio.dead_levels, self.trio.reports = dead_levels, REPORTS[reports]
+
+    @rule(room=st.sampled_from([0.0, 100.0, 1000.0]), overlap=st.sampled_from([0.0, 50.0]), garbled=st.booleans())
+    def change_the_authority(self, room, overlap, garbled):
+        """In good time: the train can still stop after a silence has been noticed."""
+        trio, seconds = self.trio, TIMEOUT_S + 1
+        gain = CONFIG.vehicle.max_acceleration * seconds
+        needed = (trio.speed + gain) * (seconds + CONFIG.brakes.emergency_delay) + (trio.speed + gain) ** 2 / 1.4
+        end = trio.position + needed + room
+        gradients = () if garbled else self.sent[0].gradients
+        trio.send(end=end, danger_point=end + overlap, gradients=gradients)
+        self.sent.append(trio.authority)
+        self.unprotected = self.responsible
+        trio.run(0.25)
+
+    @rule(back=st.integers(1, 4), identity=st.sampled_from([None, None, 65535, 30000]))
+    def deliver_a_stray_message(self, back, identity):
+        """An old one, or the present one under a wrong identity."""
+        old = self.sent[-min(back, len(self.sent))]
+        self.trio.in_transit.append(old if identity is None else self.trio.authority._replace(identity=identity))
+        self.trio.run(0.25)
+
+    def check(self):
+        trio = self.trio
+        sound = [board for name, board in trio.boards.items() if name != self.liar]
+        at_rest = trio.speed == 0
+        for name, board in trio.boards.items():
+            if trio.in_transit and "authorities" not in board.deaf_to:
+                self.heard_at[name] = trio.now
+        if trio.cab.staff_responsible and trio.speed < 0.5:
+            self.responsible = self.unprotected = True
+        elif not any(board.mode is Mode.STAFF_RESPONSIBLE for board in sound):
+            self.responsible = False
+        # No release without its rule.
+        self.must_stop = not at_rest and (self.must_stop or sum(board.brakes.emergency for board in sound) >= 2)
+        pressed = at_rest and (trio.cab.acknowledge or trio.cab.staff_responsible)
+        self.needs_driver = not pressed and (self.needs_driver or sum(b.mode is Mode.TRIP for b in sound) >= 2)
+        assert trio.relays.emergency or not (self.must_stop or self.needs_driver)
+        # No movement without a permission.
+        recent = sum(trio.now - moment <= TIMEOUT_S + 0.5 for moment in self.heard_at.values())
+        authorised = trio.is_located and recent >= (1 if self.liar else 2)
+        assert trio.relays.emergency or self.responsible or authorised
+        # No passing of the danger point.
+        assert self.unprotected or trio.position <= trio.authority.danger_point
+
+
+@pytest.mark.parametrize("examples", [40, pytest.param(1000, marks=pytest.mark.long)])
+def test_no_sequence_of_faults_and_actions_breaks_an_invariant(examples):
+    run_state_machine_as_test(Journey, settings=settings(max_examples=examples, stateful_step_count=40))
+
+
+@settings(max_examples=60)
+@given(
+    name=st.sampled_from("abc"),
+    faults=st.lists(
+        st.tuples(st.sampled_from(["lie", "restart", "amnesia", *INPUTS, "mended"]), st.integers(1, 20)),
+        min_size=1,
+        max_size=6,
+    ),
+    seed=st.integers(0, 999),
+    source=st.sampled_from(["radio", "balise"]),
+)
+def test_a_careful_driver_with_one_faulty_board_is_never_braked(name, faults, seed, source):
+    trio = Trio(600.0, source=source)
+    board = trio.boards[name]
+    for number, (fault, seconds) in enumerate(faults):
+        if fault in ("restart", "amnesia"):
+            trio.restart(name, lose_store=fault == "amnesia")
+        board.lie, board.deaf_to = any_lie(seed + number) if fault == "lie" else None, {fault} & set(INPUTS)
+        trio.send(end=trio.position + 600, danger_point=trio.position + 650)
+        for _ in range(4 * seconds):
+            trio.drive(0.5 if trio.speed < 10 else 0.0, 0.25)
+            assert not (trio.relays.emergency or trio.relays.service or trio.relays.traction_cut or trio.relays.spring)
+    assert trio.speed > 0
