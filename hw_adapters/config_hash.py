@@ -19,13 +19,18 @@ def effective_settings(config: Config) -> dict[str, Any]:
 
 
 def configuration_hash(config: Config) -> str:
-    """Of the keys that differ from their defaults, so that a release which adds a key changes no hash."""
+    """Of all that a board ran with, for its records."""
+    return digest(effective_settings(config))
+
+
+def checksum_of(config: Config) -> str:
+    """Of the keys that differ from their defaults, so that a release which adds a key changes no checksum."""
     return digest(_settings(config, _changed_keys))
 
 
 def matches(config: Config, checksum: str) -> bool:
     """Whether this is the configuration that was commissioned with the checksum, on this release or an earlier one."""
-    return checksum in (configuration_hash(config), _hash_of_release_0_1(config))
+    return checksum in (checksum_of(config), _hash_of_release_0_1(config))
 
 
 def _hash_of_release_0_1(config: Config) -> str:

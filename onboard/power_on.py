@@ -1,6 +1,6 @@
 """The test at power-on: the configuration's checksum, and known answers of filter, voter and protection."""
 
-from hw_adapters.config_hash import configuration_hash, matches
+from hw_adapters.config_hash import checksum_of, matches
 from models.config import Config
 from models.events import EventLog
 from onboard.known_answers import wrong_answers
@@ -10,7 +10,7 @@ CHECKSUM = "checksum"
 
 def power_on_test(name: str, config: Config, events: EventLog) -> list[str]:
     """What has failed."""
-    expected, found = config.self_test.checksum.strip().lower(), configuration_hash(config)
+    expected, found = config.self_test.checksum.strip().lower(), checksum_of(config)
     failures = [CHECKSUM] if expected and not matches(config, expected) else []
     failures += wrong_answers(config.for_channel(name).imu)
     result = "failed" if failures else "passed"

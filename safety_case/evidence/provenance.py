@@ -7,8 +7,7 @@ from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 
-from hw_adapters.checked_file import digest
-from hw_adapters.config_hash import effective_settings
+from hw_adapters.config_hash import configuration_hash
 from models.config import Config
 from models.errors import InputError
 from models.version import __version__
@@ -41,7 +40,7 @@ def provenance(checkout: Path | None, quick: bool) -> Provenance:
         commit=commit,
         uncommitted_changes=changed,
         source_hash=source_hash(),
-        configuration_hash=digest(effective_settings(Config())),
+        configuration_hash=configuration_hash(Config()),
         versions=versions,
         vital_lines=vital_size(),
     )

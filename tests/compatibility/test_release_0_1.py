@@ -18,7 +18,7 @@ from pathlib import Path
 import pytest
 from attrs import evolve, fields, has
 
-from hw_adapters.config_hash import configuration_hash, matches
+from hw_adapters.config_hash import checksum_of, matches
 from hw_adapters.files.toml import load_config
 from hw_adapters.link.keys import load_keys
 from hw_adapters.store import Store
@@ -184,15 +184,15 @@ def changes(table, path=""):
 
 def test_any_changed_setting_fails_the_checksum_be_it_of_that_release_or_of_this():
     config = load_config(FOLDER / "commissioned.toml")
-    checksums = config.self_test.checksum, configuration_hash(config)
+    checksums = config.self_test.checksum, checksum_of(config)
     changed = list(changes(config))
     assert len(changed) >= 80
     assert all(matches(config, checksum) for checksum in checksums)
     assert [key for key, other in changed if any(matches(other, checksum) for checksum in checksums)] == []
 
 
-def test_the_hash_of_a_configuration_outlives_new_keys():
+def test_a_checksum_outlives_new_keys():
     """Keys at their defaults are not in it, so no later release may need to change this value."""
-    assert configuration_hash(load_config(FOLDER / "commissioned.toml")) == (
+    assert checksum_of(load_config(FOLDER / "commissioned.toml")) == (
         "80bf778c091e4c2eeffb7d4ce51f7e9c236b9ee620fb2e6b943b5b0b948fe297"
     )

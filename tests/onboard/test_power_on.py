@@ -2,7 +2,7 @@ import pytest
 from attrs import evolve
 
 from channels.inertial import kalman
-from hw_adapters.config_hash import configuration_hash
+from hw_adapters.config_hash import checksum_of
 from models.biaxial import BiaxialUnit
 from models.config import ChannelTables, Config
 from models.config.self_test import SelfTest
@@ -30,7 +30,7 @@ def test_a_sound_board_passes_with_any_kind_of_sensor(name):
 
 
 def test_a_configuration_that_differs_from_the_commissioned_one_fails():
-    commissioned = evolve(DIVERSE, self_test=SelfTest(checksum=configuration_hash(DIVERSE).upper()))
+    commissioned = evolve(DIVERSE, self_test=SelfTest(checksum=checksum_of(DIVERSE).upper()))
     assert failures(config=commissioned) == []
     assert failures(config=evolve(commissioned, wheel=Wheel(diameter=0.921))) == ["checksum"]
 
