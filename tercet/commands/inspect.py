@@ -31,7 +31,7 @@ def command(
     found = inspection.description()
     say(f"{log}: {found['rows']:,} rows over {found['duration_s']:.3f} s, from t = {found['start_s']:.3f}\n")
     say(_table(found["columns"]))
-    say("\nValues are in SI units. The gap is each column's longest.")
+    say("\nValues are in SI units. The gap is the longest between two of a column's samples.")
     if found["ignored"]:
         more = len(found["ignored"]) - _MOST_LISTED
         say(f"Ignored columns: {', '.join(found['ignored'][:_MOST_LISTED])}{f' and {more} more' if more > 0 else ''}")

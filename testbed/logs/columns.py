@@ -1,6 +1,6 @@
 """The columns that a log may have, and which channel each one feeds."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from typing import NamedTuple
 
@@ -38,6 +38,9 @@ class Feed(NamedTuple):
     sensor: str
     columns: tuple[str, ...]
     channels: str
+
+
+Feeds = Mapping[str, tuple[str, ...]]  # one channel's columns, by sensor
 
 
 class MissingColumnError(LookupError):

@@ -47,7 +47,8 @@ class Inspection:
 
     def _describe(self, column: str, series: Series) -> dict[str, object]:
         feeds = (feed.channels for feed in self.statistics.log.feeds if column in feed.columns)
-        values = {"least": series.low, "mean": series.total / max(series.count, 1), "greatest": series.high}
+        values = {"first_s": self.statistics.start + series.first, "last_s": self.statistics.start + series.last}
+        values |= {"least": series.low, "mean": series.total / max(series.count, 1), "greatest": series.high}
         return {
             "channels": "".join(sorted("".join(feeds))),
             "samples": series.count,
@@ -59,18 +60,26 @@ class Inspection:
 
     def _gaps(self, log: Log) -> Iterator[str]:
         """Of the whole log, and of the sensors that a channel cannot do without."""
-        statistics = self.statistics
-        if _has_hole(statistics.rows, 0.0):
-            yield f"{log.name}: has no row {self._during(statistics.rows)}"
-        vital = [feed.columns for feed in log.feeds if feed.sensor in ("imu", "biaxial", "wheel", "pulses")]
-        for columns in vital:
-            worst = max(columns, key=lambda column: statistics.series[column].gap)
-            if _has_hole(statistics.series[worst], statistics.rows.gap):
-                yield f"{log.home(worst)}, column {worst}: has no sample {self._during(statistics.series[worst])}"
+        statistics, rows = self.statistics, self.statistics.rows
+        if _is_hole(rows, rows.gap):
+            yield f"{log.name}: has no row {self._during(rows.gap, rows.gap_start)}"
+        for feed in log.feeds:
+            if feed.sensor in ("imu", "biaxial", "wheel", "pulses"):
+                holes: dict[str, tuple[float, float, str]] = {}  # the worst of the sensor's columns, by kind
+                for column in feed.columns:
+                    series = statistics.series[column]
+                    found = {"start": (series.first, 0.0), "end": (statistics.duration - series.last, series.last)}
+                    found["within"] = (series.gap, series.gap_start) if series.gap - rows.gap > 0.5 else (0.0, 0.0)
+                    for kind, (length, start) in found.items():
+                        if _is_hole(series, length) and length > holes.get(kind, (0.0,))[0]:
+                            holes[kind] = length, start, column
+                for kind, (length, start, column) in holes.items():
+                    ending = {"start": ", when the log begins", "end": ", until the log ends"}.get(kind, "")
+                    yield f"{log.home(column)}, column {column}: has no sample {self._during(length, start)}{ending}"
 
-    def _during(self, series: Series) -> str:
-        return f"for {round(series.gap, 3):g} s after t = {self.statistics.start + series.gap_start:.3f}"
+    def _during(self, length: float, start: float) -> str:
+        return f"for {round(length, 3):g} s after t = {self.statistics.start + start:.3f}"
 
 
-def _has_hole(series: Series, explained: float) -> bool:
-    return series.interval is not None and series.gap - explained > max(1.0, 5 * series.interval)
+def _is_hole(series: Series, length: float) -> bool:
+    return series.interval is not None and length > max(1.0, 5 * series.interval)

@@ -12,7 +12,7 @@ from models.config import Config
 from models.config.log import LogFile, LogFormat
 from models.errors import InputError
 from testbed.logs.arrays import ArrayFile
-from testbed.logs.columns import MissingColumnError, find_feeds, resembles
+from testbed.logs.columns import Feeds, MissingColumnError, find_feeds, resembles
 from testbed.logs.corrections import Corrections
 from testbed.logs.formats import files_of
 from testbed.logs.formats.table import States
@@ -70,6 +70,9 @@ class Log:
         """What a recording holds beside its samples, in time order."""
         tables = [part.table for part in self.parts if isinstance(part, MappedTable)]
         return iter(heapq.merge(*(table.states() for table in tables), key=itemgetter(0)))
+
+    def feeds_of(self, channel: str) -> Feeds:
+        return {feed.sensor: feed.columns for feed in self.feeds if channel in feed.channels}
 
     def home(self, column: str) -> str:
         """The name of the file or table that a column is in."""

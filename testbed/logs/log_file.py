@@ -25,7 +25,10 @@ _Found = list[tuple[Table, int]]  # columns, each as its table and its place the
 class MappedTable:
     """A table whose columns go by our names. `places` gives each one's place, and whether its sign is turned."""
 
-    def __init__(self, table: Table, places: Mapping[str, tuple[int, bool]], units: LogUnits, config: Config) -> None:
+    def __init__(
+        self, table: Table, places: Mapping[str, tuple[int, bool]], settings: LogFormat | LogFile, config: Config
+    ) -> None:
+        self.settings, units = settings, settings.units
         self.table, self.name, self.header, self.place = table, table.name, table.header, table.place
         self.is_sparse, self.hint, self.has_time = table.is_sparse, table.hint, "t" in places
         self.places = {ours: place for ours, (place, _) in places.items()}
@@ -86,7 +89,7 @@ def open_file(path: Path, settings: LogFormat | LogFile, config: Config) -> list
     )
     tables = open_tables(path, request)
     places = _Mapper(path, tables, mapping).places()
-    mapped = [MappedTable(table, places[table], settings.units, config) for table in tables]
+    mapped = [MappedTable(table, places[table], settings, config) for table in tables]
     return sorted(mapped, key=lambda table: not table.columns)
 
 

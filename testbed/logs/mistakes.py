@@ -14,14 +14,23 @@ import numpy as np
 from models.biaxial import BiaxialUnit
 from models.config import Config
 from models.results import CHANNELS
-from models.units import GRAVITY, KMH, KNOT, MPH
+from models.units import GRAVITY, KMH
+from testbed.logs.delays import Delay, find_delay
+from testbed.logs.excesses import Excesses
+from testbed.logs.kinematics import Ride, axis_signs, directed, gains, ride_of
+from testbed.logs.log import Log
 from testbed.logs.ratios import changes_of_acceleration, launches, outruns_vehicle, steady_ratio, turns_as_forward
 from testbed.logs.statistics import LogStatistics
+from testbed.logs.units import SPEED_UNITS
 
 THROUGHOUT = 0.9
 IMPOSSIBLE_TURN_RATE, IMPOSSIBLE_LATERAL = 1.0, 30.0  # rad/s and m/s2, as means over a second
 
-_SPEED_UNITS = {"km/h": 1 / KMH, "mph": 1 / MPH, "knots": 1 / KNOT}
+WEIGHTLESS = 0.35  # m/s2 of mean force upwards
+TOLERATED_DELAY, REFUSED_DELAY = 0.05, 0.3  # seconds for certain beyond the stated latency
+LONG_DELAY = 0.5  # seconds; a shorter one is never refused
+
+_SPEED_UNITS = {unit: 1 / size for unit, size in SPEED_UNITS.items() if unit != "m/s"}
 
 
 class Finding(NamedTuple):
@@ -33,6 +42,7 @@ class _Sign(NamedTuple):
     column: str
     cause: str
     quorum: int = 2  # of channels that must show it for the log to be refused
+    size: str = ""  # as measured, for `{size}` in the cause: it may differ between channels
 
 
 _NEVER = len(CHANNELS) + 1
@@ -41,14 +51,18 @@ _NEVER = len(CHANNELS) + 1
 def find_mistakes(statistics: LogStatistics, config: Config) -> list[Finding]:
     if cause := _slow_clock(statistics, config):
         return [Finding(f"{statistics.log.name}, column t: {cause}", True)]
-    columns: dict[tuple[str, int], list[str]] = {}
+    alike: dict[tuple[str, int], list[_Sign]] = {}
     for channel in CHANNELS:
         for sign in _Channel(statistics, config.for_channel(channel), channel).signs():
-            columns.setdefault((sign.cause, sign.quorum), []).append(sign.column)
-    return [
-        Finding(f"{statistics.log.name}, column {', '.join(dict.fromkeys(names))}: {cause}", len(names) >= quorum)
-        for (cause, quorum), names in columns.items()
-    ]
+            alike.setdefault((sign.cause, sign.quorum), []).append(sign)
+    return [_finding(statistics.log, signs) for signs in alike.values()]
+
+
+def _finding(log: Log, signs: list[_Sign]) -> Finding:
+    first, names = signs[0], ", ".join(dict.fromkeys(sign.column for sign in signs))
+    cause = first.cause.replace("{size}", first.size)
+    place = log.home(first.column) if names == first.column else log.name
+    return Finding(f"{place}, column {names}: {cause}", len(signs) >= first.quorum)
 
 
 def _slow_clock(statistics: LogStatistics, config: Config) -> str:
@@ -71,9 +85,10 @@ class _Channel:
 
     def __init__(self, statistics: LogStatistics, config: Config, name: str) -> None:
         self._statistics, self._config = statistics, config
-        self._columns = {feed.sensor: feed.columns for feed in statistics.log.feeds if name in feed.channels}
+        self._columns = statistics.log.feeds_of(name)
         self._wheel = (self._columns.get("wheel") or self._columns["pulses"])[0]
         self._speed = statistics.means(self._wheel)
+        self._ride = ride_of(statistics.trace, self._columns, config)
         self._inertial = self._columns.get("imu") or self._columns.get("biaxial") or ()
         self._force = np.full((3, len(self._speed)), np.nan)
         if "imu" in self._columns:
@@ -88,17 +103,61 @@ class _Channel:
             if not self._statistics.series[column].count:
                 yield _Sign(column, "holds no sample", len(CHANNELS))
                 return
-        gravity = list(self._gravity())
-        yield from gravity
-        yield from self._turn_rate()
-        if not gravity:
-            yield from self._speeds()
+        found = list(self._gravity())
+        found += [*self._turn_rate(), *(() if found else self._speeds())]
+        yield from found
+        if all(sign.quorum == _NEVER for sign in found):
+            yield from self._finer_signs()
+
+    def _finer_signs(self) -> Iterator[_Sign]:
+        """Each makes sense only once those before it are ruled out."""
+        ride = self._ride if self._config.wheel.signed else directed(self._ride)
+        if "imu" in self._columns and (found := list(self._turned_axes(ride))):
+            yield from found
+            return
+        if self._inertial and (delay := find_delay(ride.speed, ride.inertial_speed, creeps=True)):
+            yield from self._late_wheel(delay)
+        for column, cause in Excesses(self._statistics, self._config, self._columns, ride):
+            yield _Sign(column, cause, _NEVER)
+
+    def _turned_axes(self, ride: Ride) -> Iterator[_Sign]:
+        signs, (_, ay, _, gx, gy, gz) = axis_signs(ride), self._inertial
+        if signs.pitch < 0 and signs.turn < 0:
+            cause = "pitch and turns show that y points right, but it must point left"
+            yield _Sign(ay, f'{cause}; set log.columns to ay = "-ay" and gy = "-gy"')
+        elif signs.pitch < 0:
+            yield _Sign(gy, 'its pitch is opposite to the accelerometer\'s; set log.columns.gy = "-gy"')
+        elif signs.turn < 0 and signs.roll >= 0 and signs.pitch + signs.roll > 0:
+            yield _Sign(gz, 'its turns are opposite to the lateral force; set log.columns.gz = "-gz"')
+        elif signs.turn < 0:
+            cause = 'is opposite to the turns that gz shows; set log.columns.ay = "-ay", and gy too if y points right'
+            yield _Sign(ay, cause)
+        elif signs.roll < 0:
+            yield _Sign(gx, 'its roll is opposite to the accelerometer\'s; set log.columns.gx = "-gx"')
+
+    def _late_wheel(self, delay: Delay) -> Iterator[_Sign]:
+        beyond = max(delay.low, -delay.high) - self._config.wheel.latency
+        if beyond > TOLERATED_DELAY:
+            size, (late, early) = round(abs(delay.value), 1), ("late", "early")[:: 1 if delay.value > 0 else -1]
+            cause = (
+                f"its stamps are {{size}} {late}, or the IMU's as much {early}, beyond what wheel.latency allows; "
+                "tercet calibrate states it in log.delays or wheel.latency"
+            )
+            refuses = beyond > REFUSED_DELAY and size >= LONG_DELAY
+            yield _Sign(self._wheel, cause, 2 if refuses else _NEVER, f"{size:g} s")
 
     def _gravity(self) -> Iterator[_Sign]:
         force = self._force[:, ~np.isnan(self._force).any(axis=0)]
         if not force.size:
             return
-        whole = np.linalg.norm(force, axis=0)
+        whole, mean = np.linalg.norm(force, axis=0), force.mean(axis=1)
+        if (
+            abs(mean[2]) < WEIGHTLESS
+            and whole.std() > 0
+            and np.mean(whole < 0.75) > 1 - THROUGHOUT > np.mean(whole > 5)
+        ):
+            cause = "shows no gravity: the logger has taken it out. Log the total acceleration, which is 9.81 at rest"
+            yield _Sign(self._inertial[2], cause)
         for unit, size in (("m/s2", GRAVITY), ("g", 1.0), ("mg", 1000.0)):
             for axis, sign in ((2, 1), (2, -1), (0, 1), (0, -1), (1, 1), (1, -1)):
                 is_gravity = (np.abs(sign * force[axis] / size - 1) < 0.25) & (whole < 1.3 * size)
@@ -133,10 +192,13 @@ class _Channel:
     def _speeds(self) -> Iterator[_Sign]:
         to_imu, to_lateral = (changes_of_acceleration(self._speed, axis) for axis in self._force[:2])
         to_gnss = self._ratio_to_gnss()
+        gain = steady_ratio(np.abs(gains(self._ride)), spread=0.35, share=0.7, least=3)
         confirmed = to_imu is not None and 0.7 < abs(to_imu) < 1.4
         at_launch = None if confirmed else launches(self._speed, self._force[0])
         if at_launch is not None and _unit_of(abs(at_launch), 0.07) in ("km/h", "mph"):
             yield self._wheel_unit(abs(at_launch), "the accelerometer", 0.07)
+        elif gain is not None and gain > 10:
+            yield self._wheel_unit(gain, "the accelerometer", 0.3)
         elif to_imu is not None and abs(to_imu) > 2.8:
             yield self._wheel_unit(abs(to_imu), "the accelerometer", 0.3)
         elif to_gnss is not None and to_gnss > 1.8 and not confirmed:

@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from models.config.vehicle import Vehicle
 from models.units import KMH
-from testbed.logs.statistics import Array
+from testbed.logs.traces import Array
 
 LAG = 6  # seconds between the two accelerations compared: long against latency, short against a change of gradient
 CLEAR_CHANGE = 0.2  # m/s2

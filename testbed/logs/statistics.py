@@ -5,15 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import NDArray
 
 from models.config import Config
 from models.errors import InputError
 from testbed.logs.columns import OPTIONAL, QUANTITY_OF, Feed
 from testbed.logs.log import Log
 from testbed.logs.timeline import MICROSECONDS, TimedRow
-
-Array = NDArray[np.float64]
+from testbed.logs.traces import STEP, Array, Trace, counter_speeds, trace_of
 
 MAX_DURATION = 7 * 86400.0
 BLOCK_ROWS = 1024
@@ -28,8 +26,8 @@ class Series:
     def __init__(self) -> None:
         self.count = 0
         self.low, self.high, self.total = math.inf, -math.inf, 0.0
-        self.last = 0.0
-        self.gap, self.gap_start = 0.0, 0.0
+        self.first = self.last = 0.0
+        self.gap, self.gap_start = 0.0, 0.0  # the longest between two samples
         self._intervals: list[float] = []
 
     @property
@@ -43,17 +41,15 @@ class Series:
         if not good.any():
             return
         times, values = times[good], values[good]
+        if not self.count:
+            self.first = self.last = self.gap_start = float(times[0])
         steps = np.diff(times, prepend=self.last)
-        self.note_gap(float(steps.max()), float((times - steps)[steps.argmax()]))
-        between = steps if self.count else steps[1:]
-        self._intervals += between[between > 0][: KEPT_INTERVALS - len(self._intervals)].tolist()
+        if round(steps.max() - self.gap, 6) > 0:
+            self.gap, self.gap_start = float(steps.max()), float((times - steps)[steps.argmax()])
+        self._intervals += steps[steps > 0][: KEPT_INTERVALS - len(self._intervals)].tolist()
         self.count, self.last = self.count + len(values), float(times[-1])
         self.low, self.high = min(self.low, float(values.min())), max(self.high, float(values.max()))
         self.total += float(values.sum())
-
-    def note_gap(self, length: float, start: float) -> None:
-        if length > self.gap:
-            self.gap, self.gap_start = length, start
 
 
 class LogStatistics:
@@ -64,14 +60,13 @@ class LogStatistics:
         self.series = {column: Series() for column in log.columns}
         self._origin = 0
         self._seconds: list[tuple[Array, Array]] = []
+        self._steps: list[tuple[Array, Array]] = []  # mean times and values
         self._room = dict(KEPT_SECONDS)
         for block in self._blocks():
             self._add(block)
         if not self.rows.count:
             raise InputError(f"{log.parts[0].header}: no rows of data follow the header")
         self.start, self.duration = self._origin / MICROSECONDS, self.rows.last
-        for series in self.series.values():
-            series.note_gap(self.duration - series.last, series.last)
 
     def means(self, column: str) -> Array:
         """The mean in each second kept as evidence; NaN for none, and between stretches. A counter gives m/s."""
@@ -81,6 +76,13 @@ class LogStatistics:
             pieces.append(means[:, place])
             end = seconds[-1]
         return np.concatenate(pieces)
+
+    def trace(self, column: str) -> Trace:
+        """The same evidence in tenths of a second, with times from the log's first row."""
+        place = self.log.columns.index(column)
+        times, values = (np.concatenate([step[part][:, place] for step in self._steps]) for part in (0, 1))
+        is_counter = QUANTITY_OF[column] == "pulses"  # its speed is that of half way between two readings
+        return trace_of(times - is_counter * (self.series[column].interval or 0) / 2, values)
 
     def _blocks(self) -> Iterator[list[TimedRow]]:
         """Of whole seconds."""
@@ -111,7 +113,7 @@ class LogStatistics:
         for feed in self.log.feeds:
             if feed.sensor.startswith(("balise", "bogie")):
                 self._require_whole_rows(feed, block)
-        self._keep_evidence(stamps / MICROSECONDS, values)
+        self._keep_evidence(stamps, values)
 
     def _require_whole_rows(self, feed: Feed, block: Sequence[TimedRow]) -> None:
         places = {name: self.log.columns.index(name) for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL}
@@ -121,27 +123,27 @@ class LogStatistics:
                 cause = f"column {empty[0]} is empty, but a sample needs all of {', '.join(places)}"
                 raise InputError(f"{self.log.place(feed.columns[0], row)}: {cause}")
 
-    def _keep_evidence(self, times: Array, values: Array) -> None:
+    def _keep_evidence(self, stamps: Array, values: Array) -> None:
+        times = stamps / MICROSECONDS
         wheels = [feed for feed in self.log.feeds if feed.sensor in ("wheel", "pulses")]
         places = [self.log.columns.index(feed.columns[0]) for feed in wheels]
         for feed, place in zip(wheels, places, strict=True):
             if feed.sensor == "pulses":
-                values[:, place] = self._counter_speeds(times, values[:, place], feed.channels[0])
+                wheel = self._config.for_channel(feed.channels[0]).wheel
+                values[:, place] = counter_speeds(times, values[:, place], wheel)
         moving = bool((np.abs(values[:, places]) > 1).any())
         if self._room[moving] <= 0:
             return
-        seconds, starts = np.unique(np.floor(times), return_index=True)
-        counts = np.add.reduceat(~np.isnan(values), starts, dtype=float)
-        means = np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts > 0, counts, np.nan)
+        seconds, means = _means(np.floor(times), values)
         means[np.diff(seconds, prepend=seconds[0]) > 1] = np.nan  # no difference may be taken across a hole
         self._seconds.append((seconds, means))
         self._room[moving] -= len(seconds)
+        steps, moments = stamps // (STEP * MICROSECONDS), (times - self._origin / MICROSECONDS)[:, None] + 0 * values
+        self._steps.append((_means(steps, moments)[1], _means(steps, values)[1]))
 
-    def _counter_speeds(self, times: Array, counts: Array, channel: str) -> Array:
-        wheel = self._config.for_channel(channel).wheel
-        read = np.flatnonzero(~np.isnan(counts))
-        steps, spans, period = np.diff(counts[read]), np.diff(times[read]), 2.0**wheel.counter_bits
-        steps -= np.round(steps / period) * period
-        speeds = np.full(len(times), np.nan)
-        speeds[read[1:]] = steps / np.where(spans > 0, spans, np.nan) * math.pi * wheel.diameter / wheel.pulses_per_turn
-        return speeds
+
+def _means(keys: Array, values: Array) -> tuple[Array, Array]:
+    """Each key, and each column's mean over the rows that have it."""
+    found, starts = np.unique(keys, return_index=True)
+    counts = np.add.reduceat(~np.isnan(values), starts, dtype=float)
+    return found, np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts > 0, counts, np.nan)

@@ -97,7 +97,7 @@ class Timeline:
 
     def _admit_leap(self, stamp: int, line: int, latest: int, following: list[int]) -> bool:
         leap = stamp - latest
-        first_lower = next((other for other in following if other < stamp - DISORDER), None)
+        first_lower = _first_lasting_fall(stamp, following)
         returns = first_lower is not None and (first_lower >= latest - DISORDER or leap > LONE_LEAP)
         ends_soon = len(self._ahead) < LOOK_AHEAD and leap > MAX_HOLE and len(following) < len(self._behind)
         if returns or ends_soon or (not following and leap > LONE_LEAP):
@@ -135,6 +135,17 @@ class Timeline:
         self.counts[kind] += 1
         if self.counts[kind] <= NOTES_PER_KIND:
             self._notes.append(f"{self._place(line)}: {text}")
+
+
+def _first_lasting_fall(stamp: int, following: list[int]) -> int | None:
+    """The first stamp behind this one, unless fewer rows are behind than would have to be dropped to reach them."""
+    if min(following, default=stamp) >= stamp - DISORDER:
+        return None
+    ahead = next(place for place, other in enumerate(following) if other < stamp - DISORDER)
+    reached = max([stamp, *following[:ahead]])
+    behind = next((count for count, other in enumerate(following[ahead:]) if other >= reached - DISORDER), None)
+    is_last = ahead == len(following) - 1 and ahead > 1
+    return None if is_last or (behind is not None and behind <= ahead) else following[ahead]
 
 
 def _wrap(before: int, after: int) -> int:

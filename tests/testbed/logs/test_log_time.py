@@ -119,3 +119,9 @@ def test_nothing_is_invented_in_a_hole_of_150_s():
     assert (result.state[~trusted & (result.t > 5)] == "safe").all()
     for low, truth, high in ((result.v_min, log["true_v"], result.v_max), (result.s_min, true_s, result.s_max)):
         assert ((low - 0.06 <= truth) & (truth <= high + 0.06))[trusted].all()
+
+
+@pytest.mark.parametrize("last", [False, True])
+def test_one_old_stamp_in_a_slow_log_costs_only_its_own_row(last):
+    times = np.r_[np.arange(49.0), np.arange(52.0, 100), 48.5, np.arange(100.0, 100 if last else 120)]
+    assert list(delivered(numbered(times))[0]) == [t for t in times if t != 48.5]

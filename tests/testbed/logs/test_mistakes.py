@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import tercet
 from hw_adapters.files.toml import load_config as load_file
 from tercet import load_config
 from tests.testbed.logs.journey import IMU, inspected, journey
@@ -31,6 +32,8 @@ MISTAKES = [
     ({"wheel": 3.6, "gnss_speed": 3.6}, 'log.units.wheel = "km/h"'),
     ({"wheel": 2.237}, 'log.units.wheel = "mph"'),
     ({"wheel": 60 / (np.pi * 0.92)}, 'log.units.wheel = "rpm"'),
+    ({"wheel": 1000}, 'log.units.wheel = "mm/s"'),
+    ({"az": 0.001}, "shows no gravity"),
     ({"wheel": -1}, "the wheel's sign disagrees with the accelerometer's"),
     ({"ax": -1}, "the wheel's sign disagrees with the accelerometer's"),
     ({"gx": 57.3, "gy": 57.3, "gz": 57.3}, 'log.units.turn_rate = "deg/s"'),
@@ -110,13 +113,13 @@ def test_any_fault_in_one_channels_columns_is_left_to_the_vote(columns, start):
 
 def test_a_sensor_that_falls_silent_is_reported():
     (warning,) = inspected(OWN | {"wheel_c": np.where(T > 100, np.nan, OWN["wheel_c"])}).warnings
-    assert warning == "arrays, column wheel_c: has no sample for 51.9 s after t = 100.000"
+    assert warning == "arrays, column wheel_c: has no sample for 51.9 s after t = 100.000, until the log ends"
 
 
 @pytest.mark.parametrize(
     "name",
     [
-        *(f"recordings/{name}.csv" for name in ("kingston", "kingston-slide", "highway", "tram")),
+        *(f"recordings/{name}.csv" for name in ("kingston", "kingston-slide", "highway", "tram", "tokyo")),
         *(f"journeys/{name}.csv.gz" for name in ("dry", "wsp", "creeping", "locked", "spin", "worn")),
         *(f"journeys/{name}.csv.gz" for name in ("tacho_scale", "imu_step")),
     ],
@@ -126,3 +129,116 @@ def test_the_reference_logs_raise_no_doubt(shared, name):
     own = path.with_name(path.name.partition(".")[0].partition("-")[0] + ".toml")
     inspection = inspected(path, load_file(own if own.exists() else path.with_name("train.toml")))
     assert inspection.mistakes + inspection.warnings == []
+
+
+def shifted(log, columns, seconds):
+    """Their stamps become late by so much."""
+    known = {name: ~np.isnan(log[name]) for name in columns}
+    return log | {name: np.interp(T - seconds, T[known[name]], log[name][known[name]]) for name in columns}
+
+
+def hilly(log):
+    """The same journey over gradients of 30 per mille, and through curves throughout."""
+    slope, turn = 0.03 * np.sin(T / 4), 0.04 * np.sin(T / 3) * (log["true_v"] > 1)
+    along = {"ax": log["ax"] + 9.81 * slope, "gy": log["gy"] - np.gradient(slope, T)}
+    cant = 0.04 * np.sin(T / 2.2)
+    across = {"ay": log["ay"] + log["true_v"] * turn + 9.81 * cant, "gz": log["gz"] + turn}
+    return log | along | across | {"gx": log["gx"] + np.gradient(cant, T)}
+
+
+@pytest.mark.parametrize(
+    ("turned", "cure"),
+    [("ay gy", 'ay = "-ay" and gy = "-gy"'), *((axis, f'{axis} = "-{axis}"') for axis in ("ay", "gx", "gy", "gz"))],
+)
+def test_a_turned_axis_is_named(turned, cure):
+    assert inspected(hilly(SHARED)).mistakes == []
+    (mistake,) = inspected(scaled(hilly(SHARED), **dict.fromkeys(turned.split(), -1))).mistakes
+    assert cure in mistake
+
+
+def test_a_delay_is_refused_or_pointed_out_unless_the_configuration_states_it():
+    early = shifted(SHARED, IMU, -0.85)
+    (mistake,) = inspected(early).mistakes
+    assert "column wheel: its stamps are 0.8 s late, or the IMU's as much early" in mistake
+    (warning,) = inspected(shifted(SHARED, ["wheel"], 0.3)).warnings
+    assert "0.3 s late" in warning
+    for stated in ({"wheel": {"latency": 0.9}}, {"log": {"delays": {"imu": -0.8}}}):
+        inspection = inspected(early, load_config(stated))
+        assert inspection.mistakes + inspection.warnings == []
+
+
+def test_creep_at_high_speed_is_no_delay():
+    effort = np.convolve(0.5 * np.sign(np.sin(T / 4)), np.ones(10) / 10, "same")
+    speed = 70 + np.cumsum(effort) / 10
+    log = between(SHARED, 0, 150) | {"t": T, "ax": effort, "wheel": speed * (1 + 0.008 * effort)}
+    log |= {name: SHARED[name] * (name in ("az", "gx", "gy")) for name in IMU[1:]} | {"true_v": speed}
+    del log["gnss_speed"]
+    assert inspected(log).warnings + inspected(log).mistakes == []
+
+
+def noisier(column, sigma):
+    return SHARED | {column: SHARED[column] + np.random.default_rng(2).normal(0, sigma, len(T))}
+
+
+EXCESSES = {
+    "times as noisy as imu.grade or imu.gyro_noise states": (noisier("gy", 7e-3), {}),
+    "times as noisy as imu.grade or imu.accelerometer_noise states": (noisier("ax", 0.15), {}),
+    "m/s or more, but wheel.noise is 0.03": (noisier("wheel", 0.2), {}),
+    "m/s or more, but gnss.noise is 0.1": (noisier("gnss_speed", 0.6), {}),
+    "column ax: reaches 100 m/s2": (SHARED | {"ax": np.where(T == 40, 100, SHARED["ax"])}, {}),
+    "reaches 20 m/s, but vehicle.max_speed is 15": (SHARED, {"max_speed": 15}),
+    "shows 0.8 m/s2, but vehicle.max_acceleration is 0.6": (SHARED, {"max_acceleration": 0.6}),
+    "shows 1 m/s2, but vehicle.max_deceleration is 0.9": (SHARED, {"max_deceleration": 0.9}),
+}
+
+
+@pytest.mark.parametrize("message", EXCESSES)
+def test_what_goes_beyond_the_configuration_is_pointed_out(message):
+    log, vehicle = EXCESSES[message]
+    inspection = inspected(log, load_config({"vehicle": vehicle}))
+    assert inspection.mistakes == []
+    assert [message in warning for warning in inspection.warnings] == [True]
+
+
+def test_a_late_start_does_not_hide_a_gap():
+    inspection = inspected(SHARED | {"wheel": np.where((T < 52) | ((T > 80) & (T < 84)), np.nan, SHARED["wheel"])})
+    assert inspection.description()["columns"]["wheel"]["longest_gap_s"] == 4
+    assert [warning.partition("no sample ")[2] for warning in inspection.warnings] == [
+        "for 52 s after t = 0.000, when the log begins",
+        "for 4 s after t = 80.000",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("log", "config", "cause"),
+    [
+        (between(SHARED, 29, 40), UNSIGNED, "channels a, b, c could not start"),
+        (scaled(between(SHARED, 0, 8), az=0.2), None, "channels a, b, c had an IMU without gravity on z"),
+    ],
+    ids=["unsigned wheel", "gravity"],
+)
+def test_a_run_that_never_has_a_speed_says_why(log, config, cause):
+    with pytest.warns(UserWarning, match=f"no speed was ever trusted: {cause}"):
+        assert np.isnan(tercet.replay(log, config).v).all()
+
+
+def in_tokyo(shared, change):
+    path = shared / "recordings/tokyo.csv"
+    table = np.genfromtxt(path, delimiter=",", names=True)
+    log = {name: table[name] for name in table.dtype.names}
+    return inspected(log | change(log), load_file(path.with_suffix(".toml")))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda log: scaled(log, ay=-1, gy=-1), "y points right"),
+        (lambda log: {name: np.r_[log[name][40:], [np.nan] * 40] for name in IMU}, "the IMU's as much early"),
+        (lambda log: {"az": log["az"] - 9.8}, "shows no gravity"),
+        (lambda log: scaled(log, wheel=1000), 'log.units.wheel = "mm/s"'),
+    ],
+    ids=["y to the right", "early IMU", "no gravity", "mm/s"],
+)
+def test_mistakes_in_a_real_recording(shared, change, message):
+    (mistake,) = in_tokyo(shared, change).mistakes
+    assert message in mistake
