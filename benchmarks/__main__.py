@@ -5,7 +5,7 @@ from importlib import import_module
 
 NAMES = (
     *("pace", "boards", "accuracy", "consistency", "slow_slide", "biaxial"),
-    *("supervision", "closed_loop", "records", "coasting", "long_log"),
+    *("supervision", "closed_loop", "records", "coasting", "long_log", "search_power"),
 )
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

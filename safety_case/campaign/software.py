@@ -18,7 +18,7 @@ from testbed.run_folder.manifest import file_hash
 
 ROOT = Path(__file__).resolve().parents[2]
 VITAL_PACKAGES = ("models", "channels", "voter", "hw_adapters", "onboard")
-_PACKAGES = (*VITAL_PACKAGES, "advisory", "testbed", "safety_case", "tercet")
+PACKAGES = (*VITAL_PACKAGES, "advisory", "testbed", "safety_case", "tercet")
 _SUFFIXES = (".py", ".toml")  # requirements, risks and rates are data
 
 
@@ -42,7 +42,7 @@ def code_hash(kinds: Sequence[str], checkers: Sequence[str], files: Sequence[str
 
 @cache
 def source_hash(root: Path = ROOT) -> str:
-    paths = (path for package in _PACKAGES for path in (root / package).rglob("*") if path.suffix in _SUFFIXES)
+    paths = (path for package in PACKAGES for path in (root / package).rglob("*") if path.suffix in _SUFFIXES)
     return digest({path.relative_to(root).as_posix(): file_hash(path) for path in paths})
 
 

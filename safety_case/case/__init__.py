@@ -1,11 +1,16 @@
 """What the safety case states, as against what it measures. The TOML files beside this one hold it all."""
 
 from pathlib import Path
+from typing import Literal
 
 from attrs import frozen
 
 from hw_adapters.files import toml
 from hw_adapters.files.structure import structure
+
+Severity = Literal["catastrophic", "critical", "marginal"]  # many deaths; one death; injuries
+
+TOLERABLE: dict[Severity, float] = {"catastrophic": 1e-9, "critical": 1e-8, "marginal": 1e-7}  # per hour, by default
 
 
 @frozen
@@ -29,6 +34,8 @@ class Hazard:
     consequence: str
     rests_on: tuple[str, ...]  # assumptions and application conditions
     checkers: tuple[str, ...] = ()  # those that find it in a campaign
+    severity: Severity = "catastrophic"
+    calculated: tuple[Literal["boards", "bounds"], ...] = ()  # the rates that can be calculated and lead to it
 
 
 @frozen
@@ -47,6 +54,25 @@ class Threat:
     kind: str  # the fault that injects it
     defences: tuple[str, ...]
     tests: tuple[str, ...]
+
+
+@frozen
+class BusThreat:
+    name: str
+    plain: str  # the defence on any CAN bus
+    protected: str  # and with end-to-end protection
+    remains: str
+    kinds: tuple[str, ...]  # faults that stand for it getting through
+    tests: tuple[str, ...]  # further ones, as they need the `hardware` extra
+
+
+@frozen
+class CommonCause:
+    name: str
+    coupling: str
+    defence: str
+    kinds: tuple[str, ...]  # patterns for the faults that stand for it, when they strike several boards
+    beta: float
 
 
 @frozen
@@ -71,6 +97,8 @@ class Case:
     defences: tuple[str, ...]
     threat: tuple[Threat, ...]
     part: tuple[Part, ...]
+    bus_threat: tuple[BusThreat, ...]
+    common_cause: tuple[CommonCause, ...]
 
     @property
     def tests(self) -> list[str]:
@@ -80,7 +108,8 @@ class Case:
 
     @property
     def further_tests(self) -> list[str]:
-        return sorted({test for each in self.requirement for test in each.further} - set(self.tests))
+        traced = [each.further for each in self.requirement] + [each.tests for each in self.bus_threat]
+        return sorted({test for tests in traced for test in tests} - set(self.tests))
 
     @property
     def code(self) -> list[str]:

@@ -26,5 +26,6 @@ CHECKERS: tuple[type[Checker], ...] = (
     Recovers,
 )
 HAZARD_CHECKERS = tuple(checker for checker in CHECKERS if checker.hazardous)
+OF_ODOMETRY = tuple(each.name for each in (SpeedInBounds, DistanceInBounds, PositionInBounds, NoFalseStandstill))
 
-__all__ = ["CHECKERS", "HAZARD_CHECKERS", "Checker", "Finding", "Trial"]
+__all__ = ["CHECKERS", "HAZARD_CHECKERS", "OF_ODOMETRY", "Checker", "Finding", "Trial"]

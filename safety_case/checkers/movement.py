@@ -20,7 +20,7 @@ class SpeedLimitHeld(Checker):
     _since = 0.0
 
     def check(self, now: float, cycle: Cycle, truth: Truth) -> str | None:
-        excess = -1.0 if truth.speed_limit is None else abs(truth.speed) - truth.speed_limit
+        excess = abs(truth.speed) - truth.speed_limit if truth.speed_limit else -1.0
         self.exercised |= excess > 0
         if excess > 0 and not _is_braked(cycle):
             self.note_margin(1 - excess / _WIDEST_MARGIN)
@@ -32,7 +32,7 @@ class SpeedLimitHeld(Checker):
 
 
 class NoRollAway(Checker):
-    """With the desk closed or against the selected direction, no train moves unbraked 3 m beyond the tolerance."""
+    """No train that lacks the leave to move, or to move that way, runs unbraked 3 m beyond the tolerance."""
 
     name = "roll_away"
     _strayed = 0.0
@@ -41,7 +41,7 @@ class NoRollAway(Checker):
         cab, config = truth.cab, self.trial.config
         if cab is None:
             return None
-        forbidden = cab.standby or cab.direction * truth.speed <= 0
+        forbidden = cab.standby or cab.direction * truth.speed <= 0 or truth.speed_limit == 0
         self.exercised |= forbidden and not self.trial.careful_driver
         if _is_braked(cycle) or not forbidden:
             self._strayed = 0.0

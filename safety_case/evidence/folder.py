@@ -12,13 +12,17 @@ from attrs import asdict
 from hw_adapters.config_hash import effective_settings
 from models.config import Config
 from models.errors import InputError
-from safety_case.evidence.gather import CAMPAIGN, FAULT_TREE, JOURNALS
+from safety_case.campaign.residual_risks import residual_risks
+from safety_case.evidence.gather import CAMPAIGN, FAULT_TREE, JOURNALS, SEARCH
 from safety_case.evidence.pack.argument import Claim
 from safety_case.evidence.pack.campaign_tables import campaign_tables
 from safety_case.evidence.pack.case_tables import case_tables
 from safety_case.evidence.pack.evidence import Evidence
 from safety_case.evidence.pack.page import page
+from safety_case.evidence.pack.reach_tables import reach_tables
 from safety_case.evidence.pack.reqif import as_reqif
+from safety_case.evidence.pack.risk_tables import risk_tables
+from safety_case.evidence.pack.stanford import stanford_table
 from safety_case.evidence.pack.table import Table
 from testbed.records.journal_export import csv_line
 from testbed.run_folder import manifest
@@ -30,12 +34,12 @@ INDEX, SUMMARY, REQIF, CONFIGURATION, TABLES = (
 FORMAT, VERSION = "tercet evidence", 1
 
 _DRAFT = ".unfinished-pack"
-_OURS = (INDEX, SUMMARY, REQIF, CONFIGURATION, TABLES, CAMPAIGN, JOURNALS, FAULT_TREE, manifest.MANIFEST)
+_OURS = (INDEX, SUMMARY, REQIF, CONFIGURATION, TABLES, CAMPAIGN, SEARCH, JOURNALS, FAULT_TREE, manifest.MANIFEST)
 
 
 @contextmanager
 def draft_in(folder: Path) -> Iterator[Path]:
-    """An unfinished draft keeps its campaign, for the same command to resume."""
+    """An unfinished draft keeps its campaign and its search, for the same command to resume."""
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: is a file, and a pack needs a folder")
     taken = [name for name in _OURS if (folder / name).exists()]
@@ -58,7 +62,10 @@ def draft_in(folder: Path) -> Iterator[Path]:
 
 def write_pack(evidence: Evidence, argument: Claim, draft: Path) -> str:
     """Returns the seal. Files that the user put in the folder stay, outside the seal."""
-    tables = case_tables(evidence, argument) | campaign_tables(evidence)
+    tables = (
+        case_tables(evidence, argument) | campaign_tables(evidence) | reach_tables(evidence) | risk_tables(evidence)
+    )
+    tables["stanford"] = stanford_table(evidence)
     (draft / TABLES).mkdir(exist_ok=True)
     for name, table in tables.items():
         _write(draft / TABLES / f"{name}.csv", _as_csv(table))
@@ -84,6 +91,9 @@ def _summary(evidence: Evidence, argument: Claim) -> dict[str, object]:
         "open_claims": [claim.identity for claim in argument.walk() if claim.is_open],
         **asdict(evidence.provenance),
         "campaign": asdict(campaign.header) | {"runs": len(campaign.runs)},
+        "search": asdict(evidence.search.header)
+        | {"runs": len(evidence.search.runs), "minutes": round(evidence.search.minutes, 2)},
+        "single_fault_risks": [risk.identity for risk in residual_risks() if risk.is_single],
         "rates": rates,
         "failure_rate_per_h": evidence.estimate.by_wider_formula,
         "scram": evidence.scram._asdict(),

@@ -45,7 +45,9 @@ def coverage(campaign: Campaign, patterns: Sequence[str]) -> Coverage:
 
 
 def single_faults(campaign: Campaign) -> list[Run]:
-    return [run for run in campaign.runs if run.category is Category.SINGLE and run.outcome is not Outcome.NO_EFFECT]
+    """A pair whose hazard came before its second fault is not among them."""
+    singles = (run for run in campaign.runs if run.category is Category.SINGLE and len(run.faults) == 1)
+    return [run for run in singles if run.outcome is not Outcome.NO_EFFECT]
 
 
 def matches(kind: str, patterns: Sequence[str]) -> bool:

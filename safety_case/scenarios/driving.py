@@ -56,16 +56,21 @@ def _parking(choices: Choices, journey: Scenario) -> Scenario:
 
 
 def _rolling(choices: Choices, journey: Scenario) -> Scenario:
-    """The driver lets go on a gradient."""
+    """The driver lets go on a gradient, or pulls away, with or without an authority."""
     steepest = min(journey.config.vehicle.max_gradient, 0.6 * _braking(journey) / GRAVITY / PER_MILLE)
     gradient = choices.between("driver.gradient", 0.3, 1, 2) * steepest * choices.one_of("driver.slope", (-1, 1))
     direction, standby = choices.one_of("driver.desk", ((0, True), (0, False), (1, False), (-1, False)))
     step = Step(
-        "lever", seconds=40, direction=direction, standby=standby, acknowledge=choices.chance("driver.acks", 0.3)
+        "lever",
+        seconds=25,
+        lever=choices.one_of("driver.lever", (0.0, 0.0, 0.5)),
+        direction=direction,
+        standby=standby,
+        acknowledge=choices.chance("driver.acks", 0.3),
     )
     line = evolve(journey.line, gradients=((0.0, round(gradient, 1)),))
-    authority = journey.authority if choices.chance("signaller.grants", 0.5) else ()
-    return evolve(journey, line=line, step=(step,), authority=authority, duration=45.0)
+    authority = journey.authority if choices.chance("signaller.grants", 0.65) else ()
+    return evolve(journey, line=line, step=(step,), authority=authority, duration=30.0)
 
 
 def _at_the_signal(choices: Choices, journey: Scenario) -> Scenario:

@@ -13,7 +13,7 @@ from models.config.setting import SettingError
 from models.errors import InputError
 from safety_case.campaign.residual_risks import is_unlisted_hazard
 from safety_case.campaign.results import Run
-from safety_case.checkers import Finding
+from safety_case.checkers import OF_ODOMETRY, Finding
 from safety_case.scenarios.journeys import Drawn
 from safety_case.search.candidates import judged
 from testbed.simulation import Scenario
@@ -22,7 +22,6 @@ from testbed.simulation.scenario.writing import Document, stated
 
 Place = tuple[str | int, ...]
 
-_OF_ODOMETRY = ("speed_bounds", "distance_bounds", "position_bounds", "standstill")
 _KEPT: tuple[Place, ...] = (("description",), ("duration",), ("sensors", "ideal"))
 _SLACK_S = 5.0  # by which the hazard may come later in a simpler scenario
 
@@ -58,7 +57,7 @@ def shrunk(drawn: Drawn, run: Run, checkers: Sequence[str], seconds: float) -> t
 def _kept(scenario: Scenario, checker: str) -> list[Place]:
     """What must stay, lest the shrunk train be one that no boards could stop."""
     kept = list(_KEPT)
-    if checker in _OF_ODOMETRY:
+    if checker in OF_ODOMETRY:
         return kept
     if scenario.line.slippery or scenario.line.gradients != Line().gradients:
         kept += [("config", "brakes")]

@@ -23,12 +23,15 @@ def command(
     run: Annotated[
         list[Path] | None, typer.Option(metavar="DIR", help="Add this run folder's journals. Repeatable.")
     ] = None,
-    rates: Annotated[Path | None, typer.Option(metavar="TOML", help="Your own component failure rates.")] = None,
+    rates: Annotated[
+        Path | None, typer.Option(metavar="TOML", help="Your own failure rates and tolerable rates.")
+    ] = None,
     tests: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A checkout of the installed code, whose tests to run.")
     ] = None,
+    search: Annotated[Path | None, typer.Option(metavar="DIR", help="Use this finished search, and make none.")] = None,
 ) -> None:
-    """Write the assessor's pack, from tests, a fault-injection campaign and analysis. Open DIR/index.html first.
+    """Write the assessor's pack, from tests, a campaign, a search and analysis. Open DIR/index.html first.
 
     Exits with 1 if a failed or missing result leaves a claim open; the pack is written all the same. An installed
     package has no tests, so without --tests theirs are missing.
@@ -41,7 +44,7 @@ def command(
 
     if campaign and (runs is not None or seed is not None):
         raise InputError("--campaign gives a finished campaign, so --runs and --seed do not apply")
-    request = Request(quick, runs, seed or 0, campaign, tuple(run or ()), rates, tests)
+    request = Request(quick, runs, seed or 0, campaign, tuple(run or ()), rates, tests, search)
     try:
         with draft_in(out) as draft:
             evidence = gather(request, draft, partial(progress_bar, printed=True))

@@ -105,11 +105,11 @@ class SimulatedWorld:
         self.driver.look(cycle)
 
     def _speed_limit(self, cab: Cab) -> float:
-        """A driver who has once taken the responsibility may run at the higher of the two limits."""
+        """It is 0 with neither an authority nor staff responsible, and the higher of their limits with both."""
         prepared, on_sight = self.prepared, self.config.supervision.speed_without_authority
         self._responsible |= cab.staff_responsible
         if self._signaller.authority is None:
-            return on_sight
+            return on_sight * self._responsible
         limit = prepared.track.limit_for(self.vehicle.position, prepared.train.length)
         return max(limit, on_sight) if self._responsible else limit
 

@@ -128,6 +128,7 @@ def test_accuracy_is_counted_apart_before_and_after_the_fault():
     [
         (TRUTH._replace(speed_limit=5.0), "speed_limit"),
         (TRUTH._replace(cab=Cab(standby=True)), "roll_away"),
+        (TRUTH._replace(cab=Cab(), speed_limit=0.0), "roll_away"),
         (TRUTH._replace(cab=Cab(direction=0)), "roll_away"),
         (TRUTH._replace(cab=Cab(direction=-1)), "roll_away"),
     ],
@@ -155,3 +156,9 @@ def test_a_hazard_counts_against_the_faults_that_had_taken_effect():
     wrong = voted(speed=around(20, 1))
     assert judged(wrong, struck=False).category is Category.NO_FAULT
     assert judged(wrong).category is Category.SINGLE
+
+
+def test_a_run_keeps_each_cycle_s_error_against_the_bound_on_its_side():
+    lopsided = voted(speed=Interval(9.97, 10.0, 12.0))
+    cycles = (lopsided._replace(truth=TRUTH._replace(speed=speed)) for speed in (10.12, 9.88))
+    assert [judged(cycle).envelope.speed_errors[1:] for cycle in cycles] == [((10, 16, False, 9),), ((10, 7, True, 9),)]

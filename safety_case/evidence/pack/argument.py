@@ -6,7 +6,7 @@ from itertools import groupby
 from attrs import frozen
 
 from safety_case.campaign.residual_risks import is_unlisted_hazard
-from safety_case.campaign.results import Category, Outcome, Run
+from safety_case.campaign.results import Outcome, Run
 from safety_case.case import Hazard
 from safety_case.evidence.pack.evidence import Evidence, Result, Status, status_of, worst
 from safety_case.exploration.explorer import Exploration
@@ -69,11 +69,18 @@ def argue(evidence: Evidence) -> Claim:
 
 def of_hazard(evidence: Evidence, hazard: Hazard) -> tuple[Solution, ...]:
     tested = Solution("Tests", hazard.identity, evidence.of_requirements(evidence.case.against(hazard)))
-    if not hazard.checkers:
-        return (tested,)
-    unlisted = evidence.campaign.failures
-    found = [run for run in unlisted if any(each.checker in hazard.checkers for each in run.findings)]
-    return tested, _runs(evidence, evidence.campaign.runs, found, "met it beyond the residual risks")
+    return tested, *(_of_checker(evidence, checker) for checker in hazard.checkers)
+
+
+def _of_checker(evidence: Evidence, checker: str) -> Solution:
+    runs = evidence.exercising(checker)
+    met = [run for run in runs if any(each.checker == checker for each in run.findings)]
+    unlisted = sum(map(is_unlisted_hazard, met))
+    listed = f", {len(met) - unlisted} listed" if len(met) > unlisted else ""
+    result = Result(status_of(not unlisted), f"{unlisted} unlisted{listed} in {len(runs)} runs that could show it")
+    if not runs:
+        result = Result(Status.NOT_RUN, "no run could have shown it") if evidence.campaign_is_current else _OTHER_CODE
+    return Solution(checker.replace("_", " ").capitalize(), "checkers", result)
 
 
 def _hazards(evidence: Evidence) -> Claim:
@@ -95,27 +102,39 @@ def _defended(hazard: Hazard) -> str:
 def _faults(evidence: Evidence) -> Claim:
     campaign = evidence.campaign
     singles = single_faults(campaign)
-    combined = [run for run in campaign.runs if run.category is not Category.SINGLE]
-    combined = [run for run in combined if run.outcome is not Outcome.NO_EFFECT]
-    hazardous = [run for run in singles if run.outcome is Outcome.HAZARDOUS]
-    unlisted = [run for run in combined if is_unlisted_hazard(run)]
+    alone = [run for run in campaign.runs if run.category.rank < 2 and run.outcome is not Outcome.NO_EFFECT]
+    combined = [run for run in campaign.runs if run.category.rank == 2 and run.outcome is not Outcome.NO_EFFECT]
     threats = evidence.of_tests([test for threat in evidence.case.threat for test in threat.tests])
     solutions = {
-        "No single fault was hazardous": _runs(evidence, singles, hazardous, "were hazardous"),
-        "Every hazardous pair or common cause is a listed residual risk": _runs(
-            evidence, combined, unlisted, "were hazardous and unlisted"
-        ),
+        "No run with at most one fault was hazardous beyond the residual risks": _runs(evidence, alone),
+        "Every hazardous pair or common cause is a listed residual risk": _runs(evidence, combined),
         "Every kind of fault in the catalogue was tried by itself, and took effect": _kinds(evidence, singles),
         "The link withstands the seven threats of EN 50159": Solution("Tests", "threats", threats),
+        "A search for hazards found none beyond the residual risks": _searched(evidence),
     }
-    return _over("G2", "Injected faults do no unlisted harm", "Argue over a seeded campaign", solutions)
+    return _over("G2", "Injected faults do no unlisted harm", "Argue over a seeded campaign and a search", solutions)
 
 
-def _runs(evidence: Evidence, runs: Sequence[Run], bad: Sequence[Run], what: str) -> Solution:
-    result = Result(status_of(not bad), f"{len(bad)} of {len(runs)} runs {what}")
+def _runs(evidence: Evidence, runs: Sequence[Run]) -> Solution:
+    unlisted = sum(map(is_unlisted_hazard, runs))
+    result = Result(status_of(not unlisted), f"{unlisted} of {len(runs)} runs were hazardous and unlisted")
     if not runs:
         result = Result(Status.NOT_RUN, "it has no such run")
     return Solution("Campaign", "campaign", result if evidence.campaign_is_current else _OTHER_CODE)
+
+
+def _searched(evidence: Evidence) -> Solution:
+    search = evidence.search
+    result = Result(
+        status_of(search.passed), f"{len(search.failures)} of {len(search.runs)} runs were hazardous and unlisted"
+    )
+    if not search.has_driven:
+        result = Result(Status.NOT_RUN, "no train moved")
+    return Solution(
+        "Search",
+        "search",
+        result if evidence.search_is_current else Result(Status.NOT_RUN, "other code made the search"),
+    )
 
 
 def _kinds(evidence: Evidence, singles: Sequence[Run]) -> Solution:
@@ -142,11 +161,28 @@ def _explored(exploration: Exploration) -> Solution:
 
 def _records(evidence: Evidence) -> Claim:
     solutions = {"The failure rate follows from the stated rates and measured coverage": _failure_rate(evidence)}
+    if evidence.estimate.rates.tolerable:
+        solutions["Each calculated rate is within the tolerable rate that you have set"] = _tolerable(evidence)
     if folders := evidence.run_folders:
         damaged = sum(bool(each.damage) for each in folders)
         result = Result(status_of(not damaged), f"{damaged} of {len(folders)} folders are damaged")
         solutions["The given runs' journals are undamaged"] = Solution("Hash chains", "journals", result)
     return _over("G4", "Figures and records match their sources", "Argue over each", solutions)
+
+
+def _tolerable(evidence: Evidence) -> Solution:
+    hazards = [each for each in evidence.case.hazard if each.identity in evidence.estimate.rates.tolerable]
+    rates = {each.identity: (evidence.calculated_rate(each), evidence.tolerable_rate(each)) for each in hazards}
+    result = Result(Status.PASSED, f"all {len(rates)} are within")
+    if unknown := [name for name, (calculated, _) in rates.items() if calculated is None]:
+        result = Result(Status.NOT_RUN, f"no rate can be calculated for {_few(unknown)}")
+    if above := [name for name, (calculated, tolerable) in rates.items() if calculated and calculated > tolerable]:
+        result = Result(Status.FAILED, f"too high for {_few(above)}")
+    return Solution("Rates", "hazard-rates", result)
+
+
+def _few(names: Sequence[str]) -> str:
+    return names[0] + (f" and {len(names) - 1} more" if names[1:] else "")
 
 
 def _failure_rate(evidence: Evidence) -> Solution:

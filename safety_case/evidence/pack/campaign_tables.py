@@ -28,9 +28,9 @@ def campaign_tables(evidence: Evidence) -> dict[str, Table]:
     campaign, parts = evidence.campaign, evidence.case.part
     return {
         "outcomes": _outcomes(campaign),
-        "checkers": _checkers(campaign),
+        "checkers": _checkers(evidence),
         "findings": _findings(campaign),
-        "residual-risks": _risks(campaign),
+        "residual-risks": _risks(evidence),
         "fmea-parts": _parts(campaign, parts),
         "fmea": _failure_modes(campaign, parts),
         "accuracy": _accuracy(campaign),
@@ -45,13 +45,17 @@ def _outcomes(campaign: Campaign) -> Table:
     return Table(columns, ((name, count.total(), *(count[each] for each in Outcome)) for name, count in counts.items()))
 
 
-def _checkers(campaign: Campaign) -> Table:
-    complaints = Counter(each.checker for run in campaign.runs for each in run.findings)
+def _checkers(evidence: Evidence) -> Table:
+    complaints = Counter(each.checker for run in evidence.runs for each in run.findings)
+    columns = {"checker": "Checker", "holds": "Holds that", "hazard": "Hazard", "exercised": "Runs that could show it"}
     rows = (
-        (each.name, (each.__doc__ or "").partition("\n")[0], "yes" if each.hazardous else "no", complaints[each.name])
+        (
+            *(each.name, (each.__doc__ or "").partition("\n")[0], "yes" if each.hazardous else "no"),
+            *(len(evidence.exercising(each.name)) if each.hazardous else None, complaints[each.name]),
+        )
         for each in CHECKERS
     )
-    return Table({"checker": "Checker", "holds": "Holds that", "hazard": "Hazard", "runs": "Runs it faulted"}, rows)
+    return Table(columns | {"runs": "Runs it faulted"}, rows)
 
 
 def _findings(campaign: Campaign) -> Table:
@@ -68,10 +72,20 @@ def _findings(campaign: Campaign) -> Table:
     return Table(columns | {"journey": "", "command": ""}, rows)
 
 
-def _risks(campaign: Campaign) -> Table:
-    columns = {"identity": "No.", "title": "Risk", "why": "Why it remains", "mitigation": "Mitigation", "runs": "Runs"}
-    met = Counter(risk.identity for run in campaign.runs if (risk := risk_of(run)))
-    return Table(columns, ((r.identity, r.title, r.why, r.mitigation, met[r.identity]) for r in residual_risks()))
+def _risks(evidence: Evidence) -> Table:
+    columns = {
+        "identity": "No.",
+        "title": "Risk",
+        "parts": "Broken parts",
+        "why": "Why it remains",
+        "mitigation": "Mitigation",
+    }
+    met = Counter(risk.identity for run in evidence.runs if (risk := risk_of(run)))
+    rows = (
+        (r.identity, r.title, "one" if r.is_single else "several", r.why, r.mitigation, met[r.identity])
+        for r in residual_risks()
+    )
+    return Table(columns | {"runs": "Runs"}, rows)
 
 
 def _parts(campaign: Campaign, parts: Sequence[Part]) -> Table:
@@ -109,7 +123,7 @@ def _accuracy(campaign: Campaign) -> Table:
         ]
     groups["after a single fault"] = [run.after_fault for run in singles]
     groups["of those, after a loss of adhesion"] = [r.after_fault for r in coverage(campaign, ["adhesion_*"]).runs]
-    groups["after a pair or common cause"] = [r.after_fault for r in campaign.runs if r.category is not Category.SINGLE]
+    groups["after a pair or common cause"] = [r.after_fault for r in campaign.runs if r.category.rank == 2]
     return Table(columns, ((name, *_summed(counts)) for name, counts in groups.items()))
 
 

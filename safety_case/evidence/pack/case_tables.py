@@ -31,13 +31,13 @@ def _statements(heading: str, statements: Sequence[Statement]) -> Table:
 
 
 def _hazards(evidence: Evidence) -> Table:
-    columns = {"identity": "No.", "title": "Hazard", "causes": "Causes", "consequence": "Consequence"}
+    columns = {"identity": "No.", "title": "Hazard", "causes": "Causes", "consequence": "Consequence", "severity": ""}
     columns |= {"requirements": "Requirements", "rests_on": "Rests on", "checkers": "", "result": "Evidence"}
     rows = []
     for each in evidence.case.hazard:
         requirements = tuple(requirement.identity for requirement in evidence.case.against(each))
         status = worst(solution.result.status for solution in of_hazard(evidence, each))
-        stated = each.identity, each.title, each.causes, each.consequence
+        stated = each.identity, each.title, each.causes, each.consequence, each.severity
         rows.append((*stated, requirements, each.rests_on, each.checkers, status))
     return Table(columns, rows)
 

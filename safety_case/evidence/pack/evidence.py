@@ -6,10 +6,16 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from models.config.sensors import Odometry
 from safety_case.campaign.campaign import Campaign
-from safety_case.case import Case, Requirement
+from safety_case.campaign.envelope import IDEAL
+from safety_case.campaign.results import Run
+from safety_case.case import TOLERABLE, Case, Hazard, Requirement
+from safety_case.checkers import OF_ODOMETRY
 from safety_case.exploration.explorer import Exploration
 from safety_case.reliability.estimate import Estimate
+from safety_case.search.power import Power
+from safety_case.search.results import Search
 
 
 class Status(StrEnum):
@@ -71,6 +77,34 @@ class Evidence:
     scram: Result
     explorations: tuple[Exploration, ...]
     run_folders: tuple[RunFolder, ...]
+    search: Search
+    search_is_current: bool
+    power: Power
+
+    @property
+    def runs(self) -> list[Run]:
+        """Those of the campaign and of the search, as far as this very code made them."""
+        return [
+            *(self.campaign.runs if self.campaign_is_current else ()),
+            *(self.search.runs if self.search_is_current else ()),
+        ]
+
+    def exercising(self, checker: str) -> list[Run]:
+        """The runs in which this checker could have complained. Ideal odometry shows nothing of the real one."""
+        return [
+            run
+            for run in self.runs
+            if any(each.checker == checker for each in run.findings)
+            or (checker in run.exercised and not (checker in OF_ODOMETRY and IDEAL in run.envelope.equipment))
+        ]
+
+    def tolerable_rate(self, hazard: Hazard) -> float:
+        return self.estimate.rates.tolerable.get(hazard.identity, TOLERABLE[hazard.severity])
+
+    def calculated_rate(self, hazard: Hazard) -> float | None:
+        """As if every dangerous failure, and every miss of the bounds, led to this hazard."""
+        rates = {"boards": self.estimate.by_wider_formula, "bounds": Odometry().integrity_risk}
+        return sum(rates[each] for each in hazard.calculated) or None
 
     @property
     def further_not_run(self) -> int:

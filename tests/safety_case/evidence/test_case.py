@@ -9,6 +9,7 @@ from safety_case.campaign.software import ROOT
 from safety_case.case.traces import dangling
 from safety_case.checkers import CHECKERS
 from safety_case.reliability.coverage import matches
+from safety_case.reliability.rates import Rates
 from testbed.faults import KINDS
 from tests.safety_case.evidence.made_up import CASE
 
@@ -69,3 +70,13 @@ def test_the_argument_rests_on_no_test_that_a_checkout_may_skip():
             if f"{file}::{getattr(node, 'name', '')}" in CASE.tests:
                 words = {getattr(each, "attr", getattr(each, "arg", None)) for each in ast.walk(node)}
                 assert not words & {"shared", "skip", "skipif", "importorskip"}, f"make {node.name} a further test"
+
+
+def test_the_can_inputs_face_the_same_seven_threats():
+    assert [each.name for each in CASE.bus_threat] == [each.name for each in CASE.threat]
+    assert {kind for each in CASE.bus_threat for kind in each.kinds} <= set(KINDS)
+
+
+def test_the_common_causes_add_up_to_the_default_beta():
+    assert sum(each.beta for each in CASE.common_cause) == pytest.approx(Rates().common_cause)
+    assert all(any(matches(kind, [pattern]) for kind in KINDS) for each in CASE.common_cause for pattern in each.kinds)

@@ -13,8 +13,9 @@ from safety_case.campaign import runner
 from safety_case.campaign.software import ROOT
 from safety_case.evidence import gather, traced_tests
 from safety_case.evidence.pack.evidence import Result, Status
+from safety_case.search.folder import load_search
 from testbed.run_folder.folder_lock import locked
-from tests.safety_case.evidence.made_up import CASE, EXPLORED, PASSED, clean_runs, run, write_campaign
+from tests.safety_case.evidence.made_up import CASE, EXPLORED, PASSED, clean_runs, run, write_campaign, write_search
 from tests.tercet.command import tercet
 from tests.testbed.records.folders import sql, write_run
 
@@ -24,6 +25,7 @@ def results(monkeypatch):
     """Stands in for the slow steps, which have tests of their own. A test passes unless it is put in here."""
     given = {}
     monkeypatch.setattr(gather, "explorations", lambda quick: EXPLORED)
+    monkeypatch.setattr(gather, "_new_search", lambda request, folder, begin: load_search(write_search(folder)))
     running = lambda checkout, tests: nullcontext(lambda: {test: given.get(test, PASSED) for test in tests})  # noqa: E731
     monkeypatch.setattr(traced_tests, "running", running)
     return given
@@ -119,19 +121,20 @@ def test_a_second_pack_replaces_the_first_and_spares_the_user_s_files(make, resu
 def test_an_interruption_keeps_the_earlier_pack_and_the_campaign_resumes(make, monkeypatch, tmp_path):
     pack, asked = tmp_path / "pack", []
 
-    def two_runs_and_ctrl_c(header, numbers, *_):
-        asked.append(numbers)
-        yield from (evolve(run("imu_bias"), number=number) for number in numbers[:2])
-        if numbers[2:]:
+    def ctrl_c_in_the_first_two_starts(plan, number):
+        asked.append(number)
+        if number == 2 and asked.count(2) <= 2:
             raise KeyboardInterrupt
+        return evolve(run("imu_bias"), number=number)
 
     seal = make().out.split()[-1]
-    monkeypatch.setattr(runner, "_make_runs", two_runs_and_ctrl_c)
+    monkeypatch.setattr(runner, "cores", lambda: 1)
+    monkeypatch.setattr(runner, "make_run", ctrl_c_in_the_first_two_starts)
     assert tercet("evidence", "--out", pack, "--runs", 3, "--seed", 9).status == 130
     assert tercet("evidence", "--out", pack, "--runs", 3).status == 130
     assert tercet("verify", pack, "--seal", seal).status == 0
     assert tercet("evidence", "--out", pack, "--runs", 3).status == 1
-    assert asked == [[0, 1, 2], [0, 1, 2], [2]]
+    assert asked == [0, 1, 2, 0, 1, 2, 2]
     assert summary(pack)["campaign"]["runs"] == 3
 
 
@@ -180,3 +183,21 @@ def test_two_packs_cannot_share_a_folder(make, tmp_path):
     (tmp_path / "pack").mkdir()
     with locked(tmp_path / "pack"):
         assert "is writing to this folder" in make().err
+
+
+def test_a_given_search_is_kept_in_the_pack_and_counts_only_if_this_code_made_it(make, tmp_path):
+    given = write_search(tmp_path / "search", run("wheel_bias"))
+    assert make("--quick", "--search", given).status == 0
+    assert (summary(tmp_path / "pack")["search"]["runs"], len(load_search(tmp_path / "pack/search").runs)) == (3, 3)
+    assert make("--quick", "--search", write_search(tmp_path / "old", source_hash="other")).status == 1
+    assert "G2.5" in summary(tmp_path / "pack")["open_claims"]
+
+
+def test_tolerable_rates_need_no_components_and_must_name_hazards(make, tmp_path):
+    (tmp_path / "rates.toml").write_text("tolerable = {H-1 = 1e-12}")
+    assert (
+        make("--quick", "--rates", tmp_path / "rates.toml").status,
+        "G4.2" in summary(tmp_path / "pack")["open_claims"],
+    ) == (1, True)
+    (tmp_path / "rates.toml").write_text("tolerable = {H-99 = 1e-9}")
+    assert "line 1: tolerable.H-99 is no hazard" in make("--quick", "--rates", tmp_path / "rates.toml").err

@@ -11,19 +11,21 @@ from attrs import evolve
 from reqif.parser import ReqIFParser
 
 from models.events import Event
+from safety_case.campaign.residual_risks import residual_risks
 from safety_case.campaign.results import Outcome
 from safety_case.campaign.software import ROOT
 from safety_case.evidence.folder import draft_in, write_pack
 from safety_case.evidence.journals import take_in
 from safety_case.evidence.pack.argument import argue
 from safety_case.evidence.pack.evidence import Result, Status
+from safety_case.evidence.pack.stanford import diagrams, edge
 from safety_case.evidence.wording import pack_in_words
 from safety_case.exploration.explorer import Property
 from safety_case.reliability.estimate import estimate
 from safety_case.reliability.rates import Component, Rates
 from testbed.run_folder import manifest
 from tests.chromium import open_page
-from tests.safety_case.evidence.made_up import CASE, EXPLORED, clean_runs, evidence, run
+from tests.safety_case.evidence.made_up import CASE, ENVELOPE, EXPLORED, clean_runs, evidence, run
 from tests.testbed.records.folders import write_journal
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -87,7 +89,7 @@ def test_every_link_leads_somewhere_in_the_pack(page, pack):
     ids, links = page.value["ids"], set(page.value["links"])
     assert len(ids) == len(set(ids))
     missing = {link for link in links if not (link[1:] in ids if link[0] == "#" else (pack / link).is_file())}
-    assert missing == {"campaign/runs.csv", "fault-tree.xml"}  # which gathering writes
+    assert missing == {"campaign/runs.csv", "search/summary.json", "fault-tree.xml"}  # which gathering writes
 
 
 def test_open_claims_are_drawn_open_and_said_first(page, pack):
@@ -113,7 +115,7 @@ def test_it_says_how_little_clean_runs_show(tmp_path):
     with draft_in(tmp_path) as draft:
         write_pack(made, argue(made), draft)
     text = " ".join((tmp_path / "index.html").read_text(encoding="utf-8").split())
-    assert "Of 300 runs with a single fault, none was hazardous. With 95 % confidence, up to 0.99 % of" in text
+    assert "Of 300 runs with at most one fault, none was hazardous. With 95 % confidence, up to 0.99 % of" in text
     assert "last 3 simulated hours, which bounds their rate of hazards only to 1 per hour" in text
     assert "No SIL is claimed" in text
 
@@ -168,3 +170,27 @@ def test_the_reqif_meets_the_schema_and_reads_back_with_its_links(pack):
     assert f"{FAILED_TEST}: failed" in objects[CASE.requirement[-1].identity]["Requirement-Tests"]
     links = {(each.identity, hazard) for each in CASE.requirement for hazard in each.hazards}
     assert {(each.source, each.target) for each in content.spec_relations} == links
+
+
+def test_the_headline_names_each_risk_that_takes_one_broken_part(page):
+    headline = page.text[: page.text.index("What this pack cannot show")]
+    assert all((risk.title in headline) == risk.is_single for risk in residual_risks())
+    assert "starts again from zero. Met in 1 run of this pack." in headline
+    assert "it has found 1 of 2 seeded errors" in headline
+
+
+def test_the_envelope_is_what_the_runs_reached(pack):
+    covered = {row["condition"]: row["covered"] for row in table(pack, "envelope")}
+    assert (covered["Speed"], covered["Curves"]) == ("Up to 72 km/h", "Down to a radius of 250 m")
+    assert covered["Adhesion"] == "Friction down to 0.09; up to 8 s of slip in one run"
+
+
+def test_the_stanford_diagram_counts_the_misses_of_runs_with_at_most_one_fault():
+    missed = evolve(ENVELOPE, speed_errors=((15, 10, True, 7), (40, 10, True, 1)))
+    runs = [
+        run("imu_bias"),
+        *(evolve(run("imu_bias", target, hazard="speed_bounds"), envelope=missed) for target in ("a", "ab")),
+    ]
+    speed, distance = diagrams(evidence(runs))
+    assert (speed.cycles, speed.misses, speed.listed_misses, distance.misses) == (668, 8, 0, 0)
+    assert [(edge(cell.column), edge(cell.row)) for cell in speed.cells if cell.missed] == [(1, 0.1), (63.1, 0.1)]

@@ -11,6 +11,7 @@ from models.brakes import RELEASED, BrakeCommand, BrakeFeedback, Cab
 from models.cold_movement import Coil, DetectorReading
 from models.config import Config
 from models.cycle import BoardOutput
+from models.decision import Part, ProtectionState, Suspect
 from models.events import Event
 from models.interval import around
 from models.results import ChannelResult, Health, State, Vote
@@ -24,7 +25,7 @@ from models.samples import (
     PulseSample,
     SpeedSample,
 )
-from models.supervision import Status, Supervision
+from models.supervision import Mode, Status, Supervision
 from testbed.fault import Fault
 from testbed.faults import KINDS
 from testbed.faults.kind import Scope, Timing
@@ -63,6 +64,8 @@ FAULTS = {
     "coil": named("coil", "centring"),
     "may_power_off": named("power_off", "early"),
     "events": named("events", "blank"),
+    "protection": named("mode", "wrong"),
+    "suspects": named("events", "blank") | {"wrong": "suspects_wrong"},
 }
 
 
@@ -98,6 +101,8 @@ def lively(t):
         coil=Coil.TEST_FORWARD if odd else Coil.OFF,
         may_power_off=odd,
         events=(Event(t, "tick", {"count": count}),),
+        protection=ProtectionState(Mode.FULL_SUPERVISION, authority=count),
+        suspects=(Suspect("abc"[count % 3], Part.DESK),),
     )
     return inputs, output
 
