@@ -11,12 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import zmq
 
-from benchmarks.live_rig.boards import LiveRig, loopback_addresses
+from benchmarks.live_rig.boards import LiveRig
 from benchmarks.live_rig.clock import true_time
 from hw_adapters.link.codec import unpack
 from hw_adapters.link.status import STATUS_TOPIC, BoardStatus
 from hw_adapters.link.transport import Subscriptions
 from models.results import CHANNELS
+from testbed.process import loopback_addresses
 
 WATCHED_S = 40
 LOSSES = 10

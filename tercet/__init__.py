@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from tercet.packages import hidden_package
 
 if TYPE_CHECKING:
+    from models.authority import Authority
     from models.config import Config
     from models.errors import InputError
     from models.version import __version__
@@ -15,10 +16,13 @@ if TYPE_CHECKING:
     from safety_case.checkers import Checker
     from tercet.api import inspect, load_config, replay, run
     from tercet.result import Result
+    from testbed.deployment.messages import send
+    from testbed.deployment.trackside import Trackside
     from testbed.fault import Fault
     from testbed.faults import Injector
 
 __all__ = [
+    "Authority",
     "Campaign",
     "Checker",
     "Config",
@@ -26,6 +30,7 @@ __all__ = [
     "Injector",
     "InputError",
     "Result",
+    "Trackside",
     "__version__",
     "inspect",
     "load_campaign",
@@ -33,9 +38,11 @@ __all__ = [
     "replay",
     "run",
     "run_campaign",
+    "send",
 ]
 
 _HOMES = {
+    "Authority": "models.authority",
     "Campaign": "safety_case.campaign.campaign",
     "Checker": "safety_case.checkers",
     "Config": "models.config",
@@ -43,9 +50,11 @@ _HOMES = {
     "Injector": "testbed.faults",
     "InputError": "models.errors",
     "Result": "tercet.result",
+    "Trackside": "testbed.deployment.trackside",
     "__version__": "models.version",
     "load_campaign": "safety_case.campaign.folder",
     "run_campaign": "safety_case.campaign.runner",
+    "send": "testbed.deployment.messages",
 }
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type checker

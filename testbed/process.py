@@ -4,10 +4,13 @@ import os
 import socket
 import subprocess
 import sys
+from collections.abc import Sequence
+from contextlib import ExitStack
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from hw_adapters import user_code
+from models.results import CHANNELS
 
 
 def spawn(module: str, *arguments: str) -> tuple[subprocess.Popen[bytes], Connection]:
@@ -36,3 +39,10 @@ def environment() -> dict[str, str]:
     """A child imports this very copy of the packages, and its small matrices need no pool of threads."""
     paths = [str(Path(__file__).resolve().parents[1]), os.environ.get("PYTHONPATH")]
     return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths)), "OPENBLAS_NUM_THREADS": "1"}
+
+
+def loopback_addresses(names: Sequence[str] = CHANNELS) -> dict[str, str]:
+    """A free port for each."""
+    with ExitStack() as stack:
+        sockets = {name: stack.enter_context(socket.create_server(("127.0.0.1", 0))) for name in names}
+        return {name: f"127.0.0.1:{each.getsockname()[1]}" for name, each in sockets.items()}

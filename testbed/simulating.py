@@ -1,6 +1,6 @@
 """A scenario on its way through three boards: what the `run` command and the Python API share."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -14,6 +14,7 @@ from testbed.run_folder.summary import RunInfo
 from testbed.simulation import SimulatedWorld, export
 from testbed.simulation.driver.script import PREPARATION
 from testbed.simulation.scenario.loading import ScenarioFile, read_scenario
+from testbed.simulation.scenario.tables import Scenario
 from testbed.world import Cycle
 
 _DEPARTURE = PREPARATION + 1.0  # s into the run
@@ -30,9 +31,10 @@ class Simulation:
         *,
         exported: bool = False,
         own_faults: bool = True,
+        adapt: Callable[[Scenario], Scenario] | None = None,
     ) -> None:
         """`scenario` is a built-in name or a TOML file. `faults` come on top of its own, or take their place."""
-        read = read_scenario(scenario)
+        read = read_scenario(scenario, adapt)
         stated = read.prepared.scenario
         seed += stated.seed
         self._prepared, self._seed, self._exported = read.prepared, seed, exported

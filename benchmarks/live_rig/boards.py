@@ -2,12 +2,10 @@
 
 import json
 import math
-import socket
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.live_rig.clock import Clock, true_time
@@ -18,12 +16,6 @@ from testbed.process import environment
 
 CLOCKS = {"a": Clock(0.0, 1.0), "b": Clock(3 * 3600.017, 1.001), "c": Clock(90 * 3600.031, 0.999)}
 _PATIENCE_S = 90.0
-
-
-def loopback_addresses() -> dict[str, str]:
-    with ExitStack() as stack:
-        sockets = {name: stack.enter_context(socket.create_server(("127.0.0.1", 0))) for name in CHANNELS}
-        return {name: f"127.0.0.1:{each.getsockname()[1]}" for name, each in sockets.items()}
 
 
 class LiveRig:
@@ -37,7 +29,7 @@ class LiveRig:
         self._rows: dict[str, list[Row]] = {name: [] for name in CHANNELS}
         self._read = dict.fromkeys(CHANNELS, 0)
         write_keys(folder / "keys")
-        lines = [settings, "[link]", 'keys = "keys"', *(f'{name} = "{addresses[name]}"' for name in CHANNELS)]
+        lines = [settings, "[link]", 'keys = "keys"', *(f'{name} = "{address}"' for name, address in addresses.items())]
         for name, (offset, rate) in CLOCKS.items():
             options = f'folder = {json.dumps(str(folder))}, board = "{name}", offset = "{offset}", rate = "{rate}"'
             lines += [f"[[channel.{name}.devices.plugins]]", 'factory = "benchmarks.live_rig.train:Train"']

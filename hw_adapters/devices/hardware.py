@@ -26,10 +26,10 @@ MAX_EARLY_S = 1.0  # a later stamp is wrong, and is left for the channel to drop
 class Hardware:
     """A mistake in the configuration is an InputError. A device that is absent is none: it is waited for."""
 
-    def __init__(self, config: Config, events: EventLog, folder: Path = Path()) -> None:
+    def __init__(self, config: Config, events: EventLog, folder: Path = Path(), more: Sequence[Opener] = ()) -> None:
         if config.devices == Devices():
             raise InputError("[devices] is empty, so the board has nothing to read; `tercet example` writes an example")
-        found = list(openers(config, events, folder))
+        found = [*openers(config, events, folder), *more]
         silence_s = max(config.wheel.timeout, SILENCE_S)
         # A counter starts from any value when it comes back. Waiting out the timeout makes the channel forget the last.
         pauses = {"counter": config.wheel.timeout + RETRY_S}

@@ -1,4 +1,4 @@
-"""A secret key for each pair of boards. A board holds only its own two, so it cannot forge what the others exchange."""
+"""A secret key for each pair of the boards and the trackside sender. None can forge what two others exchange."""
 
 import os
 import secrets
@@ -8,32 +8,33 @@ from itertools import combinations
 from pathlib import Path
 
 from hw_adapters.files.text import read_text
-from hw_adapters.link.protocol import peers_of
 from models.errors import InputError
 from models.results import CHANNELS
 
+TRACKSIDE = "trackside"
+_PARTIES = (*CHANNELS, TRACKSIDE)
 _VERSION = 1
 _KEY_BYTES = 32
 
 
 def key_file(folder: Path, name: str) -> Path:
-    return folder / f"board-{name}.keys"
+    return folder / (f"{name}.keys" if name == TRACKSIDE else f"board-{name}.keys")
 
 
 def new_keys() -> dict[str, dict[str, bytes]]:
-    """For each board, the key that it shares with each peer."""
-    pairs = {frozenset(pair): secrets.token_bytes(_KEY_BYTES) for pair in combinations(CHANNELS, 2)}
-    return {name: {peer: pairs[frozenset((name, peer))] for peer in peers_of(name)} for name in CHANNELS}
+    """For each party, the key that it shares with each other."""
+    pairs = {frozenset(pair): secrets.token_bytes(_KEY_BYTES) for pair in combinations(_PARTIES, 2)}
+    return {name: {peer: pairs[frozenset((name, peer))] for peer in _others(name)} for name in _PARTIES}
 
 
 def write_keys(folder: Path) -> list[Path]:
-    paths = [key_file(folder, name) for name in CHANNELS]
+    paths = [key_file(folder, name) for name in _PARTIES]
     if taken := [path for path in paths if os.path.lexists(path)]:
         raise InputError(f"{taken[0]}: already exists, and keys are never overwritten; name another folder")
     keys = new_keys()
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        for name, path in zip(CHANNELS, paths, strict=True):
+        for name, path in zip(_PARTIES, paths, strict=True):
             lines = [f"version = {_VERSION}", f'board = "{name}"']
             lines += [f'{peer} = "{key.hex()}"' for peer, key in keys[name].items()]
             path.touch(mode=0o600, exist_ok=False)
@@ -43,8 +44,8 @@ def write_keys(folder: Path) -> list[Path]:
     return paths
 
 
-def load_keys(folder: Path, name: str) -> dict[str, bytes]:
-    """The key that a board shares with each peer. No message quotes the file."""
+def load_keys(folder: Path, name: str, *, trackside: bool = False) -> dict[str, bytes]:
+    """The key that a party shares with each other board, and if asked with the sender. No message quotes the file."""
     path = key_file(folder, name)
     try:
         table = tomllib.loads(read_text(path))
@@ -54,7 +55,13 @@ def load_keys(folder: Path, name: str) -> dict[str, bytes]:
         raise InputError(f"{path}: is not a version {_VERSION} key file for board {name}; `tercet keys` makes one")
     if path.stat().st_mode & stat.S_IRWXO:
         raise InputError(f"{path}: is open to every user of this machine; run `chmod o= {path}`")
-    return {peer: _key(path, peer, table.get(peer)) for peer in peers_of(name)}
+    if trackside and TRACKSIDE not in table:
+        raise InputError(f"{path}: has no key for link.trackside; make a new set with `tercet keys`")
+    return {peer: _key(path, peer, table.get(peer)) for peer in _others(name) if trackside or peer != TRACKSIDE}
+
+
+def _others(name: str) -> list[str]:
+    return [party for party in _PARTIES if party != name]
 
 
 def _key(path: Path, peer: str, text: object) -> bytes:

@@ -9,14 +9,15 @@ import zmq
 
 from hw_adapters.link.codec import MalformedError, pack, unpack
 from hw_adapters.link.transport import Subscriptions, Transport
-from models.brakes import BrakeCommand
+from models.brakes import BrakeCommand, Cab
 from models.cycle import BoardOutput
-from models.decision import Suspect
+from models.decision import ProtectionState, Suspect
+from models.events import Event
 from models.results import ChannelResult, Vote
 from models.supervision import Supervision
 
 STATUS_TOPIC = "s"
-_MAX_STATUS_BYTES = 4096
+_MAX_STATUS_BYTES = 65536
 _MAX_BACKLOG = 1000
 
 
@@ -29,6 +30,10 @@ class BoardStatus(NamedTuple):
     latency: float  # seconds from when the cycle was due to the vote
     advice: tuple[object, ...] | None = None  # the values of the last `advice` notice, which a board only passes on
     suspects: tuple[Suspect, ...] = ()
+    t: float = 0.0  # the start of the cycle, on the board's clock
+    events: tuple[Event, ...] = ()
+    protection: ProtectionState | None = None
+    cab: Cab | None = None
 
 
 class StatusPublisher:
@@ -36,7 +41,7 @@ class StatusPublisher:
         self._transport = transport
         self._advice: tuple[object, ...] | None = None
 
-    def publish(self, output: BoardOutput, overruns: int, latency: float) -> None:
+    def publish(self, output: BoardOutput, overruns: int, latency: float, cab: Cab | None = None) -> None:
         for event in output.events:
             if event.kind == "advice":
                 self._advice = tuple(event.details.values())
@@ -49,8 +54,13 @@ class StatusPublisher:
             latency=latency,
             advice=self._advice,
             suspects=output.suspects,
+            t=output.t,
+            events=output.events,
+            protection=output.protection,
+            cab=cab,
         )
-        self._transport.send(STATUS_TOPIC, pack(status))
+        data = pack(status)
+        self._transport.send(STATUS_TOPIC, data if len(data) < _MAX_STATUS_BYTES else pack(status._replace(events=())))
 
 
 class StatusListener:
@@ -61,17 +71,17 @@ class StatusListener:
         self._boards.connect(addresses)
 
     def poll(self, timeout_s: float) -> dict[str, BoardStatus]:
-        """Wait for any board, and return the newest status of each that was heard."""
-        newest: dict[str, bytes] = {}
+        """Wait for any board, and return the newest status of each that was heard, with the events of them all."""
+        statuses: dict[str, BoardStatus] = {}
         for _ in range(_MAX_BACKLOG):
-            if not (payloads := self._boards.receive(self._names, 0.0 if newest else timeout_s)):
+            if not (payloads := self._boards.receive(self._names, 0.0 if statuses else timeout_s)):
                 break
-            newest |= payloads
+            for name, payload in payloads.items():
+                with suppress(MalformedError):
+                    status = unpack(BoardStatus, payload, lenient=True)
+                    earlier = statuses[name].events if name in statuses else ()
+                    statuses[name] = status._replace(events=earlier + status.events)
         self._boards.renew_silent(time.monotonic())
-        statuses = {}
-        for name, payload in newest.items():
-            with suppress(MalformedError):
-                statuses[name] = unpack(BoardStatus, payload, lenient=True)
         return statuses
 
     def __enter__(self) -> Self:

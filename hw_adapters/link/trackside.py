@@ -8,16 +8,15 @@ import hmac
 import math
 import struct
 import time
-from collections.abc import Callable
 from typing import NamedTuple
 
 from hw_adapters.devices.device import Troubles
 from hw_adapters.link.codec import MalformedError, unpack
 from hw_adapters.link.frame import CODE_BYTES, Refusal, RefusedError, signed
 from hw_adapters.link.session import DRIFT
-from hw_adapters.link.transport import Subscriptions
+from hw_adapters.link.transport import Transport
 from models.authority import Authority
-from models.config.vehicle import Vehicle
+from models.config import Config
 from models.cycle import BoardOutput
 from models.events import EventLog
 from models.samples import BaliseSample, Inputs
@@ -74,15 +73,10 @@ class TracksideReceiver:
     """A device. It hands a message on as it is: supervision and the channel judge what it says."""
 
     def __init__(
-        self,
-        name: str,
-        epoch: int,
-        key: bytes,
-        vehicle: Vehicle,
-        events: EventLog,
-        link: tuple[Callable[[str, bytes], None], Subscriptions],
+        self, name: str, config: Config, epoch: int, key: bytes, transport: Transport, events: EventLog
     ) -> None:
-        self._key, self._vehicle, (self._publish, self._sender) = key, vehicle, link
+        self._key, self._vehicle, self._transport = key, config.vehicle, transport
+        self._sender = transport.subscriptions(name, {SENDER: str(config.link.trackside)}, MAX_BYTES)
         self._taken = Header(source=name, destination=SENDER, epoch=epoch, stamp=-math.inf, number=0)
         self._troubles = Troubles(events, "trackside_refused")
         self._voted = (-math.inf, 0.0)  # when, and the greatest speed then
@@ -100,7 +94,7 @@ class TracksideReceiver:
             else:
                 authorities += [authority] if authority else []
                 balises += [balise] if balise else []
-        self._publish(SENDER, seal(self._taken._replace(stamp=now), b"", self._key))
+        self._transport.send(SENDER, seal(self._taken._replace(stamp=now), b"", self._key))
         return Inputs(authorities=authorities, balises=balises)
 
     def write(self, output: BoardOutput) -> None:

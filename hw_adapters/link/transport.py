@@ -4,6 +4,7 @@ A board binds one PUB socket and connects one SUB socket to each peer. A message
 names the receiver, and the payload. ZeroMQ's heartbeats stay off, since they can abort a process with a full queue.
 """
 
+import errno
 import math
 from collections.abc import Mapping
 
@@ -15,6 +16,10 @@ from models.errors import InputError
 MAX_MESSAGE_BYTES = 1 + MAX_FRAME_BYTES
 _QUEUE_MESSAGES = 64
 _SILENCE_S = 1.0
+
+
+class AddressAbsentError(InputError):
+    """No interface of this machine has the address, which is also so while its link has no carrier."""
 
 
 def open_socket(context: "zmq.Context[zmq.Socket[bytes]]", kind: int, max_bytes: int) -> "zmq.Socket[bytes]":
@@ -72,9 +77,16 @@ class Transport:
             self._publisher.bind(f"tcp://{address}")
         except zmq.ZMQError as error:
             self.close()
-            raise InputError(f"link.{name}: cannot listen on {address}: {zmq.strerror(error.errno or 0)}") from None
+            kind = AddressAbsentError if error.errno in (errno.EADDRNOTAVAIL, errno.ENODEV) else InputError
+            raise kind(f"link.{name}: cannot listen on {address}: {zmq.strerror(error.errno or 0)}") from None
         self.address = self._publisher.getsockopt_string(zmq.LAST_ENDPOINT).removeprefix("tcp://")
         self.peers = Subscriptions(self._context, name, max_bytes)
+
+    def subscriptions(self, topic: str, addresses: Mapping[str, str], max_bytes: int) -> Subscriptions:
+        """To others than the peers. They end with this transport."""
+        subscriptions = Subscriptions(self._context, topic, 1 + max_bytes)
+        subscriptions.connect(addresses)
+        return subscriptions
 
     def send(self, topic: str, payload: bytes) -> None:
         """Never blocks: what a slow receiver has no room for is dropped."""

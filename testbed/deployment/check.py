@@ -15,6 +15,7 @@ from models.config import Config
 from models.errors import InputError
 from models.events import EventLog
 from models.results import CHANNELS
+from voter.fitted import fitted_inputs
 
 
 class Finding(NamedTuple):
@@ -24,14 +25,16 @@ class Finding(NamedTuple):
     refuses: bool = False
 
 
-def check_deployment(config: Config, path: Path, names: Sequence[str] = CHANNELS) -> list[str]:
+def check_deployment(
+    config: Config, path: Path, names: Sequence[str] = CHANNELS, *, with_keys: bool = True
+) -> list[str]:
     """Returns the warnings. Raises one InputError with all that cannot work."""
     boards: dict[Finding, list[str]] = {}
     for name in names:
         for finding in _Board(config.for_channel(name), path.parent).findings():
             boards.setdefault(finding, []).append(name)
     found = [each._replace(text=f"board {', '.join(whose)}: {each.text}") for each, whose in boards.items()]
-    found += [*_keys(config, path.parent, names), *_shared_outputs(config)]
+    found += [*(_keys(config, path.parent, names) if with_keys else ()), *_shared_outputs(config)]
     if refusals := [f"{path}: {each.text}" for each in found if each.refuses]:
         raise InputError("\n".join(refusals))
     return [f"{path}: {each.text}" for each in found]
@@ -86,6 +89,30 @@ class _Board:
 
     def _protection(self) -> Iterator[Finding]:
         config = self._config
+        has_sender = bool(config.link.trackside or self._devices.plugins)
+        unsupplied = {
+            "supervision.desk": config.supervision.desk
+            and self._lacks("cab")
+            and "add `direction` to a CAN bus's inputs",
+            "brakes.feedback": config.brakes.feedback
+            and self._lacks("brake")
+            and "add `brake_demand` to a CAN bus's inputs",
+            "supervision.authority_source": config.supervision.authority_source
+            and not has_sender
+            and "set link.trackside",
+        }
+        for key, cure in unsupplied.items():
+            if cure:
+                yield Finding(f"{key} is true, but nothing supplies it: {cure}, or set it to false", refuses=True)
+        if self._devices.plugins and not fitted_inputs(config):
+            keys = "supervision.desk, supervision.authority_source or brakes.feedback"
+            yield Finding(f"if a plug-in supplies an input of protection, set {keys}, so that its silence is noticed")
+        on_can = {quantity for bus in self._devices.can.values() for quantity in bus.inputs}
+        if "direction" in on_can and "acknowledge" not in on_can:
+            yield Finding("the desk cannot release an intervention: add `acknowledge` to its CAN inputs")
+        if "direction" in on_can and "staff_responsible" not in on_can:
+            unless = "without an authority and a position" if has_sender else "at all"
+            yield Finding(f"the train cannot leave standby {unless}: add `staff_responsible` to the desk's CAN inputs")
         if config.survey.balises and self._lacks("balises") and not config.link.trackside:
             yield Finding("survey.balises lists balises, but nothing reads them: add `balise` to a CAN bus's inputs")
 
@@ -120,7 +147,7 @@ def _keys(config: Config, home: Path, names: Sequence[str]) -> Iterator[Finding]
             yield Finding(f"link.keys: {key_file(folder, name)} is missing: {cure}", refuses=True)
             return
         try:
-            keys[name] = load_keys(folder, name)
+            keys[name] = load_keys(folder, name, trackside=bool(config.link.trackside))
         except InputError as error:
             yield Finding(f"link.keys: {error}", refuses=True)
     for one, other in combinations(keys, 2):

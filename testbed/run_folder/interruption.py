@@ -9,21 +9,26 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _INSISTENT = 3  # requests; `timeout` and terminals deliver one twice
 
 
-@contextmanager
-def stop_requests() -> Iterator[list[int]]:
-    """The signals received so far. A user who insists gets a KeyboardInterrupt."""
-    received: list[int] = []
+class _Requests:
+    def __init__(self) -> None:
+        self.received: list[int] = []
 
-    def note(number: int, _frame: object) -> None:
-        received.append(number)
-        if len(received) == _INSISTENT:
+    def __call__(self, number: int, _frame: object) -> None:
+        self.received.append(number)
+        if len(self.received) == _INSISTENT:
             raise KeyboardInterrupt
 
+
+@contextmanager
+def stop_requests() -> Iterator[list[int]]:
+    """The signals received so far, also under an outer call. A user who insists gets a KeyboardInterrupt."""
+    outer = signal.getsignal(signal.SIGINT)
+    note = outer if isinstance(outer, _Requests) else _Requests()
     ours = _SIGNALS if threading.current_thread() is threading.main_thread() else ()
     wanted = [number for number in ours if number == signal.SIGINT or signal.getsignal(number) is signal.SIG_DFL]
     before = {number: signal.signal(number, note) for number in wanted}  # a hang-up that `nohup` ignores stays so
     try:
-        yield received
+        yield note.received
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)

@@ -1,5 +1,6 @@
 """`tercet board` and `tercet keys`, on loopback."""
 
+import errno
 import os
 import socket
 import stat
@@ -8,12 +9,16 @@ import sys
 from contextlib import closing
 
 import pytest
+import zmq
 
-from benchmarks.live_rig.boards import LiveRig, loopback_addresses
+from benchmarks.live_rig.boards import LiveRig
+from hw_adapters.files.toml import load_config
 from hw_adapters.journal.database import journal_path
 from hw_adapters.link.keys import load_keys
 from hw_adapters.link.status import StatusListener
 from models.errors import InputError
+from onboard import deployed
+from testbed.process import loopback_addresses
 from testbed.records.journal_reader import read_records
 from testbed.records.verification import verify
 from tests.tercet.command import tercet
@@ -129,3 +134,18 @@ def test_a_bad_key_file_is_refused_without_being_quoted(tmp_path, text, mode, ca
     with pytest.raises(InputError, match=cause) as raised:
         load_keys(tmp_path, "a")
     assert "0101" not in str(raised.value)
+
+
+def test_a_board_waits_for_an_address_that_its_machine_does_not_have_yet(rig, monkeypatch, capsys):
+    bind, refusals = zmq.Socket.bind, [errno.EADDRNOTAVAIL] * 2
+
+    def without_carrier(socket, address):
+        if refusals:
+            raise zmq.ZMQError(refusals.pop())
+        return bind(socket, address)
+
+    monkeypatch.setattr(zmq.Socket, "bind", without_carrier)
+    monkeypatch.setattr(deployed, "_BIND_RETRY_S", 0.0)
+    deployed.DeployedBoard("a", load_config(rig.config), rig.folder).close()
+    assert not refusals
+    assert capsys.readouterr().err.count("waiting for that address") == 1

@@ -12,10 +12,11 @@ from models.config.devices import CanBus
 from models.cycle import BoardOutput
 from models.interval import Interval
 from models.results import CHANNELS, State
-from models.supervision import Status
 
 STATE_CODES = {State.SAFE: 0, State.STARTING: 1, State.DEGRADED: 2, State.NOMINAL: 3}
-STATUS_CODES = (None, *Status)  # by their place; None while nothing is supervised
+# By their place. 0 says that nothing is supervised, or nothing is known yet.
+STATUS_CODES = ("", "normal", "indication", "overspeed", "warning", "service_brake", "emergency_brake", "trip")
+MODE_CODES = ("", "unsupervised", "standby", "staff_responsible", "full_supervision", "trip")
 INTERVALS: Mapping[str, tuple[Units, Callable[[BoardOutput], Interval | None]]] = {
     "v": (SPEED, lambda output: output.vote.speed),
     "s": (LENGTH, lambda output: output.vote.distance),
@@ -31,10 +32,17 @@ CODES: Mapping[str, tuple[int, Callable[[BoardOutput], int]]] = {  # with the bi
     "service": (1, lambda output: output.brakes.service),
     "traction_cut": (1, lambda output: output.brakes.traction_cut),
     "brake_level": (2, lambda output: output.brakes.level),
-    "status": (3, lambda output: STATUS_CODES.index(output.supervision and output.supervision.status)),
+    "status": (3, lambda output: STATUS_CODES.index(getattr(output.supervision, "status", ""))),
+    "mode": (3, lambda output: MODE_CODES.index(getattr(output.supervision or output.protection, "mode", ""))),
 }
 # Fields of Supervision. They are rounded down, and one that is too great for its signal is cut to fit.
-LIMITS = {"permitted": SPEED, "warning": SPEED, "release_speed": SPEED, "target_distance": LENGTH}
+LIMITS = {
+    "permitted": SPEED,
+    "warning": SPEED,
+    "release_speed": SPEED,
+    "target_speed": SPEED,
+    "target_distance": LENGTH,
+}
 # For each suffix: the place in an Interval, and a rounding that can only widen it.
 ENDS: Mapping[str, tuple[int, Callable[[float], int]]] = {
     "_min": (0, math.floor),

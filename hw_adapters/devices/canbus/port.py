@@ -1,6 +1,7 @@
 """A python-can bus that never makes the cycle wait, and tells truly when its frames came."""
 
 import select
+import termios
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
@@ -39,6 +40,9 @@ class Port:
 
     def receive(self) -> list[tuple[float | None, can.Message]]:
         """All that waits, each frame with the time at which it came, or None if that is unknown."""
+        if self._serial and self._emptied_at is None:
+            with suppress(termios.error):  # reading a backlog only to drop it would take several cycles
+                termios.tcflush(self._serial[0], termios.TCIFLUSH)
         began = time.time()
         frames = self._drain()
         until, wall = time.monotonic(), time.time()

@@ -1,5 +1,6 @@
 """Reads a scenario: one of the built-in ones by its name, or a user's TOML file."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,14 +36,15 @@ def load_scenario(name: str | Path = DEFAULT) -> Scenario:
     return read_scenario(name).prepared.scenario
 
 
-def read_scenario(name: str | Path) -> ScenarioFile:
+def read_scenario(name: str | Path, adapt: Callable[[Scenario], Scenario] | None = None) -> ScenarioFile:
+    """`adapt` changes the scenario before it is checked."""
     path = _find(name)
     data, source = read(path)
     if not data:
         raise source.error((), "is empty; `tercet run healthy --show` prints a scenario to start from")
     scenario = _beside(structure(data, Scenario, source), path.parent)
     try:
-        prepared = prepare(scenario)
+        prepared = prepare(adapt(scenario) if adapt else scenario)
     except SettingError as error:
         key = tuple(int(part) if part.isdigit() else part for part in error.key.split("."))
         raise source.error(key, error.cause) from None

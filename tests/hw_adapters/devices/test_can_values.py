@@ -2,17 +2,22 @@
 
 import time
 from contextlib import ExitStack
+from itertools import product
 
 import can
 import pytest
 
 from hw_adapters.devices.canbus.e2e import protected
+from hw_adapters.devices.canbus.encoding import Encoder
+from hw_adapters.devices.canbus.signals import Dbc
 from hw_adapters.devices.hardware import Hardware
 from models.config.devices import CanBus, E2e
 from models.config.setting import SettingError
 from models.errors import InputError
-from models.supervision import Status, Supervision
+from models.supervision import Mode, Status, Supervision
 from tests.hw_adapters.devices.bench import config_with, output
+from tests.hw_adapters.devices.test_can import DATABASE
+from tests.hw_adapters.devices.test_can import DBC as EXAMPLE
 
 J1939 = 0x18FEF100
 DBC = f"""VERSION ""
@@ -162,6 +167,16 @@ def test_the_limits_go_out_rounded_down_and_cut_to_fit(connect):
     assert sent(shown) == [20, 99, 4]
     assert sent(shown._replace(permitted=float("inf"), target_distance=-3.0)) == [254, 0, 4]
     assert sent(None) == [255, 255, 0]
+
+
+def test_every_mode_and_status_has_the_code_that_the_example_dbc_names():
+    encoder = Encoder(
+        Dbc(EXAMPLE, "", {}), CanBus(dbc="-", outputs={"mode": "BrakesA.Mode", "status": "BrakesA.Status"})
+    )
+    for mode, status in product(Mode, Status):
+        frame = encoder.encode((770, False), output(supervision=Supervision(status, 0, 0, 0, 0, mode=mode)))
+        decoded = DATABASE.decode_message(770, frame.data)
+        assert (decoded["Mode"], decoded["Status"]) == (mode.value, status.value)
 
 
 def test_the_codes_are_those_that_the_package_autosar_e2e_accepts():

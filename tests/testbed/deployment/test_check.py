@@ -37,6 +37,11 @@ def test_the_example_is_whole_passes_without_a_warning_and_is_never_overwritten(
         ('"Desk.StaffResponsible"', '"Desk.Acknowledge"', "both read Desk.Acknowledge"),
         ('"Desk.Lever"', '"Desk.Leaver"', "did you mean Desk.Lever"),
         ('radar = "Radar.Speed"', 'pulses = "Wheel.Pulses"', "both supply pulses"),
+        (
+            'trackside = "192.0.2.4:7301"\nkeys = "keys"',
+            'keys = "keys"\n[supervision]\nauthority_source = true',
+            "set link.trackside",
+        ),
         ('keys = "keys"', 'keys = "absent"', "tercet keys --out"),
         ("/sys/bus/counter/devices/counter0/count0", "count", "set wheel.signed = false"),
     ],
@@ -58,6 +63,7 @@ def test_a_deployment_that_cannot_work_is_refused_by_check_and_by_board(example,
     ("file", "old", "new", "warning"),
     [
         ("toml", "balise_latency = 0.2", "", "set survey.balise_latency"),
+        ("toml", 'staff_responsible = "Desk.StaffResponsible"', "", "cannot leave standby"),
         ("toml", "watchdog = 16", "", "set devices.gpio.watchdog"),
         ("toml", 'channel = "can0"', 'interface = "slcan"', "set radar.latency to 0.05"),
         ("toml", '"PositionB.M', '"PositionA.M', "boards a, b all send the message PositionA"),
@@ -81,3 +87,17 @@ def test_a_board_s_machine_needs_only_its_own_keys_and_keys_of_two_sets_are_refu
     (tmp_path / "keys" / "board-c.keys").unlink()
     assert tercet("check", "--config", example).status == 0
     assert tercet("check", "--config", example, "--channel", "c").status == 2
+
+
+@pytest.mark.parametrize("key", ["supervision.desk", "brakes.feedback"])
+def test_a_protection_input_that_is_fitted_must_be_supplied(tmp_path, key):
+    (config := tmp_path / "tercet.toml").write_text(f'{key} = true\nimu.grade = "none"\ndevices.counter.count = "-"\n')
+    assert f"{key} is true, but nothing supplies it" in tercet("check", "--config", config).err
+
+
+def test_key_files_from_before_the_trackside_sender_serve_until_it_is_configured(example):
+    for path in example.parent.glob("keys/board-*"):
+        path.write_text(path.read_text().partition("trackside")[0])
+    assert "has no key for link.trackside" in tercet("check", "--config", example).err
+    edit(example, "trackside =", "#")
+    assert tercet("check", "--config", example).status == 0

@@ -6,13 +6,13 @@ from pathlib import Path
 import pytest
 from attrs import evolve
 
-from benchmarks.live_rig.boards import loopback_addresses
 from benchmarks.live_rig.train import Sensors
 from models.config import Config
 from models.config.sensors import Wheel
 from models.events import EventLog
 from models.samples import ImuSample, Inputs, SpeedSample
 from testbed.deployment.live import Readings
+from testbed.process import loopback_addresses
 from tests.tercet.command import tercet
 
 
