@@ -12,7 +12,7 @@ from models.cycle import BoardOutput
 from models.interval import ZERO, Interval, around
 from models.results import ChannelResult
 from testbed.faults.injector import Injector
-from testbed.faults.kind import Kind, Need, Parameter, Scope, Timing
+from testbed.faults.kind import EXCLUSION, Kind, Need, Parameter, Scope, Timing
 from testbed.rigs.tamper import Condition
 
 _FILTER_ARRAYS = ("state", "errors", "covariances")
@@ -179,7 +179,7 @@ SILENCE_DEADLINE_S = 0.3
 
 
 def _kind(name: str, summary: str, injector: type[Injector], *parameters: Any, **more: Any) -> Kind:
-    return Kind(name, "computation", summary, injector, *parameters, **more)
+    return Kind(name, "computation", summary, injector, *parameters, **more, signs=(EXCLUSION, "protection_fault"))
 
 
 KINDS = (

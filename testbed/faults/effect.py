@@ -45,7 +45,8 @@ class Effect:
         """Whether it is bad news, from or about a board that the fault struck."""
         if event.details.get("up"):  # a link that has come back
             return False
-        return not self.fault.target or any(each in (board, event.details.get("peer")) for each in self.fault.target)
+        about = (event.details["board"],) if "board" in event.details else (board, event.details.get("peer"))
+        return not self.fault.target or any(each in about for each in self.fault.target)
 
 
 def _named(event: Event, signs: tuple[str, ...]) -> str | None:
