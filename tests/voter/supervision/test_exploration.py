@@ -1,6 +1,8 @@
 """The table of modes in full, and three boards under a seeded state machine, since their states are too many."""
 
+from functools import wraps
 from itertools import product
+from math import inf
 from random import Random
 
 import pytest
@@ -66,74 +68,107 @@ def any_lie(seed):
     return lie
 
 
+def then_the_driver_acts(event):
+    """Left to chance, most journeys would stand braked from their first fault to their end, and show nothing."""
+
+    @wraps(event)
+    def both(self, buttons, lever, seconds, **arguments):
+        event(self, **arguments)
+        self.trio.run(0.25)
+        for _ in range(2):
+            self.trio.drive(lever, seconds)
+            for button in buttons:
+                self.trio.press(button)
+
+    return both
+
+
+def step(**strategies):
+    driver = {
+        "buttons": st.sampled_from([["acknowledge"], ["acknowledge"], [], ["acknowledge", "staff_responsible"]]),
+        "lever": st.sampled_from([1.0, 1.0, 0.3, 0.0, -1.0]),
+        "seconds": st.sampled_from([4, 0, 1, 15, 30]),
+    }
+    return lambda event: rule(**strategies, **driver)(then_the_driver_acts(event))
+
+
 class Journey(RuleBasedStateMachine):
     """At most one board lies. Any may restart or go deaf, and the shared inputs may fail, all at once."""
 
-    @initialize(identity=st.sampled_from([1, 65534]), end=st.sampled_from([150.0, 600.0]))
+    @initialize(identity=st.sampled_from([1, 65534]), end=st.sampled_from([600.0, 150.0]))
     def start(self, identity, end):
         self.trio = Trio(end, identity)
         self.trio.after_cycle = self.check
         self.sent = [self.trio.authority]
         self.liar = self.lost_a_store = None
-        self.responsible = False  # the driver may have taken the responsibility, and not been relieved of it
-        self.unprotected = False  # and has since been free to run too close to the danger point
+        self.pressed_at = -inf  # when the driver last selected staff responsible
+        self.responsible = False
+        self.unprotected = False  # the driver has been free to run too close to the danger point
         self.must_stop = self.needs_driver = False
         self.heard_at = dict.fromkeys("abc", self.trio.now)
+        self.trio.drive(1.0, 8)
 
-    @rule(lever=st.sampled_from([1.0, 1.0, 0.3, 0.0, -1.0]), seconds=st.sampled_from([0.25, 1, 3, 10, 25]))
-    def drive(self, lever, seconds):
-        self.trio.drive(lever, seconds)
-
-    @rule(acknowledge=st.booleans(), responsible=st.sampled_from([False, False, True]))
-    def press(self, acknowledge, responsible):
-        for button in ["acknowledge"] * acknowledge + ["staff_responsible"] * responsible:
-            self.trio.press(button)
-
-    @rule(standby=st.sampled_from([False, False, True]))
-    def close_or_open_the_desk(self, standby):
+    @step(standby=st.sampled_from([False, False, True]))
+    def use_the_desk(self, standby):
         self.trio.cab = self.trio.cab._replace(standby=standby)
 
-    @rule(names=st.sampled_from(SUBSETS), seconds=st.sampled_from([0.25, 1, 8]), lose_store=st.booleans())
-    def restart(self, names, seconds, lose_store):
+    @step(
+        names=st.sampled_from(SUBSETS[::-1]),
+        downtime=st.sampled_from([0.25, 1, 8]),
+        lose_store=st.booleans(),
+        located=st.booleans(),
+    )
+    def restart(self, names, downtime, lose_store, located):
+        """They may be `located` at once, as by a parked position or by balises close by."""
         lose_store = lose_store and not self.liar and "c" not in names
         self.lost_a_store = self.lost_a_store or lose_store
-        self.trio.restart(names, seconds, lose_store)
-        self.trio.run(0.25)
+        self.trio.restart(names, downtime, lose_store)
+        for name in names * located:
+            self.trio.boards[name].located_from = 0.0
 
-    @rule(names=st.sampled_from(["", *SUBSETS]), field=st.sampled_from(INPUTS))
+    @step(names=st.sampled_from(["", "", *SUBSETS]), field=st.sampled_from(INPUTS))
     def go_deaf(self, names, field):
         for name, board in self.trio.boards.items():
-            board.deaf_to = board.deaf_to - {field} | ({field} if name in names else set())
+            board.deaf_to = {field} if name in names else set()
 
     @precondition(lambda self: not (self.liar or self.lost_a_store))
-    @rule(name=st.sampled_from("abc"), seed=st.integers(0, 999))
+    @step(name=st.sampled_from("abc"), seed=st.integers(0, 999))
     def lie(self, name, seed):
         self.liar, self.trio.boards[name].lie = name, any_lie(seed)
 
-    @precondition(lambda self: not self.trio.speed)
-    @rule(dead_levels=st.integers(0, 2), reports=st.sampled_from(sorted(REPORTS)))
+    @step(dead_levels=st.integers(0, 2), reports=st.sampled_from(sorted(REPORTS)))
     def fail_the_brake(self, dead_levels, reports):
-        self.trio.dead_levels, self.trio.reports = dead_levels, REPORTS[reports]
+        """The curves allow for a brake that is found dead, and not for one that dies while it brakes."""
+        if not (self.trio.speed and (self.trio.relays.emergency or self.trio.relays.service)):
+            self.trio.dead_levels, self.trio.reports = dead_levels, REPORTS[reports]
 
-    @rule(room=st.sampled_from([0.0, 100.0, 1000.0]), overlap=st.sampled_from([0.0, 50.0]), garbled=st.booleans())
-    def change_the_authority(self, room, overlap, garbled):
+    @step(
+        room=st.sampled_from([0.0, 100.0, 1000.0]),
+        overlap=st.sampled_from([0.0, 50.0]),
+        garbled=st.booleans(),
+        source=st.sampled_from(["radio", "radio", "balise"]),
+    )
+    def change_the_authority(self, room, overlap, garbled, source):
         """In good time: the train can still stop after a silence has been noticed."""
         trio, seconds = self.trio, TIMEOUT_S + 1
-        gain = CONFIG.vehicle.max_acceleration * seconds
-        needed = (trio.speed + gain) * (seconds + CONFIG.brakes.emergency_delay) + (trio.speed + gain) ** 2 / 1.4
-        end = trio.position + needed + room
-        gradients = () if garbled else self.sent[0].gradients
-        trio.send(end=end, danger_point=end + overlap, gradients=gradients)
+        fastest = trio.speed + CONFIG.vehicle.max_acceleration * seconds
+        end = trio.position + fastest * (seconds + CONFIG.brakes.emergency_delay) + fastest**2 / 1.4 + room
+        # A balise is not repeated, so it must reach the boards, and they must hear what follows it.
+        if "balise" in (source, trio.authority.source):
+            for board in trio.boards.values():
+                board.deaf_to = set()
+            source = "radio" if any(trio.now < board.boots_at for board in trio.boards.values()) else source
+        trio.send(
+            end=end, danger_point=end + overlap, gradients=() if garbled else self.sent[0].gradients, source=source
+        )
         self.sent.append(trio.authority)
         self.unprotected = self.responsible
-        trio.run(0.25)
 
-    @rule(back=st.integers(1, 4), identity=st.sampled_from([None, None, 65535, 30000]))
+    @step(back=st.integers(1, 4), identity=st.sampled_from([None, None, 65535, 30000]))
     def deliver_a_stray_message(self, back, identity):
         """An old one, or the present one under a wrong identity."""
         old = self.sent[-min(back, len(self.sent))]
         self.trio.in_transit.append(old if identity is None else self.trio.authority._replace(identity=identity))
-        self.trio.run(0.25)
 
     def check(self):
         trio = self.trio
@@ -142,10 +177,11 @@ class Journey(RuleBasedStateMachine):
         for name, board in trio.boards.items():
             if trio.in_transit and "authorities" not in board.deaf_to:
                 self.heard_at[name] = trio.now
-        if trio.cab.staff_responsible and trio.speed < 0.5:
-            self.responsible = self.unprotected = True
-        elif not any(board.mode is Mode.STAFF_RESPONSIBLE for board in sound):
-            self.responsible = False
+        if trio.cab.staff_responsible and at_rest:
+            self.pressed_at = trio.now
+        in_charge = any(board.mode is Mode.STAFF_RESPONSIBLE for board in sound)
+        self.responsible = in_charge and (self.responsible or trio.now - self.pressed_at <= 0.25)
+        self.unprotected |= self.responsible
         # No release without its rule.
         self.must_stop = not at_rest and (self.must_stop or sum(board.brakes.emergency for board in sound) >= 2)
         pressed = at_rest and (trio.cab.acknowledge or trio.cab.staff_responsible)
@@ -153,15 +189,15 @@ class Journey(RuleBasedStateMachine):
         assert trio.relays.emergency or not (self.must_stop or self.needs_driver)
         # No movement without a permission.
         recent = sum(trio.now - moment <= TIMEOUT_S + 0.5 for moment in self.heard_at.values())
-        authorised = trio.is_located and recent >= (1 if self.liar else 2)
+        authorised = trio.is_located and (recent >= (1 if self.liar else 2) or trio.authority.source == "balise")
         assert trio.relays.emergency or self.responsible or authorised
         # No passing of the danger point.
         assert self.unprotected or trio.position <= trio.authority.danger_point
 
 
-@pytest.mark.parametrize("examples", [40, pytest.param(1000, marks=pytest.mark.long)])
+@pytest.mark.parametrize("examples", [60, pytest.param(600, marks=pytest.mark.long)])
 def test_no_sequence_of_faults_and_actions_breaks_an_invariant(examples):
-    run_state_machine_as_test(Journey, settings=settings(max_examples=examples, stateful_step_count=40))
+    run_state_machine_as_test(Journey, settings=settings(max_examples=examples, stateful_step_count=12))
 
 
 @settings(max_examples=60)
