@@ -5,7 +5,8 @@ from collections.abc import Collection
 from models.events import EventLog
 from models.supervision import Cause
 
-RELEASED_BY_STANDSTILL = (Cause.OVERSPEED, Cause.NO_TRUSTED_SPEED, Cause.RESTARTED)  # others need the driver as well
+# All other causes need the driver's acknowledgement as well.
+RELEASED_BY_STANDSTILL = (Cause.OVERSPEED, Cause.NO_TRUSTED_SPEED, Cause.RESTARTED, Cause.STANDBY)
 
 
 class EmergencyLatch:

@@ -46,6 +46,8 @@ class Supervisor:
         if outlook is not _STOP:
             strayed = self.movement.step(dt, vote, speed, readings.cab, self.mode is Mode.FULL_SUPERVISION)
             causes += [cause for cause in (overspeed, strayed) if cause]
+        elif self.mode is Mode.STANDBY and speed.sign and not causes:
+            causes = [Cause.STANDBY]  # or a change of mode would release the brake on the move
         doubt = speed.magnitude - abs(speed.value)
         _, permitted, warning, service, emergency = (max(limit - doubt, 0.0) for limit in outlook.limits)
         shown = Supervision(

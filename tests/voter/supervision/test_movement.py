@@ -88,3 +88,10 @@ def test_a_stuck_button_acknowledges_nothing():
     bench.step(voted(-1.0), 3, cab=stuck)
     assert bench.step(voted(0.0), 5, cab=stuck).emergency
     assert bench.acknowledge(voted(0.0)) == RELEASED
+
+
+def test_a_train_that_moves_in_standby_is_stopped_even_if_it_then_gets_an_authority():
+    bench = Bench(configured(speed_without_authority=0.0), authority=None)
+    bench.step(voted(1.0))
+    assert bench.step(voted(1.0), 5, authority=LINE).emergency
+    assert bench.step(voted(0.0)) == RELEASED
