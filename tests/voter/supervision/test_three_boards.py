@@ -172,6 +172,13 @@ def test_two_voters_that_disagree_brake_at_once_when_the_third_is_gone():
     assert trio.relays.emergency
 
 
+def test_a_voter_that_alone_has_no_speed_is_named():
+    trio = cruising()
+    trio.boards["a"].lie = lambda decision: decision._replace(speed=None, distance=None)
+    assert never_braked(trio, 6)
+    assert ("a", Part.VOTER) in trio.boards["c"].protection.suspects
+
+
 def test_a_board_that_brakes_alone_does_not_blame_the_brake():
     trio = cruising()
     strike(trio, "a", "authorities")
