@@ -54,7 +54,7 @@ def stopped_by_supervision(summary):
 def test_a_train_that_runs_at_a_red_signal_is_stopped(tmp_path):
     undisturbed(lambda: bench(tmp_path, "signal-overrun"), lambda s: stopped_by_supervision(s) and not s["excluded"])
     assert tercet("verify", tmp_path).status == 0
-    assert tercet("playback", *tmp_path.glob("*.mcap")).status == 0
+    assert tercet("playback", tmp_path / "recording-a-000001.mcap").status == 0
 
 
 def test_a_failed_brake_level_is_switched(tmp_path):
@@ -74,6 +74,7 @@ def test_two_boards_stop_the_train_when_the_third_is_killed(tmp_path):
 
 
 SHORT = """line.stops = [0, 30]
+authority = [{ end = 500 }]
 step = [{ do = "drive", to = 30 }]
 fault = [{ kind = "wheel_bias", target = "c", start = 9, parameters = { size = 3 } }]
 """

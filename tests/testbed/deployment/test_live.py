@@ -1,34 +1,46 @@
 """`tercet check --live`"""
 
+import math
 import socket
 from pathlib import Path
 
+import numpy as np
 import pytest
-from attrs import evolve
 
-from benchmarks.live_rig.train import Sensors
+from benchmarks.live_rig.train import Sensors, motion
+from models.biaxial import BiaxialUnit
 from models.config import Config
-from models.config.sensors import Wheel
+from models.config.sensors import Imu, Wheel
 from models.events import EventLog
-from models.samples import ImuSample, Inputs, SpeedSample
+from models.samples import BiaxialSample, ImuSample, Inputs, PulseSample, SpeedSample
 from testbed.deployment.live import Readings
 from testbed.process import loopback_addresses
 from tests.tercet.command import tercet
 
 
-def findings(wheel=1.0, axes=(1, 1, 1), seconds=40, signed=True):
+def findings(wheel=1.0, axes=(1, 1, 1), seconds=40, signed=True, counted=False, biaxial=False):
     """Of a start from rest, read with these factors."""
-    readings, sensors = Readings(evolve(Config(), wheel=Wheel(signed=signed)), Path()), Sensors("a")
+    readings, sensors = (
+        Readings(Config(wheel=Wheel(signed=signed), imu=Imu(kind="biaxial" if biaxial else "six_axis")), Path()),
+        Sensors("a"),
+    )
     for cycle in range(seconds * 20):
         inputs = sensors.read(cycle / 20, lambda t: t - 5)
         imu = [ImuSample(s.t, *(k * f for k, f in zip(axes, s[1:4], strict=True)), *s[4:]) for s in inputs.imu]
         speeds = [SpeedSample(t, wheel * speed) for t, speed in inputs.wheel]
-        readings.add(cycle / 20, Inputs(imu=imu, wheel=speeds), EventLog())
+        inputs = Inputs(imu=imu, wheel=speeds)
+        if counted:
+            pulses = wheel * motion(cycle / 20 - 5).distance * 200 / (math.pi * 0.92)
+            inputs = inputs._replace(wheel=(), pulses=[PulseSample(cycle / 20, int(pulses) % 65536)])
+        if biaxial:
+            axes_of_unit = np.linalg.pinv(BiaxialUnit(Config().biaxial.angles).solver)
+            inputs = inputs._replace(imu=(), biaxial=[BiaxialSample(s.t, *axes_of_unit @ s[1:4]) for s in imu])
+        readings.add(cycle / 20, inputs, EventLog())
     return list(readings.findings())
 
 
 def test_sound_wiring_has_no_finding_and_a_vehicle_that_stood_still_is_said_to_be_untested():
-    assert findings() == []
+    assert findings() == findings(counted=True, biaxial=True) == []
     (untested,) = findings(seconds=5)
     assert "not tested" in untested.text
     assert not untested.refuses
@@ -39,6 +51,7 @@ def test_sound_wiring_has_no_finding_and_a_vehicle_that_stood_still_is_said_to_b
     [
         ({"wheel": -1}, "wheel says that the vehicle ran backwards"),
         ({"wheel": 3.6}, "3.60 times"),
+        ({"wheel": 2, "counted": True, "biaxial": True}, "2.00 times"),
         ({"wheel": 0.5}, "0.50 times"),
         ({"axes": (1, -1, -1)}, "z points down"),
         ({"axes": (1 / 9.81,) * 3}, "is in g"),
