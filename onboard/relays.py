@@ -63,7 +63,7 @@ class RelayMonitor:
     def _watch(self, now: float, relay: _Relay, reading: bool | None) -> None:
         if reading == relay.closed:
             relay.wrong_since, relay.seen_open = math.inf, relay.seen_open or not reading
-            if reading:
+            if reading or relay.verdict is Verdict.NOT_READ_BACK:
                 self._conclude(relay, Verdict.PASSED)
             return
         relay.wrong_since = min(relay.wrong_since, now)

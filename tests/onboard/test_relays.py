@@ -58,3 +58,9 @@ def test_a_read_back_that_is_wired_and_never_heard_keeps_the_relays_open():
     wired = Config(devices=Devices(gpio=Gpio(spring_closed=4)))
     _, commands, verdicts = drive("spring", lambda _: None, [RELEASED] * 30, wired)
     assert (any(commands), verdicts) == (False, ["not_read_back"])
+
+
+def test_a_read_back_that_comes_late_clears_the_fault_while_the_relay_is_still_open():
+    config = Config(devices=Devices(gpio=Gpio(spring_closed=1)))
+    monitor, _, verdicts = drive("spring", lambda sent: None if len(sent) < 20 else False, [RELAYS_OPEN] * 25, config)
+    assert (monitor.faulty, verdicts) == ((), ["not_read_back", "passed"])
