@@ -27,6 +27,7 @@ from safety_case.search.shrinking import last_hazard
 SEED = 100
 MOST_RUNS = {"protection": 400, "odometry": 120}
 
+_RUNS_TO_MOVE = 10
 _PROGRAM = """
 import sys
 from safety_case.search.runner import run_search
@@ -82,6 +83,8 @@ def _watch(process: "subprocess.Popen[bytes]", folder: Path) -> tuple[Search, Tr
             ):
                 return search, each
         seen = len(search.tried)
+        if seen >= _RUNS_TO_MOVE and not search.has_driven:
+            sys.exit("no train moves with the seeded error, so there is nothing to search")
         if status == 0:
             return search, None
 

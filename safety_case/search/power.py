@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from hw_adapters.files import toml
 from hw_adapters.files.structure import structure
@@ -32,6 +32,7 @@ class SeededFault:
 @frozen
 class _SeededFaults:
     fault: tuple[SeededFault, ...]
+    edit: tuple[Edit, ...]  # for all of them
 
 
 @frozen
@@ -56,7 +57,8 @@ class Power:
 
 
 def seeded_faults() -> tuple[SeededFault, ...]:
-    return toml.load(SEEDED_FAULTS, _SeededFaults).fault
+    stated = toml.load(SEEDED_FAULTS, _SeededFaults)
+    return tuple(evolve(each, edit=(*each.edit, *stated.edit)) for each in stated.fault)
 
 
 def measured_power(path: Path = MEASURED) -> Power:
