@@ -7,6 +7,8 @@ distance and position from the two that are in it.
 from collections.abc import Mapping
 from itertools import zip_longest
 
+from attrs import evolve
+
 from channels.biaxial import BiaxialEstimator
 from channels.estimate import Estimate, Estimator
 from channels.inertial.estimator import InertialEstimator
@@ -14,6 +16,7 @@ from channels.monitors import SensorMonitor
 from channels.odometer import Odometer
 from channels.screening import Screening
 from channels.self_test import StopTest
+from channels.tachometer import with_resolution
 from channels.wear import WearTracker, starting_calibration
 from channels.wheel_only import WheelOnlyEstimator
 from models.calibration import Calibration
@@ -40,7 +43,8 @@ class Channel:
     ) -> None:
         """`at_origin` is False for a board that may be joining others, whose distance it must then take over."""
         self.name, self.calibration = name, calibration
-        self._config = config = config.for_channel(name)
+        config = config.for_channel(name)
+        self._config = config = evolve(config, wheel=with_resolution(config.wheel))
         self._events = events
         self._inertial = config.imu.grade != "none"
         self._screening = Screening(config, events)
@@ -50,7 +54,7 @@ class Channel:
         self._wear = WearTracker(config.wheel, calibration.wheel, events)
         self.estimator = self._new_estimator()
         self._result = ChannelResult(Health.STARTING)
-        self._failed = self._rejoining = self._doubted = False
+        self._failed = self._rejoining = self._doubted = self._refuted = False
         self._now = 0.0
         self._voted_direction, self._voted_standstill = 0, False
         self._contradicted_since: float | None = None
@@ -71,6 +75,8 @@ class Channel:
         health = self._monitor.check(now, inputs, self._result.acceleration)
         if self._failed:
             health = Health.SELF_TEST_FAILED
+        elif self._refuted:
+            health = Health.SENSOR_CONFLICT
         outcome = self._estimate(now, inputs) if health is Health.OK else health
         result = self._without_estimate(outcome) if isinstance(outcome, Health) else self._publish(outcome, inputs)
         if result.health is not self._result.health:
@@ -83,6 +89,7 @@ class Channel:
         odometer, reason = self._odometer, vote.excluded.get(self.name)
         self._voted_direction = vote.speed.sign if vote.speed else 0
         self._voted_standstill = vote.standstill
+        self._refuted &= vote.speed is None  # only the other two can show that a fresh start is right
         if self._result.speed is None:
             return
         if vote.distance is None:
@@ -173,6 +180,7 @@ class Channel:
         )
 
     def _without_estimate(self, health: Health) -> ChannelResult:
+        self._refuted |= health is Health.SENSOR_CONFLICT
         if health is Health.STARTING:
             self._odometer.suspend(self._now)
         else:

@@ -23,6 +23,8 @@ Sample = TypeVar("Sample", ImuSample, BiaxialSample, SpeedSample, PulseSample, B
 MAX_SAMPLES_PER_CYCLE = 2000
 MAX_FORCE = 160.0  # m/s2: the full scale of a 16 g sensor
 MAX_DEMAND = 2.0  # an emergency brake may be ordered as more than the service brake's utmost
+SLOWEST_RADAR = 0.3  # m/s; grass, rain and the body's sway show a radar at rest less
+RADAR_HOLD_S = 0.5
 FUTURE_S = 0.05
 REPORT_EVERY_S = 5.0
 
@@ -73,11 +75,12 @@ class Screening:
         self._demand = _Stream[DemandSample]("demand", MAX_DEMAND, wheel_s, events)
         self._pulses = _Stream[PulseSample]("pulses", 2.0**64, wheel_s, events)
         self._bogies = _Stream[BogieSample]("bogies", 1e6, wheel_s, events, ordered=False)
-        self._balises = _Stream[BaliseSample](
-            "balises", 1e15, wheel_s + config.survey.balise_latency, events, ordered=False
-        )
+        balise_s = wheel_s + config.survey.balise_latency
+        self._balises = _Stream[BaliseSample]("balises", 1e15, balise_s, events, ordered=False)
         self._counter = PulseCounter(config.wheel)
         self._signed = config.wheel.signed
+        self._clear_radar_speed = SLOWEST_RADAR + config.odometry.sigmas * config.radar.noise
+        self._radar_speed, self._radar_moving_until = 0.0, -math.inf
 
     def screen(self, now: float, inputs: Inputs) -> Inputs:
         """The sensors' part of the inputs, with pulses turned into wheel speeds and a veto of standstill."""
@@ -87,16 +90,28 @@ class Screening:
             standstill_signal = False if self._counter.stirred else standstill_signal
         elif not self._signed:
             wheel = [SpeedSample(t, abs(speed)) for t, speed in wheel]
+        radar = inputs.radar and self._radar.screen(now, inputs.radar)
+        if radar:
+            self._watch_radar(radar)
+        if now < self._radar_moving_until:
+            standstill_signal = False
         return Inputs(
             self._imu.screen(now, inputs.imu),
             self._wheel.screen(now, wheel),
-            self._gnss.screen(now, inputs.gnss),
-            biaxial=self._biaxial.screen(now, inputs.biaxial),
-            bogies=self._bogies.screen(now, inputs.bogies),
-            balises=self._balises.screen(now, inputs.balises),
+            inputs.gnss and self._gnss.screen(now, inputs.gnss),
+            biaxial=inputs.biaxial and self._biaxial.screen(now, inputs.biaxial),
+            bogies=inputs.bogies and self._bogies.screen(now, inputs.bogies),
+            balises=inputs.balises and self._balises.screen(now, inputs.balises),
             standstill_signal=standstill_signal,
             cab=inputs.cab,
-            radar=self._radar.screen(now, inputs.radar),
-            demand=self._demand.screen(now, inputs.demand),
+            radar=radar,
+            demand=inputs.demand and self._demand.screen(now, inputs.demand),
             own_radar=inputs.own_radar,
         )
+
+    def _watch_radar(self, samples: Sequence[SpeedSample]) -> None:
+        """Even a shared radar may veto standstill, which narrows no bound. One that repeats itself is stuck."""
+        for t, speed in samples:
+            if abs(speed) > self._clear_radar_speed and speed != self._radar_speed:
+                self._radar_moving_until = t + RADAR_HOLD_S
+            self._radar_speed = speed

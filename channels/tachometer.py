@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from attrs import evolve
+
 from models.config.sensors import Wheel
 from models.samples import PulseSample, SpeedSample
 
@@ -15,12 +17,21 @@ def pulses_between(first: int, second: int, bits: int, signed: bool) -> int:
     return (second - first + span // 2) % span - span // 2 if signed else (second - first) % span
 
 
+def _pulse_m(wheel: Wheel) -> float:
+    return math.pi * wheel.diameter / wheel.pulses_per_turn
+
+
+def with_resolution(wheel: Wheel) -> Wheel:
+    """A coarse counter is noisier than was stated, since its window cannot be made long enough."""
+    return evolve(wheel, noise=max(wheel.noise, min(_pulse_m(wheel) / (math.sqrt(6) * LONGEST_WINDOW_S), 5.0)))
+
+
 class PulseCounter:
     """Turns counts into speeds, over windows long enough for one pulse to stay within the wheel's stated noise."""
 
     def __init__(self, wheel: Wheel) -> None:
         self._wheel = wheel
-        self._pulse_m = math.pi * wheel.diameter / wheel.pulses_per_turn
+        self._pulse_m = _pulse_m(wheel)
         window_s = self._pulse_m / (math.sqrt(6) * max(wheel.noise, 1e-3))
         self._window_s = min(max(window_s, SHORTEST_WINDOW_S), LONGEST_WINDOW_S)
         self._last: PulseSample | None = None

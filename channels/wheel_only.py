@@ -11,6 +11,7 @@ from channels.estimate import Estimate
 from channels.trust.effort_gate import LEAST_ADHESION, LIGHT_DEMAND
 from channels.trust.standstill import CONFIRM_S, CREEP
 from channels.trust.table import Evidence, Trust, after
+from channels.trust.wheel_limits import LOW_SPEED_SLIP
 from models.config import Config
 from models.interval import ZERO, Interval, between
 from models.results import Health
@@ -67,7 +68,7 @@ class WheelOnlyEstimator:
         self._leg = ZERO  # up to the latest sample
         self._leg_start_speed = 0.0
         self._now = 0.0
-        self._direction = self._travel = 1
+        self._direction, self._travel = 1, 0
         self._resting = False
 
     def step(self, now: float, inputs: Inputs) -> Estimate | Health:
@@ -122,7 +123,9 @@ class WheelOnlyEstimator:
         t, speed = sample
         turning = abs(speed) > CREEP + self._wheel.noise
         if turning or not self._recent:
-            self._moved, self._resting, self._travel = t, False, 1 if speed >= 0 else -1
+            self._moved, self._resting, self._travel = t, False, (speed > 0) - (speed < 0)
+        elif self._resting:
+            self._travel = 0
         if not self._recent:
             self._recent.append(sample)
             self._leg_start_speed = abs(speed)
@@ -136,9 +139,11 @@ class WheelOnlyEstimator:
         self._acceleration = change / max(base, TREND_BASE_S)
         for sign, side in self._sides.items():
             falling = sign * change < -(TREND * base + self._noise / 2)
-            loaded = falling or -sign * self._travel * self._demand > LIGHT_DEMAND
+            loaded = falling or self._is_ordered(sign)
             evidence = self._evidence(sign, sample, change, base, turning)
             side.update(t, dt, sign * speed, sign * earlier, loaded, evidence)
+            if self._is_ordered(sign) and not self._resting:
+                side.allowance += LOW_SPEED_SLIP
 
         mean = (speed + last.speed) / 2
         # Rounding in the tachometer may lean one way, so one sigma of noise adds up while the wheel turns.
@@ -146,6 +151,10 @@ class WheelOnlyEstimator:
         margin += 0.0 if self._resting or (speed and last.speed) else self._wheel.dead_band
         step = Interval(mean - margin - self._sides[-1].allowance, mean, mean + margin + self._sides[1].allowance)
         self._leg = self._leg.plus(step.times(dt))
+
+    def _is_ordered(self, sign: int) -> bool:
+        """Whether the demand could make the wheel fall away from this side."""
+        return (-sign * self._travel * self._demand if self._travel else abs(self._demand)) > LIGHT_DEMAND
 
     def _evidence(self, sign: int, sample: SpeedSample, change: float, base: float, turning: bool) -> Evidence | None:
         """For one side. The external standstill signal is the only independent sensor there is."""

@@ -20,7 +20,7 @@ class Health(StrEnum):
     IMU_IMPLAUSIBLE = "imu_implausible"
     WHEEL_SILENT = "wheel_silent"
     WHEEL_STUCK = "wheel_stuck"
-    SENSOR_CONFLICT = "sensor_conflict"  # wheel and IMU disagree for too long, with no effort to explain it
+    SENSOR_CONFLICT = "sensor_conflict"  # at a stop, the inertial speed was far from zero
     FILTER_FAULT = "filter_fault"
     SELF_TEST_FAILED = "self_test_failed"
 

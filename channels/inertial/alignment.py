@@ -2,14 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from channels.inertial import states as at
-from channels.inertial.dynamics import Dynamics, passing_sigmas
+from channels.inertial.dynamics import RADAR_WANDER, Dynamics, passing_sigmas
 from channels.inertial.grades import ErrorModel
 from channels.inertial.lanes import SCALE_SIGMAS, Lanes
 from channels.inertial.measurements import Measurement, zero_turn
@@ -20,13 +19,14 @@ from channels.trust.standstill import CREEP, JOLT, LEAST_STEP
 from models.calibration import WheelCalibration
 from models.config import Config
 from models.events import EventLog
-from models.samples import ImuSample, SpeedSample
+from models.samples import ImuSample, Inputs
 from models.units import GRAVITY, PER_MILLE
 
 AVERAGING_S = 1.0
 LONGEST_WATCH_S = 20.0
 POINT_SPACING_S = 0.09
 DIRECTION_SIGMAS = 5.0
+CLEAR_GNSS_SPEED = 2.0  # m/s; reflections do not give a receiver at rest this much
 STEADY = 0.02  # m/s2
 LARGEST_GYRO_BIAS = 0.05  # rad/s; up to this, a reading at rest is believed over the grade
 EARTH_RATE = 7.3e-5  # rad/s
@@ -53,15 +53,17 @@ class Alignment:
         self._first_time = math.inf
         self._pitch = self._inertial_speed = 0.0
         self._moving_until = -math.inf  # the train cannot have stopped before this
-        self._moving_force: float | None = None  # what it felt until then
+        self._moving_force: float | None = None  # its hardest braking since
+        self._travel = 0  # its direction, if known
 
     def expect_movement(self, now: float, moving: bool) -> None:
         """Say what is known from elsewhere: that a still wheel may be locked, or that the train stands."""
         self._moving_until = max(self._moving_until, now + AVERAGING_S) if moving else -math.inf
         self._moving_force = self._moving_force if moving else None
 
-    def step(self, imu: Sequence[ImuSample], wheel: Sequence[SpeedSample], direction: int) -> Motion | None:
+    def step(self, inputs: Inputs, direction: int) -> Motion | None:
         """`direction` is the direction of travel if it is known, else 0."""
+        imu, wheel = inputs.imu, inputs.wheel
         for sample in imu:
             dt = sample.t - self._imu[-1].t if self._imu else 0.0
             self._pitch += sample.gy * dt
@@ -70,16 +72,13 @@ class Alignment:
             self._imu.append(sample)
             while self._imu[0].t < sample.t - AVERAGING_S:
                 self._imu.popleft()
+        if self._imu:
+            self._watch_movement(inputs, direction)
         if not wheel or not self._imu or (self._points and wheel[-1].t < self._points[-1][0] + POINT_SPACING_S):
             return None
         self._points.append((*wheel[-1], self._inertial_speed))
         while self._points[0][0] < wheel[-1].t - LONGEST_WATCH_S:
             self._points.popleft()
-        if abs(wheel[-1].speed) > 2 * JOLT:
-            stopping_s = abs(wheel[-1].speed) / self._config.vehicle.max_rate
-            self._moving_until = max(self._moving_until, wheel[-1].t + stopping_s)
-        if wheel[-1].t <= self._moving_until:
-            self._moving_force = sum(sample.ax for sample in self._imu) / len(self._imu)
         if min(self._imu[-1].t - self._first_time, wheel[-1].t - self._points[0][0]) < 0.9 * AVERAGING_S:
             return None
         return self._motion(direction)
@@ -113,13 +112,30 @@ class Alignment:
         # The track is roughly level, so most of a large tilt must be the mounting.
         slope = np.zeros(at.SIZE)
         slope[at.UP], slope[at.MOUNT_PITCH] = 1.0, up[2]
-        lanes.update(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
+        lanes.add(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
         if motion.resting:
             variance = model.gyro_noise**2 / AVERAGING_S + np.var(self._imu, axis=0)[4:7].max() / len(self._imu)
             for measurement in zero_turn(strapdown, rate.tolist(), [variance] * 3):
-                lanes.update(measurement)
-        lanes.feed_back()
+                lanes.add(measurement)
+        lanes.update()
+        lanes.select(0)
         return lanes
+
+    def _watch_movement(self, inputs: Inputs, direction: int) -> None:
+        """Any sensor's word will do here, since all that it can bring about is a wait for the stop."""
+        now, config = self._imu[-1].t, self._config
+        speeds = [sample.speed for sample in inputs.wheel if abs(sample.speed) > 2 * JOLT]
+        radar = [sample.speed for sample in inputs.radar] if inputs.standstill_signal is False else []
+        signed = (speeds if config.wheel.signed else []) + radar
+        speeds += radar + [sample.speed for sample in inputs.gnss if sample.speed > CLEAR_GNSS_SPEED]
+        self._travel = direction or (int(math.copysign(1, signed[-1])) if signed else self._travel)
+        if speeds:
+            self._moving_until = max(self._moving_until, now + max(map(abs, speeds)) / config.vehicle.max_rate)
+        force = sum(sample.ax for sample in self._imu) / len(self._imu)
+        if now <= self._moving_until:
+            self._moving_force = force
+        elif self._moving_force is not None and self._travel * (force - self._moving_force) < 0:
+            self._moving_force = force  # sliding friction rises as the train slows
 
     def _motion(self, direction: int) -> Motion | None:
         times, wheel, inertial = np.array(self._points).T
@@ -198,7 +214,7 @@ class Alignment:
         sigmas[at.RADAR_SCALE] = max(config.radar.tolerance, 1e-4) / SCALE_SIGMAS
         sigmas[at.BOGIE_SCALE] = max(config.wheel.tolerance, 0.01)
         sigmas[[at.WHEEL_DELAY, at.GNSS_DELAY]] = config.wheel.latency / 2, config.gnss.latency / 2
-        sigmas[at.RADAR_DELAY] = config.radar.latency / 2
+        sigmas[[at.RADAR_WANDER, at.RADAR_DELAY]] = RADAR_WANDER, config.radar.latency / 2
         for state, sigma in passing_sigmas(config, model).items():
             sigmas[state] = sigma
 

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from channels.inertial import measurements
-from channels.inertial.lanes import TRACKING, Lanes
+from channels.inertial.lanes import Lanes
 from channels.inertial.measurements import Measurement, Reading
 from channels.inertial.references import LEAST_NOISE
 from models.config import Config
@@ -20,7 +20,7 @@ class Bogies:
         self._wheel, self._sigmas, self._lanes = config.wheel, config.odometry.sigmas, lanes
         self._samples: deque[BogieSample] = deque(maxlen=MOST_SAMPLES)
         self._departed = False
-        self.earliest = self.residual = 0.0
+        self.earliest = 0.0
 
     def take(self, samples: Sequence[BogieSample]) -> None:
         self._samples.extend(samples)
@@ -36,9 +36,9 @@ class Bogies:
             return None
         variance = reading.variance + lanes.drift_variance(lanes.strapdown.time - reading.t)
         measurement = measurements.bogie_speed(lanes.strapdown, reading._replace(variance=variance), latency)
-        self.residual, sigma = lanes.innovation(measurement, TRACKING)
+        (residual, sigma), _ = lanes.innovations(measurement)
         self.earliest = reading.t - latency
-        self._departed |= abs(self.residual) > GATE_SIGMAS * sigma
+        self._departed |= abs(residual) > GATE_SIGMAS * sigma
         return None if self._departed else measurement
 
 

@@ -6,6 +6,7 @@ from channels.inertial import states as at
 from channels.inertial.aiding import TICK_S, Aiding
 from channels.inertial.lanes import Lanes
 from channels.trust.effort_gate import SMOOTHING_S
+from channels.trust.slip_history import STEADY_S
 from channels.trust.table import Trust
 from channels.trust.wheel_limits import most_slip
 from models.config import Config
@@ -19,6 +20,7 @@ CHORD_ERROR = 0.25  # share of the correction for a curve: in its transitions th
 JERK = 4.0  # m/s3, for carrying the speed from the last IMU sample to now
 SLEW = 0.25  # m/s2; how fast a change of lane is blended into the value
 FAST_S, SLOW_S = 0.1, 0.3
+RIPPLE_S = 1.0  # the slowest bounce of a body on its springs
 
 
 class Bounds:
@@ -28,27 +30,28 @@ class Bounds:
         self._config, self._sigmas = config, config.odometry.sigmas
         self._lanes, self._aiding = lanes, aiding
         self._time = self._tick_time = lanes.strapdown.time
-        self._value = self._target = self._fast = self._slow = self._travelled = self._leg_error = 0.0
+        self._value = self._target = self._fast = self._slow = self._ripple = self._unmodelled = self._leg_error = 0.0
+        self._origin, self._drift = lanes.strapdown.speed, 0.0
         self._excess = ZERO  # by which the bounds reach beyond the vital lane's own
         self._leg_excess = ZERO
-        self.inertial = self._published = around(0.0, aiding.vital.speed)  # without and with a contradicting sensor
-        self.speed = self.undisputed = around(lanes.strapdown.speed, aiding.vital.speed)
+        self.inertial = self._published = around(0.0, lanes.margins.speed)  # without and with a contradicting sensor
+        self.speed = around(lanes.strapdown.speed, lanes.margins.speed)
         self.acceleration = around(0.0, config.vehicle.max_rate)
         self.leg = ZERO
 
     def after_tick(self, rest_margin: float | None) -> None:
-        lanes, aiding, limits = self._lanes, self._aiding, self._aiding.limits
+        lanes, aiding, limits = self._lanes, self._aiding, self._aiding.wheel.limits
         strapdown = lanes.strapdown
         self._tick_time, self._leg_error = strapdown.time, lanes.vital_error(at.LEG)
         origin = strapdown.uncorrected_speed
         tracking = strapdown.speed - origin
         margin = MODEL_ERROR + MODEL_ERROR_SHARE * abs(strapdown.speed) + CHORD_ERROR * abs(strapdown.chord)
-        vital = around(tracking + lanes.vital_speed_error, aiding.vital.speed + margin)
+        vital = around(tracking + lanes.vital_speed_error, lanes.margins.speed + margin)
         if rest_margin is not None:
             limits.set(-rest_margin - origin, rest_margin - origin)
         elif not max(limits.low, vital.low) < min(limits.high, vital.high):
             limits.set(-math.inf, math.inf)
-        if aiding.monitor.state.doubted and aiding.radar.sound and not aiding.radar.trusted:
+        if aiding.wheel.monitor.state.doubted and aiding.radar.sound and not aiding.radar.trusted:
             tracking = vital.value + aiding.radar.residual  # it may steer the value, within the bounds
         self.inertial = between(max(vital.low, limits.low), tracking, min(vital.high, limits.high))
         self._published = low, self._target, high = self._with_disputes(self.inertial, vital.value)
@@ -57,27 +60,35 @@ class Bounds:
     def update(self, now: float, rest_margin: float | None) -> None:
         """`rest_margin` bounds the speed while standstill is declared."""
         dt, self._time = now - self._time, now
-        strapdown, margins = self._lanes.strapdown, self._aiding.tracking
+        strapdown, margins = self._lanes.strapdown, self._lanes.margins
         self._update_acceleration(dt)
         gap, before = abs(now - strapdown.time), self.speed
         unseen = min(JERK * gap / 2, 2 * self._config.vehicle.max_rate) * gap + abs(self._fast) * gap / 2
         if rest_margin is not None:
-            self.speed = self.undisputed = around(0.0, rest_margin + unseen)
-            self._value = -strapdown.uncorrected_speed
-            self._update_leg(around(strapdown.resting_speed * dt, 0.0))
+            self.speed = around(0.0, rest_margin + unseen)
+            self._origin = strapdown.uncorrected_speed
+            self._value = -self._origin
+            self._update_leg(strapdown.resting_speed * dt, strapdown.resting_speed * dt)
             return
         origin = strapdown.uncorrected_speed + self._fast * (now - strapdown.time)
-        drift = margins.acceleration * max(now - self._tick_time, 0.0) + unseen + self._sigmas * strapdown.roughness
+        drift = margins.acceleration * max(now - self._tick_time, 0.0) + unseen + self._ripple
+        drift += self._sigmas * strapdown.roughness
         slew = (SLEW + margins.acceleration) * dt
         (low, _, high), value = self._published, self._value
         self._value = min(max(value + min(max(self._target - value, -slew), slew), low), high)
         self.speed = Interval(origin + low - drift, origin + self._value, origin + high + drift)
-        self.undisputed = between(
-            origin + self.inertial.low - drift, self.speed.value, origin + self.inertial.high + drift
-        )
-        self._travelled += abs(self.speed.value) * dt
-        self._leg_excess = self._leg_excess.plus(self._excess.times(dt))
-        self._update_leg(Interval(min(before.low, self.speed.low), 0.0, max(before.high, self.speed.high)).times(dt))
+        self._origin, self._drift = origin, drift
+        wheel_error = 0.0 if self._aiding.referenced else MODEL_ERROR_SHARE * abs(self.speed.value)
+        self._unmodelled += (wheel_error + CHORD_ERROR * abs(strapdown.chord)) * dt
+        if self._excess != ZERO:
+            self._leg_excess = self._leg_excess.plus(self._excess.times(dt))
+        self._update_leg(min(before.low, self.speed.low) * dt, max(before.high, self.speed.high) * dt)
+
+    @property
+    def undisputed(self) -> Interval:
+        """The speed, without what a sensor that contradicts the IMU has added to its bounds."""
+        low, _, high = self.inertial
+        return between(self._origin + low - self._drift, self.speed.value, self._origin + high + self._drift)
 
     @property
     def ahead(self) -> float:
@@ -86,18 +97,18 @@ class Bounds:
 
     @property
     def wheel(self) -> Interval | None:
-        implied, speed = self._aiding.implied, self._lanes.strapdown.uncorrected_speed
+        implied, speed = self._aiding.wheel.implied, self._lanes.strapdown.uncorrected_speed
         return implied and Interval(speed + implied.low, speed + implied.value, speed + implied.high)
 
     @property
     def effort(self) -> Interval:
         noise = self._sigmas * math.sqrt(self._lanes.dynamics.force_noise / (2 * SMOOTHING_S))
-        return around(self._aiding.monitor.gate.effort, self._aiding.tracking.effort + noise + MODEL_ERROR_EFFORT)
+        return around(self._aiding.wheel.monitor.gate.effort, self._lanes.margins.effort + noise + MODEL_ERROR_EFFORT)
 
     def restart_leg(self, leg: Interval) -> None:
         self._lanes.restart_leg()
         self._lanes.strapdown.state[at.LEG] = leg.value - self.ahead
-        self.leg, self._travelled, self._leg_error = leg, 0.0, 0.0
+        self.leg, self._unmodelled, self._leg_error = leg, 0.0, 0.0
         self._leg_excess = Interval(leg.low - leg.value, 0.0, leg.high - leg.value)
 
     def widen_leg(self, margin: float) -> None:
@@ -105,30 +116,31 @@ class Bounds:
 
     def _with_disputes(self, inertial: Interval, vital: float) -> Interval:
         """While the IMU may be the one that is wrong, the bounds cover the sensor that contradicts it."""
-        aiding, monitor, (low, value, high) = self._aiding, self._aiding.monitor, inertial
-        gate, since, wheel = monitor.gate, aiding.wheel.earliest, aiding.implied
+        aiding, monitor, (low, value, high) = self._aiding, self._aiding.wheel.monitor, inertial
+        gate, since, wheel = monitor.gate, aiding.wheel.readings.earliest, aiding.wheel.implied
         unexplained = monitor.state is Trust.CONFLICT or (monitor.outlier and not gate.explains(monitor.outlier, since))
         if monitor.state is Trust.SLIPPING:
             unexplained = self._lanes.dynamics.noise.worse_than_grade
         if wheel and unexplained:
             slip = most_slip(self._config.wheel, self._lanes.strapdown.uncorrected_speed + wheel.value)
-            if monitor.far_apart:  # the IMU has carried the reading forward, and may have done so wrongly
-                age = self._tick_time + TICK_S - since
-                wheel = wheel.widened((self._config.vehicle.max_rate + abs(self._fast)) * age)
+            # The IMU has carried the reading forward, and the further it has strayed, the more wrongly it may have.
+            wrong = 2 * abs(monitor.history.rate) + abs(monitor.history.jump) / STEADY_S
+            age = self._tick_time + TICK_S - since
+            wheel = wheel.widened(min(wrong, self._config.vehicle.max_rate + abs(self._fast)) * age)
             low = min(low, wheel.low - slip * (monitor.sign < 0 and gate.may_err(1, since)))
             high = max(high, wheel.high + slip * (monitor.sign > 0 and gate.may_err(-1, since)))
         if aiding.radar.trusted and aiding.radar.disputes:
-            radar = around(vital + aiding.radar.residual, min(aiding.radar.threshold, aiding.vital.speed))
+            radar = around(vital + aiding.radar.residual, min(aiding.radar.threshold, self._lanes.margins.speed))
             low, high = min(low, radar.low), max(high, radar.high)
         return Interval(low, value, high)
 
-    def _update_leg(self, step: Interval) -> None:
+    def _update_leg(self, least: float, most: float) -> None:
         """The least and greatest speed, integrated, may bound the distance more closely than the vital lane does."""
-        margins, leg = self._aiding.vital, self._lanes.strapdown.state[at.LEG] + self.ahead
+        margins, leg = self._lanes.margins, self._lanes.strapdown.state[at.LEG] + self.ahead
         since_tick = max(self._time - self._tick_time, 0.0)
-        margin = margins.leg + 2 * margins.speed * since_tick + MODEL_ERROR_SHARE * self._travelled
-        low = max(leg + self._leg_error - margin + self._leg_excess.low, self.leg.low + step.low)
-        high = min(leg + self._leg_error + margin + self._leg_excess.high, self.leg.high + step.high)
+        margin = margins.leg + 2 * margins.speed * since_tick + self._unmodelled
+        low = max(leg + self._leg_error - margin + self._leg_excess.low, self.leg.low + least)
+        high = min(leg + self._leg_error + margin + self._leg_excess.high, self.leg.high + most)
         self.leg = between(min(low, high), leg, max(low, high))
 
     def _update_acceleration(self, dt: float) -> None:
@@ -136,6 +148,8 @@ class Bounds:
         raw = self._lanes.strapdown.acceleration
         self._fast += (raw - self._fast) * min(dt / FAST_S, 1.0)
         self._slow += (raw - self._slow) * min(dt / SLOW_S, 1.0)
+        # It also shows how fast a vibration of a few hertz moves the IMU to and fro, which the train does not share.
+        self._ripple = max(self._ripple * (1 - min(dt / RIPPLE_S, 1.0)), abs(self._fast - self._slow) * FAST_S)
         noise = self._sigmas * math.sqrt(self._lanes.dynamics.force_noise / (2 * FAST_S))
-        margin = self._aiding.tracking.acceleration + noise + abs(self._fast - self._slow) + MODEL_ERROR_ACCELERATION
+        margin = self._lanes.margins.acceleration + noise + abs(self._fast - self._slow) + MODEL_ERROR_ACCELERATION
         self.acceleration = around(self._fast, margin)

@@ -45,6 +45,7 @@ _CHANGING_CELLS = np.array(
             *_skew_cells(at.UP, at.GYRO_BIAS),
             *_skew_cells(at.UP, at.EARTH_RATE),
             (at.VELOCITY, at.ACCELEROMETER_SCALE),
+            (at.RADAR_WANDER, at.RADAR_WANDER),
             *((at.LEG, at.VELOCITY + axis) for axis in range(3)),
         )
     ]
@@ -56,7 +57,6 @@ def passing_sigmas(config: Config, model: ErrorModel) -> dict[int, float]:
     return {
         at.WHEEL_WANDER: min(config.wheel.tolerance / 10, 0.002),
         at.GNSS_BIAS: max(config.gnss.noise / 2, 0.02),
-        at.RADAR_WANDER: RADAR_WANDER,
         at.PITCH_BIAS_RATE: model.gyro_per_kelvin * config.imu.temperature_rate / 60,
     }
 
@@ -77,6 +77,7 @@ class Dynamics:
             self._slopes[state, state] = -1 / at.MEMORIES_S[state]
             self._per_second[state] = 2 * sigma**2 / at.MEMORIES_S[state]
         self._per_metre[at.triple(at.EARTH_RATE)] = EARTH_RATE_WALK**2
+        self._per_metre[at.RADAR_WANDER] = 2 * RADAR_WANDER**2 / at.GROUND_LENGTH_M
         self._per_metre[[at.MOUNT_YAW, at.MOUNT_PITCH]] = MOUNT_WALK**2
         self._per_metre[[at.WHEEL_SCALE, at.BOGIE_SCALE]] = WEAR_PER_ROOT_METRE**2
         self.force_noise = self.rate_noise = 0.0  # the latest densities along the track and in pitch, squared
@@ -88,12 +89,12 @@ class Dynamics:
         wx, wy, wz = span.rate[0] - bx - ex, span.rate[1] - by - ey, span.rate[2] - bz - ez
         turning, tilting = _skew(-wx, -wy, -wz), _skew(-ux, -uy, -uz)
         travel = (0.0, 0.0, 0.0) if resting else strapdown.direction
-        cells = (*turning * 3, *_skew(-vx, -vy, -vz), *_skew(vx, vy, vz), *tilting * 2, span.force_x, *travel)
-        self._slopes.put(_CHANGING_CELLS, cells)
+        speed = abs(strapdown.speed)
+        cells = (*turning * 3, *_skew(-vx, -vy, -vz), *_skew(vx, vy, vz), *tilting * 2, span.force_x)
+        self._slopes.put(_CHANGING_CELLS, (*cells, -speed / at.GROUND_LENGTH_M, *travel))
         step = self._slopes * dt
         change = step.dot(_IDENTITY + 0.5 * step)  # the exponential, to second order
 
-        speed = abs(strapdown.speed)
         self.noise.measure(span, speed, resting)
         scale_error = self.model.scale**2 * (wx * wx + wy * wy + wz * wz) * SCALE_ERROR_TIME_S * self.noise.factor
         rates = [density + scale_error for density in self.noise.rates]

@@ -9,7 +9,7 @@ from channels.inertial.aiding import LOOK_AHEAD_S, SETTLE_S, TICK_S, Aiding
 from channels.inertial.alignment import Alignment
 from channels.inertial.bounds import Bounds
 from channels.inertial.grades import error_model
-from channels.inertial.lanes import ALL, TRACKING, VITAL, Lanes
+from channels.inertial.lanes import Lanes
 from channels.inertial.stagger import Stagger
 from channels.trust.effort_gate import QUIET
 from channels.trust.standstill import CREEP, Motion, StandstillDetector
@@ -23,7 +23,7 @@ from models.results import Grip, Health
 from models.samples import Inputs
 from models.units import GRAVITY
 
-PROVING_S = 3 * SETTLE_S  # after a start on the move: until a lane that has run free has borne the wheel out
+PROVING_S = 2 * SETTLE_S  # until what a vital lane has first taken in has reached the selected one
 LIKELY_SIGMAS = 3.0
 EFFORT_SIGMAS = 1.0  # of the effort's offset, by which the gate shuts early. The stagger stands behind it
 LEAD_IN_ERROR = 0.05  # share of the distance that the alignment watched, from its few samples
@@ -47,7 +47,7 @@ class InertialEstimator:
                 self.filter, self._alignment = None, Alignment(self._config, self._model, self._wheel)
                 self.expect_movement(now, moving=True)
             return outcome
-        if motion := self._alignment.step(inputs.imu, inputs.wheel, self.direction):
+        if motion := self._alignment.step(inputs, self.direction):
             config, turn = self._config, round(self._model.hold_s / TICK_S)
             latency = max(config.wheel.latency, config.gnss.latency, config.radar.latency)
             memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 1
@@ -75,15 +75,16 @@ class RunningFilter:
         self._standstill = StandstillDetector(config.wheel)
         self._aiding = Aiding(config, lanes, stagger, events)
         self._bounds = Bounds(config, lanes, self._aiding)
-        self._monitor = self._aiding.monitor
+        self._monitor = self._aiding.wheel.monitor
         self._tick_time = lanes.strapdown.time
         # The gate of a coasting train must open, or the vital lanes of a poor IMU would never see the wheel.
         self._widest_effort_margin = max(min(config.wheel.slide_gate, config.wheel.spin_gate) - QUIET, 0.0)
+        self._effort_margin = self._widest_effort_margin
         self._proven_time = -math.inf
         self._leg_start: float | None = None  # until the first estimate
         self._resting_since: float | None = None
         self._resting_wheel = self._lead_in_slip = 0.0
-        self._grip = Grip.UNKNOWN
+        self._grip, self._letters = Grip.UNKNOWN, self._aiding.letters
         self._slipped = False
         self.references = 0  # ticks with a trusted reference, and surveyed legs: what the diameter is learned from
 
@@ -96,7 +97,7 @@ class RunningFilter:
         self._leg_start = now - watched_s
         if not resting:
             slip = most_slip(wheel, wheel_travel / watched_s)
-            self._lead_in_slip, self._proven_time = slip * watched_s, now + PROVING_S
+            self._lead_in_slip, self._proven_time = slip * watched_s, math.inf
             self.lanes.allow_for_slip(slip)
             self._aiding.settle()
 
@@ -107,8 +108,7 @@ class RunningFilter:
             self._resting_wheel = inputs.wheel[-1].speed
         if inputs.imu:
             strapdown.advance(inputs.imu, None if self._resting_since is None else self._resting_wheel)
-            margin = min(EFFORT_SIGMAS * aiding.tracking.effort / self.lanes.sigmas, self._widest_effort_margin)
-            monitor.gate.update(strapdown.time, strapdown.effort, margin, bounds.speed)
+            monitor.gate.update(strapdown.time, strapdown.effort, self._effort_margin, bounds.speed)
             if strapdown.time - self._tick_time >= TICK_S - 0.01 and (fault := self._tick()):
                 return fault
         self._watch_standstill(now, inputs)
@@ -127,7 +127,7 @@ class RunningFilter:
             leg=bounds.leg,
             standstill=monitor.state is Trust.STANDSTILL,
             slip=monitor.slipping,
-            lanes=aiding.letters,
+            lanes=self._letters,
             effort=bounds.effort,
             wheel=bounds.wheel,
             grip=self._grip,
@@ -140,9 +140,9 @@ class RunningFilter:
         if surveyed and not self._slipped:
             length, variance = surveyed.value - self._bounds.ahead, (surveyed.half_width + 0.1) ** 2
             leg = measurements.one_state(self.lanes.strapdown, at.LEG, length, variance)
-            innovations = (self.lanes.innovation(leg, bank) for bank in (TRACKING, VITAL))
-            if all(abs(residual) <= LIKELY_SIGMAS * sigma for residual, sigma in innovations):
-                self.lanes.update(leg, ALL, ALL)
+            if all(abs(residual) <= LIKELY_SIGMAS * sigma for residual, sigma in self.lanes.innovations(leg)):
+                self.lanes.add(leg)
+                self.lanes.update()
                 self.references += 1
         self._bounds.restart_leg(ZERO)
         self._slipped = False
@@ -160,7 +160,7 @@ class RunningFilter:
     @property
     def wheel_calibration(self) -> WheelCalibration:
         scale = 1 / (1 + self._vital(at.WHEEL_SCALE))
-        return WheelCalibration(self._config.wheel.diameter, scale, self._aiding.vital.wheel_scale)
+        return WheelCalibration(self._config.wheel.diameter, scale, self.lanes.margins.wheel_scale)
 
     @property
     def rolling_scale(self) -> float:
@@ -169,7 +169,7 @@ class RunningFilter:
 
     @property
     def false_start(self) -> bool:
-        """The filter started on the move, from a wheel that has turned out to slip."""
+        """The filter started on the move, and the wheel has slipped before the vital lanes had anything to go by."""
         return self._monitor.state.doubted and self.lanes.strapdown.time < self._proven_time
 
     @property
@@ -180,14 +180,14 @@ class RunningFilter:
         return self.lanes.strapdown.state[state] + self.lanes.vital_error(state)
 
     def _watch_standstill(self, now: float, inputs: Inputs) -> None:
-        lanes, monitor, margins = self.lanes, self._monitor, self._aiding.tracking
+        lanes, monitor, margins = self.lanes, self._monitor, self.lanes.margins
         likely = LIKELY_SIGMAS / lanes.sigmas
         motion = Motion(
             force=lanes.strapdown.force_x,
             noise_density=lanes.dynamics.force_noise,
             acceleration=around(lanes.strapdown.acceleration, likely * margins.acceleration),
             speed=self._bounds.undisputed,
-            likely_speed=abs(lanes.strapdown.speed) + likely * margins.speed,
+            likely_speed=abs(lanes.strapdown.speed) + likely * margins.tracking_speed,
             direction=monitor.gate.direction,
         )
         monitor.observe(self._standstill.step(now, inputs.wheel, inputs.standstill_signal, motion, monitor.state))
@@ -203,11 +203,18 @@ class RunningFilter:
         if not math.hypot(*strapdown.state) < 1e9:  # false for NaN too
             return Health.FILTER_FAULT
         aiding.tick(self._bounds.inertial, self._resting_since)
-        if not math.isfinite(sum(aiding.tracking) + sum(aiding.vital) + strapdown.speed):
+        if not math.isfinite(sum(self.lanes.margins) + strapdown.speed):
             return Health.FILTER_FAULT
+        if aiding.refuted:
+            return Health.SENSOR_CONFLICT
         self._bounds.after_tick(self._rest_margin)
+        effort_sigma = self.lanes.margins.effort / self.lanes.sigmas
+        self._effort_margin = min(EFFORT_SIGMAS * effort_sigma, self._widest_effort_margin)
+        self._letters = aiding.letters
         self._slipped |= monitor.state.doubted
         self.references += aiding.referenced
+        if aiding.referenced or monitor.state in (Trust.ROLLING, Trust.STANDSTILL):
+            self._proven_time = min(self._proven_time, strapdown.time + PROVING_S)
         radar_apart = monitor.agrees and aiding.radar.trusted and aiding.radar.disputes
         self._grip = Grip.RADAR_APART if radar_apart else monitor.grip
         return Health.STARTING if self.false_start else None

@@ -3,6 +3,8 @@
 `errors` has shape (lanes, n) and `covariances` (lanes, n, n).
 """
 
+import numpy as np
+
 from channels.inertial.states import Array
 
 
@@ -12,15 +14,17 @@ def predict(errors: Array, covariances: Array, transition: Array, noise: Array) 
     return errors.dot(transition.T), spread + spread.transpose(0, 2, 1) + noise
 
 
-def update(errors: Array, covariances: Array, row: Array, residual: float, variance: float | Array) -> None:
-    """Take in one measurement, in place: `residual` = `row` . error + noise of `variance`.
+def update(errors: Array, covariances: Array, rows: Array, residuals: Array, variances: Array) -> None:
+    """Take in m measurements, in place: `residuals` = `rows` . error + independent noise of `variances`.
 
-    `row` has shape (n,). `variance` may have shape (lanes,), and be infinite for a lane that is to take nothing.
+    `rows` has shape (m, n), `residuals` (m,) and `variances` (lanes, m).
     """
-    cross = covariances @ row
-    gain = cross / (cross.dot(row) + variance)[:, None]
-    errors += gain * (residual - errors.dot(row))[:, None]
-    covariances -= gain[:, :, None] @ cross[:, None, :]
+    cross = rows @ covariances
+    spread = cross @ rows.T
+    spread.reshape(len(errors), -1)[:, :: len(rows) + 1] += variances
+    gains = np.linalg.inv(spread) @ cross
+    errors += ((residuals - errors.dot(rows.T))[:, None, :] @ gains)[:, 0]
+    covariances -= cross.transpose(0, 2, 1) @ gains
 
 
 def restore(errors: Array, covariances: Array, state: int, error: Array, variance: Array) -> None:

@@ -17,24 +17,28 @@ from channels.inertial.dynamics import Dynamics
 from channels.inertial.measurements import Measurement
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Strapdown
+from models.interval import Interval, around
 from models.units import GRAVITY
 
 ALL = (0, 1, 2)
-TRACKING, VITAL = 0, len(ALL)  # where each bank begins in the stack
+VITAL = len(ALL)  # where that bank begins in the stack, after the tracking one
 SCALE_SIGMAS = math.sqrt(3)  # a tolerance is a hard bound, taken as uniform
+IGNORED = 1e30  # the variance of a measurement that a lane is not to take
 NONLINEARITY = 400.0  # a linear filter leaves out speed error times mounting error, which is alike in 400 updates
 LOST = {at.VELOCITY: 0.5, at.UP: 0.02, at.GYRO_BIAS: 0.002}  # 1 sigma, once the strapdown has gone astray
 
 
 class Margins(NamedTuple):
-    """Half-widths of a lane's bounds."""
+    """Half-widths of the selected lanes' bounds: the first four of the tracking one, the rest of the vital one."""
 
-    speed: float
+    tracking_speed: float
     acceleration: float
     effort: float
+    tracking_scale: float
+    speed: float
+    vital_acceleration: float
     leg: float
     wheel_scale: float
-    radar_scale: float
 
 
 class Lanes:
@@ -44,33 +48,43 @@ class Lanes:
         self.covariances: Array = np.stack([covariance] * 2 * len(ALL))
         self.selected = 0
         self._scale_priors = [math.sqrt(covariance[state, state]) for state in (at.WHEEL_SCALE, at.RADAR_SCALE)]
-        self._outputs = np.zeros((len(Margins._fields), at.SIZE))
-        self._outputs[1, at.UP] = self._outputs[2, at.MOUNT_PITCH] = GRAVITY
-        self._outputs[1, at.ACCELEROMETER_BIAS], self._outputs[2, at.ACCELEROMETER_BIAS] = 1.0, -1.0
-        self._outputs[3, at.LEG] = self._outputs[4, at.WHEEL_SCALE] = self._outputs[5, at.RADAR_SCALE] = 1.0
+        self._queue: list[tuple[Array, float, list[float]]] = []  # row, residual, and the variance for each lane
+        self._outputs = outputs = np.zeros((2, 4, at.SIZE))  # for each bank, the rows that give its margins
+        outputs[:, 1, at.UP] = outputs[0, 2, at.MOUNT_PITCH] = GRAVITY
+        outputs[:, 1, at.ACCELEROMETER_BIAS], outputs[0, 2, at.ACCELEROMETER_BIAS] = 1.0, -1.0
+        outputs[1, 2, at.LEG] = outputs[:, 3, at.WHEEL_SCALE] = 1.0
+        self.margins = self._margins()
 
     def predict(self, resting: bool) -> None:
         span = self.strapdown.take_span()
         transition, noise = self.dynamics.over(span, self.strapdown, resting)
         self.errors, self.covariances = kalman.predict(self.errors, self.covariances, transition, noise)
         self.strapdown.age(span.duration)
-
-    def keep_to_rails(self) -> None:
-        vagueness = self.covariances[:, at.VELOCITY, at.VELOCITY] * self.covariances[:, at.MOUNT_PITCH, at.MOUNT_PITCH]
+        speeds, mounts = (self.covariances[:, state, state].tolist() for state in (at.VELOCITY, at.MOUNT_PITCH))
+        vagueness = [NONLINEARITY * speed * mount for speed, mount in zip(speeds, mounts, strict=True)]
         for row, residual, variance in measurements.rail_constraint(self.strapdown, self.dynamics.model):
-            kalman.update(self.errors, self.covariances, row, residual, variance + NONLINEARITY * vagueness)
+            self._queue.append((row, residual, [variance + each for each in vagueness]))
 
-    def update(self, measurement: Measurement, tracking: Sequence[int] = ALL, vital: Sequence[int] = ALL) -> None:
-        """Let these lanes of each bank take the measurement."""
+    def add(self, measurement: Measurement, tracking: Sequence[int] = ALL, vital: Sequence[int] = ALL) -> None:
+        """These lanes of each bank take the measurement at the next `update`."""
         row, residual, variance = measurement
-        variances = [variance if lane in bank else math.inf for bank in (tracking, vital) for lane in ALL]
-        kalman.update(self.errors, self.covariances, row, residual, np.array(variances))
+        variances = [variance if lane in bank else IGNORED for bank in (tracking, vital) for lane in ALL]
+        self._queue.append((row, residual, variances))
 
-    def innovation(self, measurement: Measurement, bank: int) -> tuple[float, float]:
-        """How far a measurement is from what a bank's selected lane expects, and the sigma of that."""
+    def update(self, learn_wheel_scale: bool = True) -> None:
+        errors, covariances, scale = self.errors, self.covariances, at.WHEEL_SCALE
+        rows, residuals, variances = map(np.array, zip(*self._queue, strict=True))
+        earlier, self._queue = (errors[:, scale].copy(), covariances[:, scale, scale].copy()), []
+        kalman.update(errors, covariances, rows, residuals, variances.T)
+        if not learn_wheel_scale:
+            kalman.restore(errors, covariances, scale, *earlier)
+
+    def innovations(self, measurement: Measurement) -> list[tuple[float, float]]:
+        """How far a measurement is from what the selected tracking and vital lanes expect, each with its sigma."""
         row, residual, variance = measurement
-        spread = abs(self.covariances[bank + self.selected].dot(row).dot(row))
-        return residual - float(self.errors[bank + self.selected].dot(row)), math.sqrt(spread + variance)
+        spreads = (self.covariances[self.selected :: VITAL] @ row).dot(row).tolist()
+        errors = self.errors[self.selected :: VITAL].dot(row).tolist()
+        return [(residual - errors[bank], math.sqrt(abs(spreads[bank]) + variance)) for bank in (0, 1)]
 
     def vital_error(self, state: int) -> float:
         """What the selected vital lane adds to the strapdown's state."""
@@ -80,49 +94,46 @@ class Lanes:
     def vital_speed_error(self) -> float:
         return float(self.errors[VITAL + self.selected, :3].dot(self.strapdown.direction))
 
+    @property
+    def vital_acceleration_error(self) -> Interval:
+        """What the selected vital lane allows the true acceleration to exceed the strapdown's by."""
+        error = -float(self.errors[VITAL + self.selected].dot(self._outputs[1, 1]))
+        return around(error, self.margins.vital_acceleration)
+
     def drift_variance(self, age: float) -> float:
         """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""
         return self.dynamics.force_noise * age + self.dynamics.rate_noise * GRAVITY**2 * age**3 / 3
 
     def copy(self, source: int, target: int) -> None:
         """In both banks."""
-        self.errors[target::VITAL], self.covariances[target::VITAL] = (
-            self.errors[source::VITAL],
-            self.covariances[source::VITAL],
-        )
+        self.errors[target::VITAL] = self.errors[source::VITAL]
+        self.covariances[target::VITAL] = self.covariances[source::VITAL]
 
     def reset_tracking(self) -> None:
         """Drop whatever the tracking bank has taken from a loaded wheel."""
         self.errors[:VITAL], self.covariances[:VITAL] = self.errors[VITAL:], self.covariances[VITAL:]
 
-    def wheel_scales(self) -> tuple[Array, Array]:
-        return self.errors[:, at.WHEEL_SCALE].copy(), self.covariances[:, at.WHEEL_SCALE, at.WHEEL_SCALE].copy()
-
-    def restore_wheel_scales(self, earlier: tuple[Array, Array]) -> None:
-        kalman.restore(self.errors, self.covariances, at.WHEEL_SCALE, *earlier)
-
-    def feed_back(self) -> None:
-        error = self.errors[self.selected].copy()
+    def select(self, lane: int) -> None:
+        """Feed this tracking lane's errors back to the strapdown."""
+        self.selected, error = lane, self.errors[lane].copy()
         self.errors -= error
         self.strapdown.correct(error.tolist())
+        self.margins = self._margins()
 
-    def margins(self) -> tuple[Margins, Margins]:
-        """Of the selected tracking and vital lanes: noise with its multiple of sigma, and tolerances in full on top.
+    def _margins(self) -> Margins:
+        """Noise counts with its multiple of sigma, and the wheel's and the radar's tolerances in full on top of it.
 
         An output's covariance with a scale error, over that error's first sigma, is the share of the unknown scale
         that is still in the output.
         """
-        outputs = self._outputs
-        outputs[0, :3], outputs[1, at.ACCELEROMETER_SCALE] = self.strapdown.direction, -self.strapdown.force_x
-        tracking, vital = (outputs @ self.covariances[self.selected :: VITAL] @ outputs.T).tolist()
-        return self._margins(tracking), self._margins(vital)
-
-    def _margins(self, covariance: list[list[float]]) -> Margins:
-        wheel_prior, radar_prior = self._scale_priors
-        margins = []
-        for output, row in enumerate(covariance):
-            wheel, radar = abs(row[-2]) / wheel_prior, abs(row[-1]) / radar_prior
-            noise = math.sqrt(max(row[output] - wheel * wheel - radar * radar, 0.0)) if row[output] >= 0 else math.nan
+        outputs, (wheel_prior, radar_prior), margins = self._outputs, self._scale_priors, []
+        outputs[:, 0, :3], outputs[:, 1, at.ACCELEROMETER_SCALE] = self.strapdown.direction, -self.strapdown.force_x
+        cross = (outputs @ self.covariances[self.selected :: VITAL]).reshape(-1, at.SIZE)
+        variances = cross.dot(outputs.reshape(-1, at.SIZE).T).diagonal().tolist()
+        wheels, radars = cross[:, at.WHEEL_SCALE].tolist(), cross[:, at.RADAR_SCALE].tolist()
+        for variance, with_wheel, with_radar in zip(variances, wheels, radars, strict=True):
+            wheel, radar = abs(with_wheel) / wheel_prior, abs(with_radar) / radar_prior
+            noise = math.sqrt(max(variance - wheel * wheel - radar * radar, 0.0)) if variance >= 0 else math.nan
             margins.append(self.sigmas * noise + SCALE_SIGMAS * (wheel + radar))
         return Margins(*margins)
 

@@ -27,6 +27,7 @@ class ImuNoise:
         self._warned = False
         self.factor = 1.0  # on all the grade's random errors, because the filter drifts faster than they allow
         self.forces, self.rates = [0.0] * 3, [0.0] * 3
+        self.since_shock_s = math.inf
 
     @property
     def worse_than_grade(self) -> bool:
@@ -47,6 +48,7 @@ class ImuNoise:
         if span.sample_period > DENSE_S and not resting:
             forces, gyros, shocks = [each / 2 for each in forces], [0.0] * 3, [0.0] * 6
             self._scatter[3:] = gyros
+        self.since_shock_s = 0.0 if shocks[0] or shocks[4] else self.since_shock_s + dt
         unseen_force, unseen_rate = (UNSEEN_JERK * span.guessed_s**2 / 4) ** 2, (UNSEEN_TURN * span.guessed_s) ** 2
         self.forces = [max(force, own) + unseen_force / dt for own in forces]
         self.rates = [max(rate, own, shock) + unseen_rate / dt for own, shock in zip(gyros, shocks[3:], strict=True)]

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from channels.inertial import measurements
-from channels.inertial.lanes import VITAL, Lanes
+from channels.inertial.lanes import Lanes
 from channels.inertial.measurements import Measurement, Reading
 from models.config.sensors import Gnss, Radar
 from models.events import EventLog
@@ -43,6 +43,10 @@ class SpeedReference:
             self._heard_time, self._last_speed = sample
 
     @property
+    def active(self) -> bool:
+        return self._sound or bool(self._samples)
+
+    @property
     def sound(self) -> bool:
         """Whether its latest reading is fresh, and has passed."""
         return self._sound and self._passes >= READINGS_TO_TRUST
@@ -56,32 +60,32 @@ class SpeedReference:
         """Whether it goes on contradicting the filter."""
         return bool(self._refused) and self._last_time > self._lanes.strapdown.time - OUTAGE_S
 
-    def step(self, speed_margin: float, wheel: Interval | None) -> Measurement | None:
+    def step(self, wheel: Interval | None) -> Measurement | None:
         """The next reading, if it passes. `wheel` holds the speeds that a trusted wheel allows."""
         strapdown, samples = self._lanes.strapdown, []
         while self._samples and self._samples[0].t <= strapdown.time - self._latency:
             samples.append(self._samples.popleft())
-        measurement = self._checked(samples, wheel) if samples and self._has_direction(speed_margin) else None
+        measurement = self._checked(samples, wheel) if samples and self._has_direction() else None
         if measurement:
             self._passed_time = strapdown.time
         if self._sound != (strapdown.time - self._passed_time < OUTAGE_S):
             self._sound = not self._sound
-            cause = None if self._sound else self._cause(speed_margin)
+            cause = None if self._sound else self._cause()
             self._events.add(self.name, in_use=self._sound, trusted=self.trusted, cause=cause, residual=self.residual)
         return measurement
 
     def _is_usable(self, speed: float) -> bool:
         return True
 
-    def _has_direction(self, speed_margin: float) -> bool:
+    def _has_direction(self) -> bool:
         return True
 
     def _measurement(self, reading: Reading) -> Measurement:
         raise NotImplementedError
 
-    def _cause(self, speed_margin: float) -> str:
+    def _cause(self) -> str:
         strapdown = self._lanes.strapdown
-        if abs(strapdown.speed) < SLOWEST_FIX + speed_margin:
+        if abs(strapdown.speed) < SLOWEST_FIX + self._lanes.margins.tracking_speed:
             return "too slow"
         return "fixes rejected" if self._heard_time > strapdown.time - OUTAGE_S / 2 else "no fixes"
 
@@ -93,7 +97,7 @@ class SpeedReference:
         independent = min(count, interval / self.independent_s)
         variance = self._variance / max(independent, 1.0) + lanes.drift_variance(lanes.strapdown.time - t)
         measurement = self._measurement(Reading(t, speed, variance))
-        residual, sigma = lanes.innovation(measurement, VITAL)
+        _, (residual, sigma) = lanes.innovations(measurement)
         noise = math.sqrt(measurement.variance)
         jumped = abs(residual - self.residual) > self.gate_sigmas * math.sqrt(2) * noise + RECEIVER_DRIFT * interval
         if interval > OUTAGE_S or (jumped and not self.sound):
@@ -127,8 +131,8 @@ class GnssReference(SpeedReference):
     def _is_usable(self, speed: float) -> bool:
         return speed >= SLOWEST_FIX
 
-    def _has_direction(self, speed_margin: float) -> bool:
-        return abs(self._lanes.strapdown.speed) > speed_margin
+    def _has_direction(self) -> bool:
+        return abs(self._lanes.strapdown.speed) > self._lanes.margins.tracking_speed
 
     def _measurement(self, reading: Reading) -> Measurement:
         return measurements.gnss_speed(self._lanes.strapdown, reading, self._latency)

@@ -29,7 +29,8 @@ PITCH_BIAS_RATE = 30  # rad/s2, as the temperature changes. An error in pitch is
 LEG = 31  # m travelled
 SIZE = 32
 
-MEMORIES_S = {WHEEL_WANDER: 60.0, GNSS_BIAS: 60.0, RADAR_WANDER: 10.0, PITCH_BIAS_RATE: 600.0}  # of what passes
+MEMORIES_S = {WHEEL_WANDER: 60.0, GNSS_BIAS: 60.0, PITCH_BIAS_RATE: 600.0}  # of what passes
+GROUND_LENGTH_M = 150.0  # over which the ground looks alike to a radar
 
 
 def triple(first: int) -> slice:

@@ -97,6 +97,7 @@ class Strapdown:
         self.state[at.GYRO_BIAS + 1] += self.state[at.PITCH_BIAS_RATE] * dt
         for state, memory_s in at.MEMORIES_S.items():
             self.state[state] *= 1 - dt / memory_s
+        self.state[at.RADAR_WANDER] *= 1 - abs(self.speed) * dt / at.GROUND_LENGTH_M
 
     def correct(self, errors: Sequence[float]) -> None:
         """Feed the filter's errors back."""
@@ -137,15 +138,8 @@ class Strapdown:
             step = t1 - t0
             fx, fy, fz = fx + (fx0 + fx1) * step, fy + (fy0 + fy1) * step, fz + (fz0 + fz1) * step
             gx, gy, gz = gx + (gx0 + gx1) * step, gy + (gy0 + gy1) * step, gz + (gz0 + gz1) * step
-            d0, d1, d2, d3, d4, d5, k = (
-                fx1 - fx0,
-                fy1 - fy0,
-                fz1 - fz0,
-                gx1 - gx0,
-                gy1 - gy0,
-                gz1 - gz0,
-                step * step / 2,
-            )
+            d0, d1, d2, d3, d4, d5 = fx1 - fx0, fy1 - fy0, fz1 - fz0, gx1 - gx0, gy1 - gy0, gz1 - gz0
+            k = step * step / 2
             s0, s1, s2 = s0 + d0 * d0 * k, s1 + d1 * d1 * k, s2 + d2 * d2 * k
             s3, s4, s5 = s3 + d3 * d3 * k, s4 + d4 * d4 * k, s5 + d5 * d5 * k
             if step > longest:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Sequence
 
 from channels.inertial import states as at
-from channels.inertial.lanes import Lanes, Margins
+from channels.inertial.lanes import Lanes
 from channels.inertial.measurements import Reading
 from channels.trust.standstill import JOLT
 from models.config import Config
@@ -59,7 +59,7 @@ class WheelReadings:
                 self.vanished = abs(self._turning.speed) > FASTEST_LOCK * (sample.t - self._turning.t)
         self._samples.extend(samples)
 
-    def next(self, speed_margin: float) -> Reading | None:
+    def next(self) -> Reading | None:
         strapdown, samples = self._lanes.strapdown, []
         while self._samples and self._samples[0].t <= strapdown.time - self._wheel.latency:
             samples.append(self._samples.popleft())
@@ -73,28 +73,27 @@ class WheelReadings:
         self.dead_band = 0.0 if all(speeds) else max(self._wheel.dead_band, LEAST_DEAD_BAND)
         if not self._wheel.signed:
             speed = strapdown.speed - strapdown.history.gain_since(t)
-            sign = self._direction.of(reading, speed, speed_margin)
+            sign = self._direction.of(reading, speed, self._lanes.margins.tracking_speed)
             self.ambiguous = not sign and reading.speed != 0
             reading = reading._replace(speed=math.copysign(reading.speed, sign or speed))
         self.latest = reading
         return reading
 
     def for_aiding(self, reading: Reading) -> Reading:
-        return reading._replace(variance=reading.variance + DEAD_BAND_SAMPLES * self.dead_band**2 / 3)
+        return Reading(reading.t, reading.speed, reading.variance + DEAD_BAND_SAMPLES * self.dead_band**2 / 3)
 
     def noise(self, reading: Reading, sigmas: float) -> float:
         """A bound on what is random in the reading, or comes of its latency or dead band."""
         _, stray = self._lanes.strapdown.history.around(reading.t, self._wheel.latency)
         return sigmas * math.sqrt(reading.variance) + stray + self.dead_band
 
-    def implied_speed(self, reading: Reading, noise: float, margins: Margins) -> Interval:
-        """The speed now, if the wheel was rolling at this reading."""
-        strapdown, (t, speed, _) = self._lanes.strapdown, reading
-        margin = (
-            noise + margins.acceleration * (strapdown.time - t) + (margins.wheel_scale + ROLLING_ERROR) * abs(speed)
-        )
+    def implied_offset(self, reading: Reading, noise: float) -> Interval:
+        """The speed now, less the uncorrected inertial one, if the wheel was rolling at this reading."""
+        strapdown, margins, (t, speed, _) = self._lanes.strapdown, self._lanes.margins, reading
+        margin = noise + margins.acceleration * (strapdown.time - t)
+        margin += (margins.wheel_scale + ROLLING_ERROR) * abs(speed)
         scale = strapdown.state[at.WHEEL_SCALE] + self._lanes.vital_error(at.WHEEL_SCALE)
-        rim = speed / (1 + scale) + strapdown.history.gain_since(t)
+        rim = speed / (1 + scale) + strapdown.history.gain_since(t) - strapdown.uncorrected_speed
         creep = strapdown.state[at.CREEP] * abs(speed) * strapdown.history.effort_at(t)
         low, high = rim - margin - max(creep, 0.0), rim + margin - min(creep, 0.0)
         if self.ambiguous:

@@ -9,6 +9,7 @@ A `sign` is that of the wheel's error: 1 for one that reads high (spin going for
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from models.config.sensors import Wheel
 from models.interval import Interval
@@ -19,6 +20,18 @@ SETTLE_S = 1.0  # a wheel needs this long to grip again once the effort has gone
 QUIET = 0.15  # m/s2: running resistance alone gives up to this much
 LEAST_ADHESION = 0.1  # m/s2: the worst rail still carries 1 % of the weight
 LIGHT_DEMAND = 0.2  # a vehicle's utmost needs an adhesion of 0.15 or more, so this share needs what leaves give
+SUSTAINED_S = 2.0  # averages out the running in and out of couplers
+RELEASE_S = 10.0  # a brake or a traction chain releases within this time
+COUPLER_S = 5.0  # for this long couplers can throw a vehicle against the force on its own axles
+
+
+class Force(NamedTuple):
+    """Towards an error of one sign."""
+
+    effort: float
+    peak: float  # the greatest sustained effort of late
+    easing: float  # how far the sustained effort has fallen from that
+    demand: float
 
 
 class _Side:
@@ -26,14 +39,32 @@ class _Side:
 
     def __init__(self) -> None:
         self.effort = self.demand = 0.0
-        self.loaded = self.not_quiet = self.felt = self.ordered = self.unopposed = -math.inf
+        self._sustained, self._peaks, self._peaks_time = 0.0, [0.0, 0.0], -math.inf  # of two spans of RELEASE_S
+        self._time = self.loaded = self.not_quiet = self.felt = self.ordered = self.unopposed = -math.inf
+
+    @property
+    def peak(self) -> float:
+        return max(self._peaks)
+
+    @property
+    def easing(self) -> float:
+        return self.peak - self._sustained
+
+    def _sustain(self, now: float, effort: float) -> None:
+        self._sustained += (effort - self._sustained) * min((now - self._time) / SUSTAINED_S, 1.0)
+        self._time = now
+        if now - self._peaks_time >= RELEASE_S:
+            self._peaks, self._peaks_time = [self._peaks[1], self._sustained], now
+        elif self._sustained > self._peaks[1]:
+            self._peaks[1] = self._sustained
 
     def update(self, now: float, effort: float, margin: float, demand: float, gate: float, demand_gate: float) -> None:
+        self._sustain(now, effort)
         if gate == math.inf:
             self.effort, self.demand = min(effort, 0.0), 0.0
             return
         self.effort, self.demand = effort, demand
-        if effort + margin > -QUIET or demand > LIGHT_DEMAND:  # couplers can throw a pulling locomotive back
+        if effort + margin > -QUIET or demand > LIGHT_DEMAND:
             self.unopposed = now
         if effort > min(LEAST_ADHESION, gate):
             self.felt = now
@@ -73,9 +104,9 @@ class EffortGate:
             demand = sign * self.direction * self._demand if self.direction else abs(self._demand)
             side.update(now, sign * self.effort, margin, demand, gate, self._demand_gate)
 
-    def force(self, sign: int) -> tuple[float, float]:
-        """The present effort and demand towards an error of this sign."""
-        return self._sides[sign].effort, self._sides[sign].demand
+    def force(self, sign: int) -> Force:
+        side = self._sides[sign]
+        return Force(effort=side.effort, peak=side.peak, easing=side.easing, demand=side.demand)
 
     def may_err(self, sign: int, since: float) -> bool:
         return self._sides[sign].loaded > since - SETTLE_S
@@ -97,4 +128,5 @@ class EffortGate:
 
     def rules_out(self, sign: int, since: float) -> bool:
         """Whether the effort has pushed the other way throughout, so that no rail could cause such an error."""
-        return self._sides[sign].unopposed <= since - SETTLE_S
+        side = self._sides[sign]
+        return side.unopposed <= since - SETTLE_S and side.not_quiet <= since - COUPLER_S

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from channels.trust.effort_gate import LIGHT_DEMAND, SETTLE_S, EffortGate
 from channels.trust.slip_history import SlipHistory
+from channels.trust.standstill import LEAST_STEP
 from channels.trust.table import Evidence, Trust, after
 from models.config.sensors import Wheel
 from models.events import EventLog
@@ -82,7 +83,7 @@ class WheelMonitor:
         if last is None or not self.state.doubted:
             return False
         unseen = last.threshold <= 2 * self._onset_threshold and last.t - self.outlier_time > SETTLE_S
-        released = self.gate.force(self.sign)[0] < self._onset_effort / 4 and self._onset_effort > EASING
+        released = self.gate.force(self.sign).effort < self._onset_effort / 4 and self._onset_effort > EASING
         if unseen or ((self.history.came_back or released) and self.history.steady and not self.outlier):
             return False
         ordered = self.gate.is_ordered(self.sign, last.t)
@@ -123,7 +124,7 @@ class WheelMonitor:
         if reading.outlier == -self.sign and gate.explains(-self.sign, since) and self.state is Trust.SLIPPING:
             self._begin_doubt(-self.sign, reading)
         self._worst = max(self._worst, abs(reading.residual))
-        self._peak_demand = max(self._peak_demand, gate.force(self.sign)[1])
+        self._peak_demand = max(self._peak_demand, gate.force(self.sign).demand)
         pushed = gate.explains(self.sign, since) or gate.is_ordered(self.sign, since)
         if self.state is Trust.CONFLICT and reading.referenced and pushed and reading.outlier == self.sign:
             return Evidence.SLIP_CONFIRMED
@@ -140,7 +141,8 @@ class WheelMonitor:
     def _begin_doubt(self, sign: int, reading: Comparison) -> None:
         self.sign, self._worst = sign, abs(reading.residual)
         self._onset_threshold = min(reading.threshold, 2 * reading.noise)
-        self._onset_effort, self._peak_demand = self.gate.force(sign)
+        force = self.gate.force(sign)
+        self._onset_effort, self._peak_demand = force.peak, force.demand
         self.history.begin_doubt()
 
     def _is_confirmed(self, reading: Comparison) -> bool:
@@ -151,10 +153,13 @@ class WheelMonitor:
         return abs(reading.residual) + growth <= min(self._onset_threshold, self._worst / 2)
 
     def _has_returned(self, reading: Comparison) -> bool:
-        gate, sign = self.gate, self.sign
-        effort, demand = gate.force(sign)
-        released = demand <= max(self._peak_demand / 2, LIGHT_DEMAND)
-        gone = released and gate.is_quiet(sign, reading.t) and not gate.may_err(sign, reading.t)
+        """The force has gone only if its going was measured. The demand can only hold that back."""
+        gate, sign, since = self.gate, self.sign, reading.t
+        force = gate.force(sign)
+        released = force.demand <= max(self._peak_demand / 2, LIGHT_DEMAND)
+        gone = released and gate.is_quiet(sign, since) and not gate.may_err(sign, since)
         # A force the other way is no release if it could itself cause slip that the gate would let through.
-        gone &= gate.is_quiet(-sign, reading.t) or gate.may_err(-sign, reading.t)
-        return gone and reading.turning and (self.history.came_back or effort <= self._onset_effort - EASING)
+        gone &= gate.is_quiet(-sign, since) or gate.may_err(-sign, since)
+        faded = self._onset_effort - force.effort >= 2 * EASING
+        eased = force.easing >= EASING or (self.history.came_back and (faded or force.easing >= LEAST_STEP))
+        return gone and eased and reading.turning

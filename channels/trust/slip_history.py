@@ -36,6 +36,14 @@ class SlipHistory:
         if sign:
             self._watch_return(sign, dt, self._noise, max(most_drift, SLOWEST_REGRIP))
 
+    @property
+    def rate(self) -> float:
+        """At which the offset has been changing, m/s2."""
+        if len(self._window) < 2:
+            return 0.0
+        (start, first), (end, last) = self._window[0], self._window[-1]
+        return (last - first) / (end - start)
+
     def has_jumped(self, allowance: float) -> bool:
         return abs(self.jump) > 2 * self._noise + allowance
 
@@ -48,10 +56,10 @@ class SlipHistory:
         self.jump = 0.0
 
     def _is_steady(self, noise: float, most_drift: float) -> bool:
-        (start, first), (end, last) = self._window[0], self._window[-1]
-        if end - start < STEADY_S:
+        start = self._window[0][0]
+        if self._window[-1][0] - start < STEADY_S:
             return False
-        drift = _within((last - first) / (end - start), most_drift)
+        drift = _within(self.rate, most_drift)
         rest = [offset - drift * (t - start) for t, offset in self._window]
         return max(rest) - min(rest) <= 1.5 * noise
 

@@ -16,7 +16,7 @@ class Trust(StrEnum):
 
     @property
     def doubted(self) -> bool:
-        return self in (Trust.SLIPPING, Trust.CONFLICT)
+        return self in _DOUBTED_STATES
 
 
 class Evidence(StrEnum):
@@ -34,6 +34,7 @@ class Evidence(StrEnum):
 
 
 _T, _E = Trust, Evidence
+_DOUBTED_STATES = frozenset({_T.SLIPPING, _T.CONFLICT})
 _TRUSTED = {
     _E.AGREES: _T.ROLLING,
     _E.AGREES_UNDER_LOAD: _T.LOADED,

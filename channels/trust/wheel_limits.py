@@ -55,9 +55,10 @@ class WheelLimits:
     def high(self) -> float:
         return self._limits[1].value
 
-    def loosen(self, drift: float, variance: float) -> None:
-        for limit in self._limits.values():
-            limit.loosen(drift, variance)
+    def loosen(self, drift: Interval, variance: float) -> None:
+        """`drift` is what the true speed may have gained on the uncorrected one, and `variance` that of its noise."""
+        self._limits[1].loosen(drift.high, variance)
+        self._limits[-1].loosen(-drift.low, variance)
 
     def set(self, low: float, high: float) -> None:
         self._limits[-1].replace(-low)

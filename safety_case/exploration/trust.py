@@ -27,7 +27,7 @@ RAISED = "Two departing readings in a row leave a moving wheel doubted."
 EVIDENCE = (
     "Doubt ends only if the stop is felt, a precise sensor agrees, or the wheel turns and its measured force has gone."
 )
-WIDTH = "Bounds that have grown to take the wheel in end no doubt, unless it has come back or its force was released."
+WIDTH = "Bounds that have grown to take the wheel in end no doubt, nor does the demand, unless a measured force went."
 STANDSTILL = "A doubted wheel gives standstill only if the stop is felt."
 VITAL = "The wheel is `rolling`, and so may narrow the bounds, only if it is not loaded by effort or demand."
 RECOVERS = "From every state, a wheel that agrees precisely under no force is `rolling` within five steps."
@@ -62,7 +62,7 @@ class _Record(NamedTuple):
     departed: bool = False  # in the last step
     offset: float = 0.0
     moved_in_doubt: bool = False  # the wheel, against the inertial speed
-    forced: bool = False  # there has been a measured force in this doubt
+    forced: bool = False  # there has been a measured force in the last step, or in this doubt
 
 
 @frozen(cache_hash=True)
@@ -127,7 +127,7 @@ def _step(state: _State, given: Given) -> Step[_State]:
     holds = {
         RAISED: not (departed and record.departed) or after.doubted,
         EVIDENCE: not ended or felt or precise or (reading.turning and (not effort or (was_high and loaded))),
-        WIDTH: not ended or felt or record.moved_in_doubt or moved or (record.forced and not effort) or was_high,
+        WIDTH: not ended or felt or (precise and (record.moved_in_doubt or moved)) or record.forced or was_high,
         STANDSTILL: not (before.doubted and after is Trust.STANDSTILL) or felt,
         VITAL: after is not Trust.ROLLING or bool(reading.outlier) or not loaded,
     }
@@ -135,17 +135,18 @@ def _step(state: _State, given: Given) -> Step[_State]:
         departed=departed,
         offset=reading.residual,
         moved_in_doubt=after.doubted and before.doubted and (record.moved_in_doubt or moved),
-        forced=after.doubted and (record.forced or bool(effort)),
+        forced=bool(effort) or (after.doubted and record.forced),
     )
     return Step(_State(_memory(monitor), record, pickle.dumps(monitor), now), holds, after is Trust.ROLLING)
 
 
 def _memory(monitor: WheelMonitor) -> Hashable:
-    """The gate forgets all within a step, and what was noted of a doubt is of no account once that has ended."""
+    """The gate remembers one step's effort, and what was noted of a doubt is of no account once that has ended."""
     history = vars(monitor.history)
     window: deque[tuple[float, float]] = history["_window"]
     kept = monitor.state, monitor.sign, monitor._outliers, history["_explained"], window[-1][1] if window else None
     if not monitor.state.doubted:
-        return kept
+        return kept, monitor.gate.effort
     noted = monitor._worst, monitor._onset_threshold, monitor._onset_effort, monitor._peak_demand
-    return *kept, *noted, round(history["_furthest"], 3), history["_largest_jump"], history["came_back"]
+    moves = round(history["_furthest"], 3), history["_largest_jump"], history["came_back"]
+    return kept, monitor.gate.effort, noted, moves

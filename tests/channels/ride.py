@@ -10,7 +10,7 @@ from channels.inertial.grades import GRADES
 from models.config import Config
 from models.events import EventLog
 from models.results import CHANNELS
-from models.samples import ImuSample, Inputs, SpeedSample
+from models.samples import DemandSample, ImuSample, Inputs, SpeedSample
 from models.units import GRAVITY
 from voter.voter import Voter
 
@@ -31,7 +31,8 @@ class Ride:
         self.imu = {name: self._imu(GRADES[grade], slope, rng) for name in channels}
         turning = abs(self.v) > 1e-3
         self.wheel = {name: (self.v + rng.normal(0, 0.02, len(self.t))) * turning for name in channels}
-        self.gnss = np.full(len(self.t), np.nan)
+        self.gnss, self.demand = np.full((2, len(self.t)), np.nan)
+        self.radar, self.own_radar = {name: np.full(len(self.t), np.nan) for name in channels}, None
 
     def during(self, start, end=math.inf):
         return (self.t >= start) & (self.t < end)
@@ -44,15 +45,30 @@ class Ride:
     def fit_gnss(self):
         self.gnss[::20] = abs(self.v[::20]) + np.random.default_rng(1).normal(0, 0.05, len(self.v[::20]))
 
+    def fit_radar(self, own=True):
+        """At 10 Hz, and blind at a walking pace."""
+        rng, self.own_radar = np.random.default_rng(2), own or None
+        for radar in self.radar.values():
+            radar[::10] = np.where(abs(self.v) > 0.5, self.v * 1.005 + rng.normal(0, 0.05, len(self.v)), np.nan)[::10]
+
     def inputs(self, name):
         """One for each cycle. NaN means no sample."""
-        imu = [ImuSample(*row) for row in np.c_[self.t, self.imu[name]].tolist()]
-        wheel, gnss = ([SpeedSample(*row) for row in np.c_[self.t, x].tolist()] for x in (self.wheel[name], self.gnss))
+        sensors = {
+            "imu": (ImuSample, self.imu[name]),
+            "wheel": (SpeedSample, self.wheel[name]),
+            "gnss": (SpeedSample, self.gnss),
+            "radar": (SpeedSample, self.radar[name]),
+            "demand": (DemandSample, self.demand),
+        }
+        samples = {
+            field: [kind(*row) for row in np.c_[self.t, values].tolist()]
+            for field, (kind, values) in sensors.items()
+            if not np.isnan(values).all()
+        }
         for last in range(0, len(self.t), PER_CYCLE):
             cycle = slice(max(last + 1 - PER_CYCLE, 0), last + 1)
-            yield Inputs(
-                *([each for each in sensor[cycle] if not math.isnan(each[1])] for sensor in (imu, wheel, gnss))
-            )
+            due = {field: [each for each in own[cycle] if not math.isnan(each[1])] for field, own in samples.items()}
+            yield Inputs(**due, own_radar=self.own_radar)
 
     def _imu(self, model, slope, rng):
         pitch, yaw = rng.normal(0, model.mounting, 2)
@@ -110,6 +126,10 @@ class Trip(list):
             for moment, word in said
             if word.speed and not (word.speed.contains(moment.v) and word.distance.widened(0.01).contains(moment.s))
         ]
+
+    def false_standstills(self):
+        """Of any channel."""
+        return [each.t for each in self if abs(each.v) > 0.15 and any(own.standstill for own in each.results.values())]
 
     def blamed(self):
         return {name for moment in self for name, reason in moment.vote.excluded.items() if reason != "starting"}
