@@ -44,6 +44,10 @@ class Judge:
         if cycle.truth:
             self._measure(cycle, cycle.truth)
 
+    def note_crash(self, error: Exception) -> None:
+        """A run that could not be judged to its end is no pass."""
+        self.findings.append(Finding("crash", True, self._checks.now, f"{type(error).__name__}: {error}"))
+
     def verdict(self, number: int, journey: str, draws: int) -> Run:
         self._checks.finish()
         self._stop.finish()

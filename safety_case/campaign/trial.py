@@ -19,6 +19,7 @@ from safety_case.scenarios.faults import draw_faults, draw_targets
 from safety_case.scenarios.journeys import Drawn, draw_run
 from testbed import rigs
 from testbed.faults import Injection
+from testbed.faults.injector import blaming_own_injectors
 from testbed.faults.kind import Need
 from testbed.simulation import SimulatedWorld
 from testbed.world import Cycle
@@ -50,7 +51,7 @@ class Attempt:
 
     def cycles(self, folder: Path | None) -> Generator[Cycle, None, None]:
         cycles = rigs.run(self.injection, self.config, folder=folder, seed=self._seed, tamper=self.injection.tamper)
-        with closing(cycles):
+        with closing(cycles), blaming_own_injectors():
             for cycle in cycles:
                 self.judge.observe(cycle)
                 yield cycle

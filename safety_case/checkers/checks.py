@@ -15,6 +15,7 @@ from safety_case.checkers.checker import Checker, Finding, Trial
 from testbed.fault import name_of
 from testbed.faults.catalogue import plugged_in
 from testbed.faults.effect import Effect
+from testbed.faults.injector import blaming_own_injectors
 from testbed.faults.tamper import elapsed
 from testbed.run_folder.summary import RunInfo
 from testbed.world import Cycle, Truth
@@ -62,7 +63,7 @@ class Checks:
         return self.findings
 
     def following(self, cycles: Generator[Cycle, None, None]) -> Generator[Cycle, None, None]:
-        with closing(cycles):
+        with closing(cycles), blaming_own_injectors():
             for cycle in cycles:
                 self.observe(cycle)
                 yield cycle

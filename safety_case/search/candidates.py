@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from attrs import evolve
 
+from models.errors import InputError
 from safety_case.campaign.judge import Judge
 from safety_case.campaign.residual_risks import is_unlisted_hazard
 from safety_case.campaign.results import Run
@@ -73,6 +74,11 @@ def judged(run: Drawn, checkers: Sequence[str], number: int = 0) -> Run:
         is_new, findings = len(judge.findings) > findings, len(judge.findings)
         return is_new and is_unlisted_hazard(judge.so_far())
 
-    attempt.run(has_failed)
+    try:
+        attempt.run(has_failed)
+    except InputError:
+        raise
+    except Exception as error:  # of the boards or the simulator. It must not end the search, nor pass unseen
+        attempt.judge.note_crash(error)
     verdict = attempt.verdict(number)
     return evolve(verdict, envelope=evolve(verdict.envelope, speed_errors=(), distance_errors=()))

@@ -1,11 +1,14 @@
 """One fault at work on one board."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from random import Random
+from traceback import walk_tb
 from typing import ClassVar, NamedTuple
 
 from models.config import Config
 from models.cycle import BoardOutput
+from models.errors import InputError
 from models.results import ChannelResult
 from models.samples import Inputs
 from testbed.fault import Fault, Impairment
@@ -94,3 +97,16 @@ class Injector:
     def stored(self, record: bytes | None) -> bytes | None:
         """What the board reads from its store at any start since the fault began."""
         return record
+
+
+@contextmanager
+def blaming_own_injectors() -> Iterator[None]:
+    """A user's injector that raises is bad input. Left to itself, its exit status would pass for a hazard's."""
+    try:
+        yield
+    except Exception as error:
+        for frame, line in walk_tb(error.__traceback__):
+            if isinstance(own := frame.f_locals.get("self"), Injector) and ":" in own.fault.kind:
+                cause = f"the fault {type(own).__name__} crashed with {type(error).__name__}: {error}"
+                raise InputError(f"{frame.f_code.co_filename}, line {line}: {cause}") from error
+        raise

@@ -106,3 +106,14 @@ def test_a_checker_that_crashes_is_bad_input_and_no_hazard(tmp_path):
     result = tercet("replay", write(tmp_path / "log.csv", LOG), "--out", tmp_path / "out", "--checker", checker)
     assert (result.status, "the checker Broken crashed with ZeroDivisionError" in result.err) == (2, True)
     assert "own.py, line" in result.err
+
+
+def test_so_is_an_injector_that_crashes():
+    class Clumsy(api.Injector):
+        def inputs(self, age, inputs):
+            return inputs.nothing
+
+    with pytest.raises(
+        api.InputError, match=r"test_judging.py, line \d+: the fault Clumsy crashed with AttributeError"
+    ):
+        api.replay(LOG, faults=[api.Fault(Clumsy, "b")])

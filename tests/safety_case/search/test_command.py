@@ -11,6 +11,7 @@ from safety_case.search.candidates import drawn
 from safety_case.search.folder import load_search
 from safety_case.search.runner import run_search
 from testbed.records.verification import verify
+from testbed.simulation import SimulatedWorld
 from testbed.simulation.scenario.writing import scenario_text
 from tests.tercet.command import tercet
 from voter import voter
@@ -78,6 +79,12 @@ def test_boards_that_never_let_a_train_move_do_not_pass(tmp_path, monkeypatch):
     monkeypatch.setattr(voter, "screen", lambda result: voter.Reason.STARTING)
     result = tercet(*ARGUMENTS, "--runs", "1", "--workers", "1", "--out", tmp_path)
     assert (result.status, "no train moved" in result.out, "100 %, 1 runs" in result.err) == (1, True, True)
+
+
+def test_a_run_that_crashes_fails_the_search_and_does_not_end_it(tmp_path, monkeypatch):
+    monkeypatch.setattr(SimulatedWorld, "act", lambda world, cycle: 1 / (cycle.tick.t < 2))
+    search = run_search(tmp_path, runs=2, workers=1, shrink=False, **OPTIONS)
+    assert [run.findings[0].checker for run in search.failures] == ["crash"] * 2
 
 
 @pytest.mark.parametrize(
