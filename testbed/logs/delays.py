@@ -11,11 +11,10 @@ from testbed.logs.kinematics import is_moving, power, unexplained, windows
 from testbed.logs.traces import STEP, Array
 
 REACH = 30  # steps either way
-LAGS = np.arange(-REACH, REACH + 1) * STEP
 CREEPS = np.linspace(0, 0.012, 7)  # share of the speed, per m/s2
 _FINE = 0.01  # seconds
 _FLOOR = 0.003**2  # (m/s)^2: no misfit counts as smaller
-_CREDIBLE = 6.0  # of the summed logarithms of the misfits, above their least
+CREDIBLE = 4.0  # of the summed logarithms of the misfits, above their least
 _SLIP = 0.4**2  # (m/s)^2: a window that fits no better than this at any lag holds a slip or a fault
 
 
@@ -32,12 +31,23 @@ class Delay(NamedTuple):
     def doubt(self) -> float:
         return max(self.high - self.value, self.value - self.low)
 
+    def less(self, other: "Delay") -> "Delay":
+        """Given this sensor's delay against a first one and against a second, the second's against the first."""
+        return Delay(
+            low=self.low - other.high,
+            value=self.value - other.value,
+            high=self.high - other.low,
+            tried=(self.value - other.tried)[::-1],
+            misfit=other.misfit[::-1],
+        )
 
-def find_delay(speed: Array, against: Array, *, creeps: bool) -> Delay | None:
-    """None if the speed changes too little to tell."""
+
+def find_delay(speed: Array, against: Array, *, creeps: bool, degree: int = 2) -> Delay | None:
+    """None if the speed changes too little to tell. Against a measured speed, `degree` may be lower."""
     padded = np.pad(against, REACH, constant_values=np.nan)
-    own = unexplained(speed)
-    misfits = np.array([power(own - unexplained(padded[2 * REACH - n :][: len(speed)])) for n in range(len(LAGS))]).T
+    own = unexplained(speed, degree=degree)
+    delayed = (padded[2 * REACH - step :][: len(speed)] for step in range(2 * REACH + 1))
+    misfits = np.array([power(own - unexplained(each, degree=degree)) for each in delayed]).T
     useful = is_moving(speed) & (misfits.min(axis=1) < _SLIP) & (misfits.max(axis=1) > 4 * misfits.min(axis=1))
     if np.count_nonzero(useful) < 2:
         return None
@@ -45,7 +55,7 @@ def find_delay(speed: Array, against: Array, *, creeps: bool) -> Delay | None:
     leads = np.outer(CREEPS if creeps else [0.0], np.abs(windows(speed)[useful]).mean(axis=1))
     costs = [np.log(_between(misfits[useful], tried - lead[:, None]) + _FLOOR).sum(axis=0) for lead in leads]
     cost = np.min(costs, axis=0) - np.min(costs)
-    credible = tried[cost <= _CREDIBLE]
+    credible = tried[cost <= CREDIBLE]
     if credible[0] == tried[0] or credible[-1] == tried[-1]:
         return None
     value = float(tried[cost.argmin()])

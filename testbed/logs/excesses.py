@@ -10,7 +10,7 @@ from models.config import Config
 from models.units import GRAVITY, PER_MILLE
 from testbed.logs.columns import Feeds
 from testbed.logs.kinematics import Ride, windows
-from testbed.logs.noise import is_white, noise_by_span, speed_noise
+from testbed.logs.noise import SPEED_AXES, is_white, noise_by_span, speed_noise
 from testbed.logs.statistics import LogStatistics
 from testbed.logs.traces import STEP, Array
 
@@ -36,8 +36,8 @@ class Excesses:
 
     def __iter__(self) -> Iterator[Excess]:
         inertial = self._feeds.get("imu") or self._feeds.get("biaxial") or ()
-        forces, rates = (inertial[:3], inertial[4:]) if "imu" in self._feeds else (inertial, ())
-        if inertial:  # gx is left out: a body's roll looks like noise, and does little to the speed
+        forces, rates = (inertial[:3], inertial[3:]) if "imu" in self._feeds else (inertial, ())
+        if inertial:
             model = error_model(self._config.imu)
             force = model.accelerometer_noise, model.accelerometer_noise_per_speed
             yield from self._imu_noise(forces, "accelerometer_noise", *force)
@@ -52,8 +52,9 @@ class Excesses:
         for column in columns:
             short, longer, *_ = noise_by_span(self._statistics.trace(column), self._speed)
             sparse = max((self._statistics.series[column].interval or 0) / period, 1.0) ** 0.5 if period else 1.0
+            counts_in_motion = column.startswith(SPEED_AXES) and is_white(short, longer)
             # At rest the quietest pieces count, since a locked wheel looks like rest.
-            for pieces, percentile in ((short.at_rest, 10), *[(short.in_motion, 50)] * is_white(short, longer)):
+            for pieces, percentile in ((short.at_rest, 10), *[(short.in_motion, 50)] * counts_in_motion):
                 if len(pieces.figure) >= LEAST_PIECES:
                     times = np.percentile(pieces.figure / (stated + per_speed * pieces.speed), percentile) / sparse
                     worst = max(worst, (float(times), column))

@@ -61,9 +61,9 @@ def windows(values: Array, length: int = WINDOW) -> Array:
     return sliding_window_view(values, length)[:: length // 2] if len(values) >= length else np.empty((0, length))
 
 
-def unexplained(values: Array, length: int = WINDOW) -> Array:
-    """Each window less its parabola."""
-    parts, basis = windows(values, length), _parabolas(length)
+def unexplained(values: Array, length: int = WINDOW, degree: int = 2) -> Array:
+    """Each window less its parabola, or its polynomial of another degree."""
+    parts, basis = windows(values, length), _polynomials(length, degree)
     parts = parts - parts[:, :1]
     return np.asarray(parts - parts @ basis @ basis.T)
 
@@ -127,5 +127,5 @@ def _verdict(as_it_is: Array, turned: Array) -> int:
 
 
 @cache
-def _parabolas(length: int) -> Array:
-    return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, length), 3))[0])
+def _polynomials(length: int, degree: int) -> Array:
+    return np.asarray(np.linalg.qr(np.vander(np.linspace(-1, 1, length), degree + 1))[0])

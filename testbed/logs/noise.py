@@ -10,6 +10,8 @@ from testbed.logs.traces import Array, Mask, Trace
 
 PIECE = 5.0  # seconds
 SPANS = (0.1, 0.2, 0.5, 1.0)  # seconds over which an IMU's samples are averaged
+# The other axes feel a body's sway, bounce and roll, which look like noise and do little to the speed.
+SPEED_AXES = ("ax", "gy", "gz", "g1", "g2", "g3", "g4")
 SHARED_ERROR = 0.2  # seconds for which a speed sensor's samples may share their error
 
 
