@@ -12,10 +12,11 @@ class Biaxial:
     """Used where `imu.kind` is `biaxial`. The accelerometers' error figures are those of `[imu]`."""
 
     angles: tuple[float, float, float, float] = setting(
-        (45.0, 45.0, 45.0, 45.0), "Degrees from x to axis 1 (up), 2 (down), 3 (left) and 4 (right), each from 5 to 85"
+        (45.0, 45.0, 45.0, 45.0),
+        "Degrees from forward to axes 1 (up), 2 (down), 3 (left) and 4 (right), each from 5 to 85",
     )
     offset: float = setting(0.0, "How far the unit sits ahead of the car's centre, m", low=-20, high=20)
-    min_curve_radius: float = setting(150.0, "The sharpest curve, assumed where the survey is silent, m", low=15)
+    min_curve_radius: float = setting(150.0, "The sharpest curve, assumed where the survey gives none, m", low=15)
 
     def __attrs_post_init__(self) -> None:
         if not all(FLATTEST_DEG <= angle <= STEEPEST_DEG for angle in self.angles):

@@ -18,32 +18,40 @@ _MAX_RATE = 20.0
 
 @frozen
 class Brakes:
-    """Decelerations are on level track. Each list holds `[speed in m/s, m/s2]` pairs, rising from speed 0."""
+    """The brakes, on level track. Each list holds `[speed in m/s, deceleration in m/s²]` pairs, rising from speed 0."""
 
-    levels: int = setting(2, "Control levels of the electric brake", low=1, high=8)
+    levels: int = setting(2, "How many control levels the electric brake has", low=1, high=8)
     nominal: tuple[tuple[float, float], ...] = setting(
-        ((0.0, 0.0), (2.0, 1.2)), "The electric brake at full demand; linear between the pairs"
+        ((0.0, 0.0), (2.0, 1.2)), "What the electric brake gives at full demand. It is interpolated between the pairs"
     )
-    build_up: float = setting(1.0, "Seconds until the electric brake gives what is demanded", low=0, high=30)
-    tolerance: float = setting(0.75, "Under this share of nominal, deceleration or torque falls short", low=0.1, high=1)
-    spring_deceleration: float = setting(1.0, "What the spring brake gives, m/s2", low=0.05, high=_MAX_RATE)
-    spring_build_up: float = setting(1.5, "Seconds until the spring brake gives it", low=0, high=30)
-    spring_speed: float = setting(4.0, "Under this, m/s, the spring brake relieves a weak electric brake", low=0.1)
+    build_up: float = setting(1.0, "How long the electric brake takes to give what is demanded, s", low=0, high=30)
+    tolerance: float = setting(0.75, "The electric brake is too weak below this share of `nominal`", low=0.1, high=1)
+    spring_deceleration: float = setting(1.0, "What the spring brake gives, m/s²", low=0.05, high=_MAX_RATE)
+    spring_build_up: float = setting(1.5, "How long the spring brake takes to give it, s", low=0, high=30)
+    spring_speed: float = setting(
+        4.0, "Below this speed, the spring brake takes over from a weak electric brake, m/s", low=0.1
+    )
     emergency: tuple[tuple[float, float], ...] = setting(
-        ((0.0, 1.0),), "The emergency brake on dry rail; each value holds from its speed up"
+        ((0.0, 1.0),), "What the emergency brake gives on dry rail. Each value holds from its speed up"
     )
-    safety_factor: float = setting(0.7, "The share of `emergency` that holds on the worst rail", low=0.05, high=1)
+    safety_factor: float = setting(0.7, "The share of `emergency` that is left on the worst rail", low=0.05, high=1)
     emergency_build_up: float | None = setting(
-        None, "Seconds until that holds; else the time for every level to fail and the spring to apply", low=0, high=120
+        None,
+        "How long the emergency brake takes to give it, s. If unset, the time for every level to fail and the spring "
+        "brake to apply",
+        low=0,
+        high=120,
     )
     service: tuple[tuple[float, float], ...] = setting(
-        ((0.0, 0.8),), "The service brake; each value holds from its speed up"
+        ((0.0, 0.8),), "What the service brake gives. Each value holds from its speed up"
     )
-    service_build_up: float = setting(1.5, "Seconds until that holds", low=0, high=120)
+    service_build_up: float = setting(1.5, "How long the service brake takes to give it, s", low=0, high=120)
     service_interface: bool = setting(True, "False if supervision can command the emergency brake only")
-    traction_cut_off: float = setting(0.5, "Seconds from a command until traction has gone", low=0, high=30)
-    cut_off_interface: bool = setting(True, "Whether supervision cuts traction as early as its warning")
-    feedback: bool = setting(False, "The electric brake's feedback is fitted. CAN inputs for it say so too")
+    traction_cut_off: float = setting(0.5, "How long traction takes to go once it is cut, s", low=0, high=30)
+    cut_off_interface: bool = setting(True, "True cuts traction at the warning limit, before any brake")
+    feedback: bool = setting(
+        False, "True if the electric brake's feedback is fitted. A CAN input `brake_demand` implies it"
+    )
 
     def __attrs_post_init__(self) -> None:
         for key in ("nominal", "emergency", "service"):
@@ -88,22 +96,33 @@ class Brakes:
 
 @frozen
 class Supervising:
-    over: Literal["distance", "time"] = setting("distance", "Supervise over `distance` or over `time`")
-    train_length: float = setting(100.0, "Metres", low=0, high=10_000)
-    rotating_mass: float | None = setting(None, "Per cent of the mass; else 15 uphill and 2 downhill", low=0, high=100)
+    """How the train is supervised."""
+
+    over: Literal["distance", "time"] = setting(
+        "distance", "Whether the braking curves are followed over distance or over time"
+    )
+    train_length: float = setting(100.0, "The length of the train, m", low=0, high=10_000)
+    rotating_mass: float | None = setting(
+        None, "The rotating mass, in per cent of the mass. If unset, 15 uphill and 2 downhill", low=0, high=100
+    )
     worst_case: bool = setting(
-        True, "Assume the utmost acceleration until the brakes act; if false, the measured one, as ETCS does"
+        True,
+        "True assumes the greatest acceleration until the brakes act. False assumes the measured one, as ETCS does",
     )
-    reaction: float = setting(0.2, "Seconds that link and relays add to a cycle, if `worst_case`", low=0, high=10)
-    recompute: float = setting(1.0, "Seconds between two computations of the curve over time", low=0, high=86_400)
+    reaction: float = setting(
+        0.2, "The delay of the link and the relays, allowed for if `worst_case`, s", low=0, high=10
+    )
+    recompute: float = setting(1.0, "How often the curve over time is computed again, s", low=0, high=86_400)
     speed_without_authority: float = setting(
-        40 * KMH, "The limit in staff responsible, m/s; 0 forbids that mode", low=0, high=200
+        40 * KMH, "The speed limit in staff responsible, m/s. 0 forbids that mode", low=0, high=200
     )
-    movement_tolerance: float = setting(2.0, "Metres of forbidden movement that bring the brakes on", low=0.1, high=100)
-    desk: bool = setting(False, "A driver's desk is fitted. CAN inputs for it say so too")
-    authority_source: bool = setting(False, "A source of movement authorities is fitted")
+    movement_tolerance: float = setting(
+        2.0, "How far the train may roll away before it is braked, m", low=0.1, high=100
+    )
+    desk: bool = setting(False, "True if a driver's desk is fitted. A CAN input `direction` implies it")
+    authority_source: bool = setting(False, "True if a source of authorities is fitted. `link.trackside` implies it")
     authority_timeout: float = setting(
-        3.0, "Seconds for which an authority by radio stays valid without being repeated", low=0.1, high=86_400
+        3.0, "How long an authority by radio stays valid without being repeated, s", low=0.1, high=86_400
     )
 
 

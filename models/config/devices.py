@@ -16,7 +16,7 @@ READ_BACKS = {"spring_closed": "spring", "service_closed": "service", "traction_
 class E2e:
     """AUTOSAR end-to-end protection of the message NAME, whether it is read or sent."""
 
-    profile: int = setting(5, "5: a 16-bit CRC and an 8-bit counter. 2: an 8-bit CRC and a 4-bit counter")
+    profile: int = setting(5, "5 has a 16-bit CRC and an 8-bit counter. 2 has an 8-bit CRC and a 4-bit counter")
     data_ids: tuple[int, ...] = setting((), "The data ID. Profile 2 may have 16, one for each value of the counter")
     max_step: int = setting(3, "A frame whose counter has risen by more than this is dropped", low=1, high=14)
 
@@ -30,14 +30,16 @@ class E2e:
 
 @frozen
 class CanBus:
-    interface: str = setting("socketcan", "One of python-can's interfaces")
-    channel: str = setting("can0", "The interface's name for the bus")
-    bitrate: int | None = setting(None, "Bits per second, where the interface sets it", low=1000, high=1e7)
+    """A CAN bus. NAME is a name of your choice."""
+
+    interface: str = setting("socketcan", "The kind of CAN adapter, as python-can names it")
+    channel: str = setting("can0", "The adapter's name for the bus")
+    bitrate: int | None = setting(None, "Bits per second, for an adapter that sets the rate itself", low=1000, high=1e7)
     dbc: str = setting("", "The DBC file that describes the messages")
-    inputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "`Message.Signal` for each quantity read"})
-    outputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "`Message.Signal` for each quantity sent"})
-    bogie_noise: float = setting(0.1, "1 sigma of the other bogies' speeds, m/s", low=0.001, high=5)
-    timeout: float = setting(0.5, "Seconds for which a state, such as the lever's, stays valid", low=0.01, high=30)
+    inputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "The `Message.Signal` of each input"})
+    outputs: Mapping[str, str] = field(factory=dict, metadata={"doc": "The `Message.Signal` of each output"})
+    bogie_noise: float = setting(0.1, "The noise of the other bogies' speeds, 1 sigma, m/s", low=0.001, high=5)
+    timeout: float = setting(0.5, "How long a state, such as the lever's position, stays valid, s", low=0.01, high=30)
     e2e: Mapping[str, E2e] = Factory(dict)  # by the message's name
 
     def __attrs_post_init__(self) -> None:
@@ -47,20 +49,26 @@ class CanBus:
 
 @frozen
 class Nmea:
+    """A GNSS receiver on a serial port."""
+
     port: str = setting("/dev/ttyUSB0", "The receiver's serial port")
     baud: int = setting(9600, "Bits per second", low=300, high=4e6)
 
 
 @frozen
 class Iio:
-    device: str = setting("/sys/bus/iio/devices/iio:device0", "The IMU's folder in sysfs; may end in `iio:device*`")
+    """A six-axis IMU with a Linux IIO driver."""
+
+    device: str = setting("/sys/bus/iio/devices/iio:device0", "The IMU's folder in sysfs. It may end in `iio:device*`")
     gyro_device: str = setting("", "The gyros' folder, if they are a device that `device` does not match")
     nodes: str = setting("/dev", "The folder of the character devices")
     axes: tuple[Axis, Axis, Axis] = setting(("x", "y", "z"), "The chip's axes that point forward, left and up")
     accelerometer_scale: float | None = setting(
-        None, "m/s2 per count, if the driver's is too coarse", low=1e-15, high=1
+        None, "The data sheet's m/s² per count, if the driver's figure has too few digits", low=1e-15, high=1
     )
-    gyro_scale: float | None = setting(None, "rad/s per count, if the driver's is too coarse", low=1e-15, high=1)
+    gyro_scale: float | None = setting(
+        None, "The data sheet's rad/s per count, if the driver's figure has too few digits", low=1e-15, high=1
+    )
 
     def __attrs_post_init__(self) -> None:
         order = "".join(axis[-1] for axis in self.axes)
@@ -71,13 +79,15 @@ class Iio:
 
 @frozen
 class Counter:
+    """A tachometer on a Linux counter."""
+
     count: str = setting("/sys/bus/counter/devices/counter0/count0", "The count's folder in sysfs")
     reversed: bool = setting(False, "True if it counts down when the vehicle runs forward")
 
 
 @frozen
 class Gpio:
-    """Each key but `chip` and `active_low` is a line's offset on the chip. A relay's line is active to release."""
+    """Digital lines, each given by its offset on the chip. A relay's line is active to release the brake."""
 
     chip: str = setting("/dev/gpiochip0", "The chip's character device")
     emergency: int | None = setting(None, "Output: the emergency brake's relay", low=0, high=65535)
@@ -97,7 +107,9 @@ class Gpio:
     spring_closed: int | None = setting(None, "Input: read-back of the spring brake's relay", low=0, high=65535)
     service_closed: int | None = setting(None, "Input: read-back of the service brake's relay", low=0, high=65535)
     traction_closed: int | None = setting(None, "Input: read-back of the traction relay", low=0, high=65535)
-    brake_level: tuple[int, ...] = setting((), "Outputs: the first is active from brake level 1 on, the next from 2")
+    brake_level: tuple[int, ...] = setting(
+        (), "Outputs: the first is active from brake level 1, the next from level 2, and so on"
+    )
 
     def __attrs_post_init__(self) -> None:
         if not all(0 <= line <= 65535 for line in self.brake_level):
@@ -127,8 +139,12 @@ class Gpio:
 
 @frozen
 class Plugin:
-    factory: str = setting("", "`file.py:Name` or `module:Name` of what opens a device, with the options as keywords")
-    options: Mapping[str, str] = field(factory=dict, metadata={"doc": "Text for the factory to interpret"})
+    """An adapter of your own."""
+
+    factory: str = setting("", "Its class, as `file.py:Name` or `module:Name`")
+    options: Mapping[str, str] = field(
+        factory=dict, metadata={"doc": "Text that is passed to the class as keyword arguments"}
+    )
 
     def __attrs_post_init__(self) -> None:
         place, _, name = self.factory.rpartition(":")
@@ -138,6 +154,8 @@ class Plugin:
 
 @frozen
 class Devices:
+    """The hardware of a deployed board. A relative path starts at the configuration file's folder."""
+
     can: Mapping[str, CanBus] = Factory(dict)  # by a name of the user's choice
     nmea: Nmea | None = None
     iio: Iio | None = None

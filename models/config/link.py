@@ -10,12 +10,16 @@ from models.results import CHANNELS
 
 @frozen
 class Link:
+    """The network between the boards."""
+
     a: str = setting("127.0.0.1:7301", "The IPv4 address and port on which board a listens")
     b: str = setting("127.0.0.1:7302", "The same for board b")
     c: str = setting("127.0.0.1:7303", "The same for board c")
-    keys: str | None = setting(None, "The folder that `tercet keys` wrote; needed for any address beyond loopback")
+    keys: str | None = setting(
+        None, "The folder that `tercet keys` wrote. It is required unless all addresses are on this machine's loopback"
+    )
     timeout: float = setting(
-        0.18, "Seconds until a board's last word is too old to use; 1.5 cycles if that is longer", low=0.02, high=5
+        0.18, "A board's result is dropped at this age, s, or at 1.5 cycles if that is longer", low=0.02, high=5
     )
     trackside: str | None = setting(None, "The address and port of the sender of authorities and virtual balises")
 
@@ -50,7 +54,9 @@ def _host(key: str, address: str) -> IPv4Address:
 
 @frozen
 class Storage:
-    folder: str = setting("tercet-data", "Where a deployed board keeps its journal, store and recordings")
-    recordings: int = setting(16, "How many recording files a board keeps; 0 turns the recorder off", low=0, high=10000)
-    recording_size: float = setting(32.0, "Megabytes at which the next recording file is begun", low=0.1, high=1000)
-    sync_interval: float = setting(1.0, "Seconds between syncs of the recording to the disk", low=0.1, high=3600)
+    """A deployed board's files."""
+
+    folder: str = setting("tercet-data", "The folder for the journal, the store and the recordings")
+    recordings: int = setting(16, "How many recordings a board keeps. 0 turns the recorder off", low=0, high=10000)
+    recording_size: float = setting(32.0, "The size at which the next recording is begun, MB", low=0.1, high=1000)
+    sync_interval: float = setting(1.0, "How often the recording is forced onto the disk, s", low=0.1, high=3600)

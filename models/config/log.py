@@ -20,14 +20,18 @@ MAX_DELAY = 60.0
 
 @frozen
 class LogUnits:
-    time: Literal["s", "ms", "us", "ns", "iso"] = setting("s", "Of `t`; `iso` is ISO 8601, in UTC unless it has a zone")
-    acceleration: Literal["m/s2", "g", "mg"] = setting("m/s2", "Of `ax`, `ay`, `az` and `g1` to `g4`")
-    turn_rate: Literal["rad/s", "deg/s"] = setting("rad/s", "Of `gx`, `gy` and `gz`")
+    """The units of the log's columns."""
+
+    time: Literal["s", "ms", "us", "ns", "iso"] = setting(
+        "s", "The unit of `t`. `iso` is ISO 8601, in UTC unless it has a zone"
+    )
+    acceleration: Literal["m/s2", "g", "mg"] = setting("m/s2", "The unit of `ax`, `ay`, `az` and `g1` to `g4`")
+    turn_rate: Literal["rad/s", "deg/s"] = setting("rad/s", "The unit of `gx`, `gy` and `gz`")
     wheel: Literal["m/s", "cm/s", "mm/s", "km/h", "mph", "rpm", "rad/s", "pulses/s"] = setting(
-        "m/s", "Of `wheel`; the last three use `wheel.diameter` and `wheel.pulses_per_turn`"
+        "m/s", "The unit of `wheel`. The last three use `wheel.diameter` and `wheel.pulses_per_turn`"
     )
     speed: Literal["m/s", "cm/s", "mm/s", "km/h", "mph", "knots"] = setting(
-        "m/s", "Of `gnss_speed`, `radar` and the other bogies' columns"
+        "m/s", "The unit of `gnss_speed`, `radar` and the other bogies' columns"
     )
 
 
@@ -35,7 +39,7 @@ class LogUnits:
 class LogFile:
     """A further file of the same log, with a time column of its own on the same clock."""
 
-    path: str = setting("", "Relative to the log's folder; `{log}` stands for the log's name without its extension")
+    path: str = setting("", "The file, from the log's folder. `{log}` stands for the log's name without its extension")
     columns: Mapping[str, str | int] = field(factory=dict, hash=False, metadata={"doc": _COLUMNS})
     units: LogUnits = Factory(LogUnits)
     dbc: str = setting("", _DBC)
@@ -48,10 +52,12 @@ class LogFile:
 
 @frozen
 class LogFormat:
+    """How to read a logger's own file."""
+
     columns: Mapping[str, str | int] = field(factory=dict, hash=False, metadata={"doc": _COLUMNS})
     units: LogUnits = Factory(LogUnits)
     files: tuple[LogFile, ...] = Factory(tuple)
-    check: bool = setting(True, "False replays a log even though its units or axes look mistaken")
+    check: bool = setting(True, "False replays a log even if its units or axes look wrong")
     dbc: str = setting("", _DBC)
     bus: str = setting("", _BUS)
     delays: Mapping[str, float] = field(factory=dict, hash=False, metadata={"doc": _DELAYS})

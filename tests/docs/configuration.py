@@ -42,7 +42,7 @@ def _table_in(kind):
 
 def _grades():
     figures = ("accelerometer_noise", "accelerometer_bias", "gyro_noise", "gyro_bias", "mounting")
-    yield from ("", "## IMU grades", "", "What each `imu.grade` sets, in the units of [`[imu]`](#imu).", "")
+    yield from ("", "## IMU grades", "", "Each `imu.grade` sets these figures, in the units of [`[imu]`](#imu).", "")
     yield f"| Grade | {' | '.join(f'`{name}`' for name in figures)} |\n|---|{'---|' * len(figures)}"
     for grade, model in GRADES.items():
         values = (getattr(model, name) / (DEGREE if name == "mounting" else 1) for name in figures)
@@ -66,9 +66,13 @@ def _rows(cls):
     yield "| Key | Default | Values | Meaning |\n|---|---|---|---|"
     for field in keys(cls):
         default = field.default.factory() if isinstance(field.default, attrs.Factory) else field.default
-        shown = "unset" if default is None else f"`{json.dumps(default)}`"
+        shown = "unset" if default is None else f"`{json.dumps(_rounded(default))}`"
         values = _values(field_types(cls)[field.name], field.metadata)
         yield f"| `{field.name}` | {shown} | {values} | {field.metadata['doc']} |"
+
+
+def _rounded(value):
+    return float(f"{value:.4g}") if isinstance(value, float) else value
 
 
 def _values(kind, metadata):
@@ -76,6 +80,8 @@ def _values(kind, metadata):
     for each in (kind, *get_args(kind)):
         if get_origin(each) is Literal:
             return ", ".join(f"`{option}`" for option in get_args(each))
+    if low == high:
+        return f"{low:g}"
     if math.isinf(low) == math.isinf(high):
         return "" if math.isinf(low) else f"{low:g} to {high:g}"
     return f"from {low:g}" if math.isinf(high) else f"up to {high:g}"
