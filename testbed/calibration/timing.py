@@ -52,7 +52,8 @@ class _Timing:
         for sensor, delay in measured.delays.items():
             if sensor in measured.columns:
                 late, low, high = (each - offset for each in (delay.value, delay.low, delay.high))
-                reason = f"Against {_NAMES[self._clock]} its delay is {late:z.2f} s; the log allows {low:z.2f} to {high:z.2f}."
+                allowed = f"the log allows {low:z.2f} to {high:z.2f}"
+                reason = f"Against {_NAMES[self._clock]} its delay is {late:z.2f} s; {allowed}."
                 if late < -FAR:
                     self._move(measured.columns[sensor], late, sensor)
                     low, high, reason = low - late, high - late, f"{reason} log.delays takes most of that."
