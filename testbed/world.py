@@ -1,13 +1,14 @@
 """The world that three boards run in, and one cycle of it."""
 
 from collections.abc import Mapping
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from models.brakes import BrakeCommand, Cab
 from models.cycle import BoardOutput
 from models.events import Event
 from models.results import Vote
 from models.samples import Inputs
+from testbed.fault import Impairment
 
 
 class Tick(NamedTuple):
@@ -61,3 +62,17 @@ class World(Protocol):
     @property
     def progress(self) -> float:
         """From 0 to 1."""
+
+
+@runtime_checkable
+class Train(Protocol):
+    """A world with rails and brakes that a fault can impair, which a log is not."""
+
+    has_ideal_odometry: bool
+
+    def impair(self, impairment: Impairment) -> None:
+        """Holds from the next `sense` until the next call."""
+
+    @property
+    def impaired(self) -> frozenset[str]:
+        """The fields of the impairment that changed a force or a report in the last `sense`."""

@@ -30,6 +30,9 @@ class CrossCheck:
     def step(self, dt: float, decisions: Mapping[str, Decision]) -> None:
         """Evidence drains rather than vanishes, so a fault that flickers is named too. An absent board's stays."""
         self._probation_s -= dt
+        if not self._evidence_s and _are_alike_and_sound(list(decisions.values())):  # as in most cycles
+            self.signs = set()
+            return
         # A board rightly has no speed while the other two serve their probation with it, after they have restarted.
         if self._probation_s > 0 or not (self._name in decisions and decisions[self._name].speed):
             decisions = {name: decision for name, decision in decisions.items() if decision.speed}
@@ -70,6 +73,10 @@ class CrossCheck:
         speed = first.speed.widened(self._max_rate * self._skew_s)
         distance = first.distance.widened(speed.magnitude * self._skew_s)
         return speed.overlaps(second.speed) and distance.overlaps(second.distance)
+
+
+def _are_alike_and_sound(decisions: list[Decision]) -> bool:
+    return not decisions or (decisions.count(decisions[0]) == len(decisions) and not decisions[0].state.failed)
 
 
 def _in_words(decision: Decision) -> dict[str, object]:

@@ -8,6 +8,7 @@ from models.config import Config
 from models.decision import Part
 from models.samples import Inputs
 
+_SUPERVISING = frozenset((Part.DESK, Part.AUTHORITY))
 _NO_DESK = Cab()
 _CLOSED_DESK = Cab(direction=0, standby=True)
 
@@ -31,25 +32,28 @@ class Readings(NamedTuple):
     silent: tuple[Part, ...]
 
 
+_NOTHING_FITTED = Readings(_NO_DESK, feedback=None, acknowledged=True, took_responsibility=False, silent=())
+
+
 class FittedInputs:
     """An input that is heard is fitted, whatever the configuration says: ignoring it could only permit more."""
 
     def __init__(self, configured: Collection[Part], heard: Collection[Part]) -> None:
         self._fitted = {*configured, *heard}
         self.heard = tuple(heard)
+        self.supervised = bool(self._fitted & _SUPERVISING)
         self._before = Cab(acknowledge=True, staff_responsible=True)  # a button stuck since power-on is no press
 
-    @property
-    def supervised(self) -> bool:
-        return Part.DESK in self._fitted or Part.AUTHORITY in self._fitted
-
     def read(self, inputs: Inputs) -> Readings:
+        if not (self._fitted or inputs.cab or inputs.brake or inputs.authorities):
+            return _NOTHING_FITTED
         cab, feedback = inputs.cab, inputs.brake if inputs.brake and inputs.brake.demand >= 0 else None
         values = {Part.DESK: cab, Part.BRAKE_FEEDBACK: feedback, Part.AUTHORITY: inputs.authorities}
         for part, value in values.items():
             if value and part not in self._fitted:
                 self._fitted.add(part)
                 self.heard += (part,)
+                self.supervised |= part in _SUPERVISING
         silent = tuple(part for part in (Part.DESK, Part.BRAKE_FEEDBACK) if part in self._fitted and not values[part])
         if cab is None:
             has_desk = Part.DESK in self._fitted

@@ -41,10 +41,10 @@ class Majority:
 
     def step(self, dt: float, own: Decision | None, peers: Sequence[Decision]) -> Consensus | None:
         """The word of both other boards, once it has settled and unless the board agrees with it anyway."""
-        everyone = (own, *peers) if own and len(peers) == 2 else ()
+        everyone = (own, *peers) if own and len(peers) == 2 and not own == peers[0] == peers[1] else ()
         said: list[tuple[object, ...]] = [
             (each.state.mode, each.state.latched, each.brakes.emergency, each.brakes.level) for each in everyone
         ]
-        differs = any(each != said[0] for each in said)
+        differs = len(set(said)) > 1
         self._said, self._steady_s = said, self._steady_s + dt if differs and said == self._said else 0.0
         return consensus(peers) if self._steady_s >= SETTLING_S else None

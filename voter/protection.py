@@ -129,6 +129,8 @@ class Protection:
 
     def _faults(self) -> list[Cause]:
         check = self._cross_check
+        if not (check.signs or check.suspects or self._redundancy.levels.exhausted):
+            return []
         found = {
             Cause.NO_LEVEL_LEFT: self._redundancy.levels.exhausted,
             Cause.NO_TRUSTED_SPEED: (self._name, Part.VOTER) in check.signs,
@@ -173,8 +175,9 @@ class Protection:
     def _note_state(self, now: float, readings: Readings) -> None:
         keeper, cab = self._supervisor.keeper, readings.cab
         silent = readings.silent + ((Part.AUTHORITY,) if keeper.is_silent(now) else ())
-        for part in sorted(set(silent).symmetric_difference(self.state.silent if self.state else ())):
-            self._events.add("input_silent" if part in silent else "input_heard", input=part)
+        if silent != (before := self.state.silent if self.state else ()):
+            for part in sorted(set(silent).symmetric_difference(before)):
+                self._events.add("input_silent" if part in silent else "input_heard", input=part)
         self.state = ProtectionState(
             mode=self._mode,
             latched=self._latch.causes,

@@ -14,8 +14,7 @@ from testbed.faults.ideal import IdealTamper
 from testbed.faults.injector import BOARD_HOOKS, WORLD_HOOKS, Injector
 from testbed.faults.kind import Kind, Need
 from testbed.faults.tamper import PROOF, FaultTamper, elapsed, noted, proof
-from testbed.simulation import SimulatedWorld
-from testbed.world import Cycle, Tick, Truth, World
+from testbed.world import Cycle, Tick, Train, Truth, World
 
 MAX_FAULTS = 200
 
@@ -26,7 +25,8 @@ class Injection:
     def __init__(self, world: World, faults: Sequence[Fault], config: Config, seed: int = 0) -> None:
         if len(faults) > MAX_FAULTS:
             raise InputError(f"a run takes at most {MAX_FAULTS} faults, not {len(faults)}")
-        self.effects = [Effect(fault, _kind(number, fault, world)) for number, fault in enumerate(faults)]
+        self._train = world if isinstance(world, Train) else None
+        self.effects = [Effect(fault, _kind(number, fault, self._train)) for number, fault in enumerate(faults)]
         self.world = world
         self._first = world.sense()  # faults are timed from it
         self._origin = self._first.t if self._first else 0.0
@@ -35,7 +35,7 @@ class Injection:
         self._impairing: list[tuple[Injector, set[str]]] = []
         on_boards = self._make(BOARD_HOOKS, config, seed)
         self.tamper = FaultTamper(on_boards, self._origin) if on_boards else None
-        if isinstance(world, SimulatedWorld) and world.prepared.scenario.sensors.ideal:
+        if self._train and self._train.has_ideal_odometry:
             self.tamper = IdealTamper(on_boards, self._origin)
 
     @property
@@ -51,8 +51,8 @@ class Injection:
         if tick is None or not self._injectors:
             return tick
         now = elapsed(tick.t, self._origin)
-        if isinstance(self.world, SimulatedWorld):
-            self._impair(now, self.world)
+        if self._train:
+            self._impair(now, self._train)
         return self._with_proof(now, self._spoilt(now, tick))
 
     def act(self, cycle: Cycle) -> None:
@@ -108,10 +108,10 @@ class Injection:
                 inputs[each.board] = each.inputs_afterwards(before)
         return tick._replace(inputs=inputs)
 
-    def _impair(self, now: float, world: SimulatedWorld) -> None:
+    def _impair(self, now: float, train: Train) -> None:
         """Take the proof for the step just made, and set up the next."""
         for each, fields in self._impairing:
-            if fields & world.impaired:
+            if fields & train.impaired:
                 each.prove()
         impairment, self._impairing = Impairment(), []
         for each in dict(self._injectors).values():  # once for each fault, as there is one train
@@ -119,7 +119,7 @@ class Injection:
                 before, impairment = impairment, each.impair(now - each.fault.start, impairment)
                 changed = {name for name in before._fields if getattr(before, name) != getattr(impairment, name)}
                 self._impairing.append((each, changed))
-        world.impair(impairment)
+        train.impair(impairment)
 
     def _with_proof(self, now: float, tick: Tick) -> Tick:
         notices: list[Event] = []
@@ -135,11 +135,11 @@ def _comparable(inputs: Inputs) -> tuple[object, ...]:
     return tuple(tuple(stream) if isinstance(stream, list) else stream for stream in inputs)
 
 
-def _kind(number: int, fault: Fault, world: World) -> Kind:
+def _kind(number: int, fault: Fault, train: Train | None) -> Kind:
     try:
         kind = check(fault)
     except SettingError as error:
         raise InputError(f"fault {number + 1}: {error}") from None
-    if kind.injector.overrides(["impair"]) and not isinstance(world, SimulatedWorld):
+    if kind.injector.overrides(["impair"]) and train is None:
         raise InputError(f"fault {number + 1}: {kind.name} needs a simulated train; a log cannot feel it")
     return kind

@@ -31,6 +31,7 @@ class SimulatedWorld:
         self.config = config = prepared.config
         self.vehicle = vehicle = Vehicle(prepared, stream("vehicle"))
         self._fitted = fitted = scenario.sensors
+        self.has_ideal_odometry = fitted.ideal
         ground = Ground(prepared, stream("ground"))
 
         def radar(board: str) -> DopplerRadar | None:
@@ -61,11 +62,9 @@ class SimulatedWorld:
 
     @property
     def impaired(self) -> frozenset[str]:
-        """The fields of the impairment that changed a force or a report in the last `sense`."""
         return frozenset(self.vehicle.impaired)
 
     def impair(self, impairment: Impairment) -> None:
-        """Holds from the next `sense` until the next call."""
         self.vehicle.impairment = impairment
 
     def sense(self) -> Tick | None:

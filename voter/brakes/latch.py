@@ -15,6 +15,8 @@ class EmergencyLatch:
 
     def step(self, present: Collection[Cause], standstill: bool, acknowledged: bool, outvoted: bool) -> list[Cause]:
         """`outvoted` means that both other boards have released the brake. Returns the causes that are new."""
+        if not (present or self.causes):
+            return []
         for cause in self.causes:
             if cause not in present and (rule := _releasing_rule(cause, standstill, acknowledged, outvoted)):
                 self.causes = tuple(each for each in self.causes if each is not cause)
