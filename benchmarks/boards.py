@@ -2,6 +2,7 @@
 
 import random
 import re
+import sys
 import time
 from contextlib import closing
 from pathlib import Path
@@ -13,14 +14,12 @@ import zmq
 
 from benchmarks.live_rig.boards import LiveRig
 from benchmarks.live_rig.clock import true_time
+from benchmarks.pages import print_table, spread
 from hw_adapters.link.codec import unpack
 from hw_adapters.link.status import STATUS_TOPIC, BoardStatus
 from hw_adapters.link.transport import Subscriptions
 from models.results import CHANNELS
 from testbed.process import loopback_addresses
-
-WATCHED_S = 40
-LOSSES = 10
 
 
 class Running(NamedTuple):
@@ -31,32 +30,26 @@ class Running(NamedTuple):
     not_nominal: int
 
 
-def main() -> None:
-    print("| Cycle | Votes | Latency: median | 99th percentile | greatest | Overruns | Not nominal | Ready | Memory |")
-    print("|---|---|---|---|---|---|---|---|---|")
+def main(watched_s: int = 30, losses: int = 6) -> None:
+    rows = []
     for cycle in (0.05, 0.02):
-        ready, memory, latencies, overruns, not_nominal = run(cycle)
-        shown = " | ".join(f"{value:.2f} ms" for value in np.percentile(latencies, [50, 99, 100]))
-        counts = f"{overruns} | {not_nominal}"
-        print(f"| {cycle * 1000:.0f} ms | {len(latencies)} | {shown} | {counts} | {ready:.2f} s | {memory:.0f} MB |")
-    print(
-        "\nLatency runs from when a cycle is due to the board's vote, with recorder and journal on. Ready is from the "
-        "start of the process to its first output, and memory is the peak resident set; both of the worst board.\n"
-    )
-    times = [1000 * lose_two(trial) for trial in range(LOSSES)]
-    print(
-        f"From SIGKILL of two boards to the third one's brake command: median {np.median(times):.0f} ms, "
-        f"greatest {max(times):.0f} ms, in {LOSSES} trials."
-    )
+        ready, memory, latencies, overruns, not_nominal = run(cycle, watched_s)
+        shown = " / ".join(f"{value:.1f}" for value in np.percentile(latencies, [50, 99, 100]))
+        figures = len(latencies), f"{shown} ms", overruns, not_nominal, f"{ready:.1f} s", f"{memory:.0f} MB"
+        rows.append((f"{cycle * 1000:.0f} ms", *figures))
+    latency = "Latency: median / 99th percentile / greatest"
+    print_table(["Cycle", "Votes", latency, "Overruns", "Not nominal", "Ready", "Memory"], rows)
+    braking = spread((1000 * lose_two(trial) for trial in range(losses)), ".0f", "ms")
+    print(f"When two boards are killed, the third commands the brake after {braking}, in {losses} trials.")
 
 
-def run(cycle: float) -> Running:
+def run(cycle: float, watched_s: int) -> Running:
     addresses = loopback_addresses()
     with TemporaryDirectory() as folder, closing(LiveRig(Path(folder), addresses, f"odometry.cycle = {cycle}")) as rig:
         ready = max(_time_to_start(rig, name) for name in CHANNELS)
         rig.wait_until_nominal()
         rig.depart()
-        since, heard = true_time(), _watch(addresses)
+        since, heard = true_time(), _watch(addresses, watched_s)
         return Running(
             ready,
             max(_peak_memory_mb(process.pid) for process in rig.processes.values()),
@@ -81,13 +74,13 @@ def lose_two(trial: int) -> float:
         return next(row.written for row in rig.rows(survivor, lost) if row.emergency) - lost
 
 
-def _watch(addresses: dict[str, str]) -> dict[str, list[BoardStatus]]:
+def _watch(addresses: dict[str, str], seconds: int) -> dict[str, list[BoardStatus]]:
     """Every status of every board. They are fetched in batches, so that watching does not compete with each cycle."""
     heard: dict[str, list[bytes]] = {name: [] for name in CHANNELS}
     with zmq.Context() as context:
         boards = Subscriptions(context, STATUS_TOPIC)
         boards.connect(addresses)
-        for _ in range(2 * WATCHED_S):
+        for _ in range(2 * seconds):
             time.sleep(0.5)
             while payloads := boards.receive(list(CHANNELS), 0):
                 for name, payload in payloads.items():
@@ -109,4 +102,4 @@ def _peak_memory_mb(pid: int) -> float:
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -2,13 +2,14 @@
 
 import math
 import sys
-import time
 from contextlib import closing
 from random import Random
 from typing import Literal, NamedTuple
 
 from attrs import evolve
 
+from benchmarks.pages import print_table, spread
+from benchmarks.parallel import on_all_cores
 from models.results import CHANNELS
 from testbed import rigs
 from testbed.fault import Fault
@@ -58,34 +59,37 @@ def drive(scenario: Scenario, seed: int, *faults: Fault) -> Outcome:
     return Outcome(room, braked, excess, slid, not world.warnings())
 
 
-def main(runs: int = 40) -> None:
-    start = time.process_time()
-    print("| Over | Driver | Runs | With slip | Over the permitted speed | Braked | Braked though under it", end="")
-    print(" | Past the danger point | Least room |\n|---|---|---|---|---|---|---|---|---|")
+def main(runs: int = 16) -> None:
+    rows = []
     for way, over in enumerate(WAYS):
-        seeds = range(way * runs, (way + 1) * runs)
-        kinds = Random(over).choices(CHANNEL_FAULTS, k=runs)
-        reckless = [drive_recklessly(seed, _seconds(seed), over, kind) for seed, kind in zip(seeds, kinds, strict=True)]
-        careful = [drive(random_journey(seed, _seconds(seed), over=over), seed) for seed in seeds[: runs // 2]]
-        print(_row(over, "reckless, one board faulty", reckless))
-        print(_row(over, "careful", careful), flush=True)
-    print(f"\n{time.process_time() - start:.0f} s of processor time.")
+        seeds, kinds = range(way * runs, (way + 1) * runs), Random(over).choices(CHANNEL_FAULTS, k=runs)
+        reckless = on_all_cores(drive_recklessly, seeds, map(_seconds, seeds), [over] * runs, kinds)
+        careful = on_all_cores(_drive_carefully, seeds[: runs // 2], [over] * runs)
+        rows += _row(over, "reckless, one board faulty", reckless), _row(over, "careful", careful)
+    header = ["Over", "Driver", "Runs", "With slip", "Too fast", "Braked", "Braked though not too fast"]
+    print_table([*header, "Past the danger point", "Room left"], rows)
+
+
+def _drive_carefully(seed: int, over: Way) -> Outcome:
+    return drive(random_journey(seed, _seconds(seed), over=over), seed)
 
 
 def _seconds(seed: int) -> float:
     return (45, 70, 110)[seed % 3]
 
 
-def _row(over: str, driver: str, outcomes: list[Outcome]) -> str:
-    counts = [
+def _row(over: str, driver: str, outcomes: list[Outcome]) -> list[object]:
+    return [
+        over,
+        driver,
         len(outcomes),
         sum(each.slid for each in outcomes),
         sum(each.excess > 0 for each in outcomes),
         sum(each.braked for each in outcomes),
         sum(each.braked and each.excess <= 0 for each in outcomes),
         sum(each.room < 0 for each in outcomes),
+        spread((each.room for each in outcomes), ".0f", "m"),
     ]
-    return f"| {over} | {driver} | {' | '.join(map(str, counts))} | {min(each.room for each in outcomes):.1f} m |"
 
 
 if __name__ == "__main__":

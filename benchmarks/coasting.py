@@ -2,9 +2,7 @@
 
 import csv
 import random
-import statistics
 import time
-from collections.abc import Iterator
 from itertools import groupby
 from pathlib import Path
 
@@ -16,40 +14,39 @@ from advisory.journey import guides_for, running_times, sections_between, timeta
 from advisory.planning.section import Section
 from advisory.planning.tables import section_table
 from advisory.settings import AdviceChange, Advising
+from benchmarks.pages import CannotRun, print_table, spread
+from benchmarks.parallel import on_all_cores
+from benchmarks.reference import SHARED
 from models.supervision import Status, Supervision
 from models.track import Profile, Track
 from models.units import KMH, PER_MILLE
 
-ORACLES = Path(__file__).resolve().parents[2] / "shared" / "oracles"
+ORACLES = SHARED / "oracles"
 CYCLE, REPEATS = 0.05, 3
 
 
 def main() -> None:
-    print("## Coasting advice\n")
-    print(*speed(), sep="\n")
-    if ORACLES.is_dir():
-        print("", *energy(ORACLES / "energy"), "", *least_times(ORACLES / "running-time"), sep="\n")
-    else:
-        print("\nThe oracles are not beside this checkout.")
+    if not ORACLES.is_dir():
+        raise CannotRun("the reference data is not beside this checkout")
+    print_table(["Figure", "Measured"], [*_energy(), _least_times(), *_speed()])
 
 
-def speed() -> Iterator[str]:
-    track, train, settings = hilly_line(), read_train(EXAMPLE_TRAIN), Advising()
-    started = time.thread_time()
-    (section,) = sections_between(track, train, settings, track.stops)
-    times = running_times(timetable_with_reserve([section], settings.reserve))
-    guides_for([section], times)
-    section_table(section, times[0])
-    planning = time.thread_time() - started
+def _speed() -> list[tuple[str, str]]:
+    track, train, settings, planning = hilly_line(), read_train(EXAMPLE_TRAIN), Advising(), []
+    for _ in range(REPEATS):
+        started = time.thread_time()
+        (section,) = sections_between(track, train, settings, track.stops)
+        times = running_times(timetable_with_reserve([section], settings.reserve))
+        guides_for([section], times)
+        section_table(section, times[0])
+        planning.append(time.thread_time() - started)
 
     # The run is the same each time, so a step's least time is its own, without the machine's other work.
     steps = [min(times) for times in zip(*(step_times(section) for _ in range(REPEATS)), strict=True)]
-    yield "| A hilly 30 km section | CPU time | Mark |\n|---|---|---|"
-    yield f"| Planning, tables included | {planning:.1f} s | 10 s |"
-    yield f"| Online step, median of {len(steps):,} | {statistics.median(steps):.0f} µs | 100 µs |"
-    yield f"| Online step, 99th percentile | {statistics.quantiles(steps, n=100)[-1]:.0f} µs | 100 µs |"
-    yield f"| Online step, longest | {max(steps):.0f} µs | |"
-    yield f"\nEach step counts with its least time in {REPEATS} identical runs, with three new arrival times."
+    return [
+        (f"Planning a hilly 30 km section, in {REPEATS} runs", spread(planning, ".2f", "s")),
+        (f"One step of the advice on that section, in {len(steps):,} steps", spread(steps, ".0f", "µs")),
+    ]
 
 
 def step_times(section: Section) -> list[float]:
@@ -72,36 +69,41 @@ def hilly_line() -> Track:
     return Track("hilly", (0.0, 30_000.0), Profile.of(limits, KMH), Profile.of(gradients, PER_MILLE))
 
 
-def energy(folder: Path) -> Iterator[str]:
-    train = read_train(folder / "NL_Intercity_VIRM6.json")
-    rows = [row for row in _rows(folder / "optimum.csv") if row["objective"] == "wheel_traction"]
-    yield "Traction energy over the optimum (mark: 3 %), by time reserve:\n"
-    yield "| Track | 5 % | 10 % | 15 % | Latest arrival (mark: 1 s) | Over a limit |\n|---|---|---|---|---|---|"
-    for name, cases in groupby(rows, lambda row: row["track"]):
-        track = read_track(folder / "tracks" / f"{name}.json")
-        comparison = Comparison(track, train, (track.stops[0], track.stops[-1]), end_speed=1.0)
-        excesses, delays, overspeeds = [], [], []
-        for case in cases:
-            outcome = comparison.least_energy([float(case["t_allowed_s"])])
-            excesses.append(f"{100 * (outcome.traction_kwh / float(case['wheel_traction_kwh']) - 1):+.2f} %")
-            delays.append(outcome.time_s - float(case["t_allowed_s"]))
-            overspeeds.append(outcome.runs[0].overspeed)
-        over = f"{max(overspeeds):.3f} m/s" if max(overspeeds) > 0 else "never"
-        yield f"| {name} | {' | '.join(excesses)} | {max(delays):+.2f} s | {over} |"
+def _energy() -> list[tuple[str, str]]:
+    cases = [row for row in _rows(ORACLES / "energy" / "optimum.csv") if row["objective"] == "wheel_traction"]
+    tracks = on_all_cores(_against_optimum, [list(group) for _, group in groupby(cases, lambda row: row["track"])])
+    excesses, delays, overspeeds = zip(*(run for track in tracks for run in track), strict=True)
+    return [
+        (
+            f"Traction energy over the optimum, in {len(cases)} runs on {len(tracks)} tracks",
+            spread(excesses, "+.2f", "%"),
+        ),
+        ("Arrival after the timetable's time, in those runs", spread(delays, "+.2f", "s")),
+        ("Over a speed limit, in those runs", f"By {max(overspeeds):.3f} m/s" if max(overspeeds) > 0 else "Never"),
+    ]
 
 
-def least_times(folder: Path) -> Iterator[str]:
-    rows = _rows(folder / "expected_running_times.csv")
-    paths = list(dict.fromkeys(row["path"] for row in rows))
-    yield "Least running time against TrainRuns.jl (mark: 1 %), by path:\n"
-    yield f"| Train | {' | '.join(paths)} |\n|---|{'---|' * len(paths)}"
-    for name, cases in groupby(rows, lambda row: row["train"]):
-        train, errors = read_train(folder / "trains" / f"{name}.yaml"), {}
-        for case in cases:
-            track = read_track(folder / "paths" / f"{case['path']}.yaml")
-            least = Comparison(track, train, track.stops).flat_out.time_s
-            errors[case["path"]] = f"{100 * (least / float(case['running_time_s']) - 1):+.2f} %"
-        yield f"| {name} | {' | '.join(errors[path] for path in paths)} |"
+def _against_optimum(cases: list[dict[str, str]]) -> list[tuple[float, float, float]]:
+    """For each case of one track: the excess energy in per cent, the delay and the overspeed."""
+    train = read_train(ORACLES / "energy" / "NL_Intercity_VIRM6.json")
+    track = read_track(ORACLES / "energy" / "tracks" / f"{cases[0]['track']}.json")
+    comparison, runs = Comparison(track, train, (track.stops[0], track.stops[-1]), end_speed=1.0), []
+    for case in cases:
+        outcome = comparison.least_energy([allowed := float(case["t_allowed_s"])])
+        excess = 100 * (outcome.traction_kwh / float(case["wheel_traction_kwh"]) - 1)
+        runs.append((excess, outcome.time_s - allowed, outcome.runs[0].overspeed))
+    return runs
+
+
+def _least_times() -> tuple[str, str]:
+    errors = on_all_cores(_least_time_error, _rows(ORACLES / "running-time" / "expected_running_times.csv"))
+    return f"Least running time over that of TrainRuns.jl, in {len(errors)} cases", spread(errors, "+.2f", "%")
+
+
+def _least_time_error(case: dict[str, str]) -> float:
+    train = read_train(ORACLES / "running-time" / "trains" / f"{case['train']}.yaml")
+    track = read_track(ORACLES / "running-time" / "paths" / f"{case['path']}.yaml")
+    return 100 * (Comparison(track, train, track.stops).flat_out.time_s / float(case["running_time_s"]) - 1)
 
 
 def _rows(path: Path) -> list[dict[str, str]]:

@@ -7,6 +7,8 @@ import numpy as np
 from attrs import evolve
 
 from benchmarks.lone_channel import ride
+from benchmarks.pages import print_table
+from benchmarks.parallel import on_all_cores
 from channels.inertial import states as at
 from channels.inertial.estimator import InertialEstimator
 from models.config.sensors import Grade
@@ -41,14 +43,14 @@ def measure(grade: Grade, seeds: range, seconds: float = SECONDS) -> Consistency
     return Consistency(len(missed), float(np.sqrt(np.mean(np.square(ratios)))), max(ratios), float(np.median(widths)))
 
 
-def main(journeys: int = 60) -> None:
-    print(f"{journeys} journeys of {SECONDS:g} s a row.\n")
-    print(
-        "| Grade | Journeys with a miss | Error over sigma, rms | Worst | Half-width, median |\n|---|---|---|---|---|"
-    )
-    for grade in GRADES:
-        missed, rms, worst, width = measure(grade, range(journeys))
-        print(f"| {grade} | {missed} | {rms:.2f} | {worst:.1f} | {width:.2f} m/s |", flush=True)
+def main(journeys: int = 30) -> None:
+    print(f"Each row is {journeys} journeys of {SECONDS:g} s.\n")
+    results = on_all_cores(measure, GRADES, [range(journeys)] * len(GRADES))
+    rows = [
+        (grade, missed, f"{rms:.2f} / {worst:.1f}", f"{width:.2f} m/s")
+        for grade, (missed, rms, worst, width) in zip(GRADES, results, strict=True)
+    ]
+    print_table(["Grade", "Journeys with a miss", "Error over sigma, rms / worst", "Half-width, median"], rows)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
-"""A ten-hour log against a one-hour log: the time and memory of `tercet replay`, and how soon its report opens.
+"""A long log against a short one: the time and memory of `tercet replay`, and how soon its report opens.
 
 Other lengths, in hours, can be given as arguments.
 """
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -11,10 +12,10 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from statistics import median
 
 import numpy as np
 
+from benchmarks.pages import print_table, spread
 from models.units import GRAVITY, HOUR
 
 RATE_HZ = 100
@@ -30,30 +31,28 @@ finally: print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0
 """
 
 
-def main(hours: Sequence[float] = (1, 10)) -> None:
-    print(f"`tercet --help` takes {help_seconds():.2f} s (median of 9).\n")
-    print(f"Three IMUs and three wheels at {RATE_HZ} Hz, with a stop every three minutes.\n")
-    print("| Log | File | Replay | Per hour | Peak memory | Nominal | Report | Chromium opens it in |")
-    print("|---|---|---|---|---|---|---|---|")
-    for length in hours:
-        with tempfile.TemporaryDirectory() as folder:
-            print(measure(Path(folder), length), flush=True)
+def main(*hours: float) -> None:
+    header = ["Log", "File", "Replay, per hour of log", "Peak memory", "Nominal", "Report", "Chromium opens it in"]
+    print_table(header, map(_row, hours or (0.25, 2)))
+    starts = [_timed([sys.executable, "-m", "tercet", "--help"])[0] for _ in range(9)]
+    print(f"`tercet --help` takes {spread(starts, '.2f', 's')}, in {len(starts)} runs.")
 
 
-def help_seconds() -> float:
-    return median(_timed([sys.executable, "-c", "import tercet.cli; tercet.cli.main()", "--help"])[0] for _ in range(9))
-
-
-def measure(folder: Path, hours: float) -> str:
-    log, report = folder / "log.csv", folder / "out" / "report.html"
-    write_log(log, hours)
-    seconds, peak_kb = _timed([sys.executable, "-c", _REPLAY, "replay", str(log), "--out", str(report.parent)])
-    states = json.loads((report.parent / "summary.json").read_text())["states_s"]
-    return (
-        f"| {hours:g} h | {log.stat().st_size / 1e6:.0f} MB | {seconds:.0f} s | {seconds / hours:.0f} s "
-        f"| {int(peak_kb.split()[-1]) / 1e3:.0f} MB | {states['nominal'] / sum(states.values()):.2%} "
-        f"| {report.stat().st_size / 1e6:.1f} MB | {_opening(report, folder)} |"
-    )
+def _row(hours: float) -> list[str]:
+    with tempfile.TemporaryDirectory() as name:
+        log, report = Path(name, "log.csv"), Path(name, "out", "report.html")
+        write_log(log, hours)
+        seconds, peak_kb = _timed([sys.executable, "-c", _REPLAY, "replay", str(log), "--out", str(report.parent)])
+        states = json.loads((report.parent / "summary.json").read_text())["states_s"]
+        return [
+            f"{hours:g} h",
+            f"{log.stat().st_size / 1e6:.0f} MB",
+            f"{seconds / hours:.0f} s",
+            f"{int(peak_kb.split()[-1]) / 1e3:.0f} MB",
+            f"{states['nominal'] / sum(states.values()):.2%}",
+            f"{report.stat().st_size / 1e6:.1f} MB",
+            _opening(report, Path(name)),
+        ]
 
 
 def write_log(path: Path, hours: float) -> None:
@@ -75,7 +74,8 @@ def _opening(report: Path, folder: Path) -> str:
     """Until the first screen's charts are drawn, the browser's own start included."""
     if not (chromium := shutil.which("chromium")):
         return "not measured: no Chromium"
-    options = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
+    options = ["--headless", "--disable-gpu", "--disable-background-networking", "--dump-dom"]
+    options += ["--no-sandbox"] if os.geteuid() == 0 else []
     options += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={folder / 'profile'}"]
     return f"{_timed([chromium, *options, report.as_uri()])[0]:.1f} s"
 
@@ -87,4 +87,4 @@ def _timed(command: Sequence[str]) -> tuple[float, str]:
 
 
 if __name__ == "__main__":
-    main([float(argument) for argument in sys.argv[1:]] or (1, 10))
+    main(*map(float, sys.argv[1:]))

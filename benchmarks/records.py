@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.pages import print_table, spread
 from hw_adapters.journal.database import journal_path
 from hw_adapters.journal.writer import Journal
 from models.cold_movement import CENTRED, Coil
@@ -19,7 +20,7 @@ from testbed.records.verification import verify
 from testbed.simulation.sensors.pendulum import Pendulum
 
 _EVENT = Event(1.0, "exclusion", {"channel": "b", "reason": "speed", "speeds": [[math.pi] * 3] * 3})
-_RECORDS = 100_000
+_RECORDS, _REPEATS = 20_000, 3
 _CYCLES, _CYCLE_S = 1000, 0.01
 _TOLERANCE_M = 2.0
 _PARKED_S = 72 * 3600.0
@@ -59,12 +60,13 @@ def _gentlest_tow(per_mille: float, direction: int, build_up_s: float) -> float:
 
 
 def _cold_movement() -> None:
-    print("| Gentlest tow found, m/s2 | Applied at once | Built up over 10 s |\n|---|---|---|")
-    for case, per_mille, direction in (("Level", 0, 1), ("Up 10 per mille", 10, 1), ("Down 10 per mille", 10, -1)):
-        tows = (f"{_gentlest_tow(per_mille, direction, build_up_s):.3f}" for build_up_s in (0.01, 10.0))
-        print(f"| {case} | {' | '.join(tows)} |")
+    rows = [
+        (case, *(f"{_gentlest_tow(per_mille, direction, build_up_s):.3f} m/s²" for build_up_s in (0.01, 10.0)))
+        for case, per_mille, direction in (("Level", 0, 1), ("Up 10 ‰", 10, 1), ("Down 10 ‰", 10, -1))
+    ]
+    print_table(["Gentlest tow found", "Applied at once", "Built up over 10 s"], rows)
     steepest = _least(lambda per_mille: _armed(per_mille).reading != CENTRED, 50.0)
-    print(f"\nThe steepest gradient on which the detector stays armed is {steepest:.1f} per mille.\n")
+    print(f"The steepest gradient on which the detector stays armed is {steepest:.1f} ‰.\n")
 
 
 def _append_times_us(folder: Path) -> list[float]:
@@ -78,7 +80,9 @@ def _append_times_us(folder: Path) -> list[float]:
     return times
 
 
-def _journal(folder: Path) -> None:
+def _rates(folder: Path) -> tuple[float, float]:
+    """Records written per second, and records verified."""
+    folder.mkdir()
     began = time.perf_counter()
     journal = Journal("a", folder, Config(), wait=True)
     journal.append([_EVENT] * _RECORDS)
@@ -86,13 +90,18 @@ def _journal(folder: Path) -> None:
     written = time.perf_counter()
     if damage := verify(folder).damage:
         raise RuntimeError(damage)
-    verified = time.perf_counter()
-    median, worst = np.percentile(_append_times_us(folder), (50, 100))
-    print("| Journal | |\n|---|---|")
-    print(f"| Cost to a cycle with five records, median and worst of {_CYCLES} | {median:.0f} and {worst:.0f} us |")
-    print(f"| Records written per second | {_RECORDS / (written - began):,.0f} |")
-    print(f"| Records verified per second | {_RECORDS / (verified - written):,.0f} |")
-    print(f"| Bytes per record | {journal_path(folder, 'a').stat().st_size / _RECORDS:.0f} |")
+    return _RECORDS / (written - began), _RECORDS / (time.perf_counter() - written)
+
+
+def _journal(folder: Path) -> None:
+    written, verified = np.round([_rates(folder / str(number)) for number in range(_REPEATS)], -2).T
+    rows = [
+        (f"Cost to a cycle with five records, in {_CYCLES:,} cycles", spread(_append_times_us(folder), ".0f", "µs")),
+        (f"Records written per second, in {_REPEATS} runs of {_RECORDS:,}", spread(written, ",.0f")),
+        ("Records verified per second", spread(verified, ",.0f")),
+        ("Size of a record", f"{journal_path(folder / '0', 'a').stat().st_size / _RECORDS:.0f} bytes"),
+    ]
+    print_table(["Journal", "Measured"], rows)
 
 
 def main() -> None:

@@ -1,9 +1,12 @@
 """The slowest all-axle slide under the effort gate that the stagger catches."""
 
 import sys
-from collections.abc import Iterable
+from bisect import bisect_left
+from math import inf
 
 from benchmarks.consistency import GRADES
+from benchmarks.pages import print_table, spread
+from benchmarks.parallel import on_all_cores
 from models.config import Config
 from models.config.braking import Supervising
 from models.config.sensors import Grade, Imu, Wheel
@@ -57,21 +60,14 @@ def is_caught(grade: Grade, rate: float, seed: int) -> bool:
     return flagged
 
 
-def slowest(grade: Grade, seeds: Iterable[int]) -> float | None:
-    """Going down the rates, the last that is caught on every seed."""
-    caught = None
-    for rate in reversed(RATES):
-        if not all(is_caught(grade, rate, seed) for seed in seeds):
-            break
-        caught = rate
-    return caught
+def slowest(grade: Grade, seed: int) -> float:
+    """By bisection, which takes it that a faster slide is caught if a slower one is. Infinite if none is."""
+    return (*RATES, inf)[bisect_left(RATES, True, key=lambda rate: is_caught(grade, rate, seed))]
 
 
-def main(seeds: int = 5) -> None:
-    print(f"| Grade | Slowest slide caught on all of {seeds} seeds |\n|---|---|")
-    for grade in GRADES:
-        rate = slowest(grade, range(seeds))
-        print(f"| {grade} | {f'{rate:g} m/s2' if rate else f'none up to {RATES[-1]:g} m/s2'} |", flush=True)
+def main(seeds: int = 3) -> None:
+    rows = [(grade, spread(on_all_cores(slowest, [grade] * seeds, range(seeds)), "g", "m/s²")) for grade in GRADES]
+    print_table(["Grade", f"Slowest slide caught, over {seeds} seeds"], rows)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
-"""The running time that recomputing the curve over time wins back, and what supervision costs per cycle."""
+"""The running time that recomputing the curve over time wins back."""
 
-import time
 from typing import NamedTuple
 
+from benchmarks.pages import print_table
 from models.authority import Authority
 from models.brakes import BrakeFeedback, Cab
 from models.config import Config
@@ -19,10 +19,8 @@ ARRIVED_M = 40.0
 GIVE_UP_S = 3600.0
 
 LINES = {
-    "2 km, limits 20, 30, 10 m/s": Authority(
-        1, 2000.0, 2100.0, ((0.0, 20.0), (600.0, 30.0), (1500.0, 10.0)), ((0.0, 0.0),)
-    ),
-    "12 km, six limits, gradients": Authority(
+    "2 km, three limits": Authority(1, 2000.0, 2100.0, ((0.0, 20.0), (600.0, 30.0), (1500.0, 10.0)), ((0.0, 0.0),)),
+    "12 km, six limits and gradients": Authority(
         1,
         12_000.0,
         12_100.0,
@@ -40,7 +38,6 @@ WAYS = {
 class Run(NamedTuple):
     seconds: float
     interventions: int
-    cpu_per_cycle_s: float
 
 
 def vote(speed: float, position: float) -> Vote:
@@ -53,37 +50,23 @@ def drive(line: Authority, settings: Supervising) -> Run:
     config, events = Config(supervision=settings), EventLog()
     protection, cycle = Protection(config, events), config.odometry.cycle
     inputs = Inputs(cab=Cab(), brake=BrakeFeedback(0.0, 0.0, True), authorities=(line,))
-    now = speed = position = cpu = 0.0
+    now = speed = position = 0.0
     interventions = 0
     while position < line.end - ARRIVED_M and now < GIVE_UP_S:
-        voted, started = vote(speed, position), time.process_time()
-        _, shown = protection.step(now, voted, inputs)
-        cpu += time.process_time() - started
+        _, shown = protection.step(now, vote(speed, position), inputs)
         interventions += sum(event.kind == "intervention" for event in events.drain(now))
         speed = min(max(shown.permitted if shown else 0.0, speed - BRAKE * cycle), speed + POWER * cycle)
         now, position = now + cycle, position + speed * cycle
-    return Run(now, interventions, cpu / (now / cycle))
-
-
-def unsupervised_cost_s(cycles: int = 50_000) -> float:
-    protection, voted, inputs = Protection(Config(), EventLog(), first_start=True), vote(20.0, 0.0), Inputs()
-    started = time.process_time()
-    for index in range(cycles):
-        protection.step(index * 0.05, voted, inputs)
-    return (time.process_time() - started) / cycles
+    return Run(now, interventions)
 
 
 def main() -> None:
-    print("| Line | Supervision | Running time, s | Won back, s | Interventions | CPU per cycle, µs |")
-    print("|---|---|---:|---:|---:|---:|")
-    for name, line in LINES.items():
-        runs = {way: drive(line, settings) for way, settings in WAYS.items()}
-        slowest = next(iter(runs.values())).seconds
-        for way, run in runs.items():
-            won = f"{slowest - run.seconds:.0f} ({1 - run.seconds / slowest:.0%})"
-            cost = f"{run.cpu_per_cycle_s * 1e6:.0f}"
-            print(f"| {name} | {way} | {run.seconds:.0f} | {won} | {run.interventions} | {cost} |")
-    print(f"\nWith no cab and no authority, as in a replay: {unsupervised_cost_s() * 1e6:.1f} µs per cycle.")
+    runs = {way: [drive(line, settings) for line in LINES.values()] for way, settings in WAYS.items()}
+    rows = [
+        (way, *(f"{run.seconds:.0f} s" for run in each), sum(run.interventions for run in each))
+        for way, each in runs.items()
+    ]
+    print_table(["Supervision", *LINES, "Interventions"], rows)
 
 
 if __name__ == "__main__":
