@@ -3,13 +3,13 @@
 import csv
 import re
 from collections import Counter, deque
-from collections.abc import Callable, Collection, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterable, Iterator
 from contextlib import closing, suppress
 from difflib import get_close_matches
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from hw_adapters.files.text import open_text
 from models.errors import InputError
@@ -20,8 +20,10 @@ HEAD_LINES = 200  # the header is looked for in so many at a time, and the decim
 UNDECODED = "surrogateescape"  # keeps the bytes that are not UTF-8, so that a table can tell where they were
 
 Lines = Callable[[], Generator[str, None, None]]  # from the start at each call; an empty line ends a cut-off file
+Row = tuple[int, list[str]]  # its line number and its cells
 
 _RECENT_ROWS = 30  # show what a whole last line looks like
+_TAIL_LINES = 4 * _RECENT_ROWS
 _DELIMITERS = ",;\t|"
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(?:[eE][-+]?\d+)?")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
@@ -30,6 +32,14 @@ _UNDECODED_WORD = re.compile(r"\w{0,20}[\udc80-\udcff][\w\udc80-\udcff]*")
 _COULD_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _SPREADSHEET_ERROR = re.compile(r"#(N/?[AV]|[A-Z/0]+[!?]|#+)")
 _PADDING = " \t\n\xa0\0\x1a\ufeff"
+
+
+class Stretch(NamedTuple):
+    """A part of a table. A reader that can make sense of its `lines` as they stand need not ask for its `rows`."""
+
+    first_line: int
+    lines: list[str]  # none where only the rows can be trusted
+    rows: Iterator[Row]
 
 
 def normalise(name: str) -> str:
@@ -65,20 +75,20 @@ class Table:
         wanted = {normalise(name) for name in known}
         with closing(self._lines()) as source:
             head = list(islice(source, HEAD_LINES))
-            found, self.header_line, self._delimiter = self._find_header(head, wanted)
+            found, self.header_line, self.delimiter = self._find_header(head, wanted)
             while found < 2 and len(head) < MAX_TITLE_LINES and (more := list(islice(source, HEAD_LINES))):
                 head += more
-                found, self.header_line, self._delimiter = self._find_header(head, wanted, len(head) - len(more))
+                found, self.header_line, self.delimiter = self._find_header(head, wanted, len(head) - len(more))
             head += islice(source, HEAD_LINES)
         if found < 2:
-            found, self.header_line, self._delimiter = self._find_header(head[:MAX_TITLE_LINES], wanted)
+            found, self.header_line, self.delimiter = self._find_header(head[:MAX_TITLE_LINES], wanted)
         self.is_recognised = found > 0
         if numbered and not found:
-            self.header_line, self._delimiter, width = _find_first_row(head)
+            self.header_line, self.delimiter, width = _find_first_row(head)
             self.headings = [str(number) for number in range(1, width + 1)]
             wanted = set(self.headings)
         else:
-            self.headings = [cell.strip(_PADDING) for cell in _split(head[self.header_line - 1], self._delimiter)]
+            self.headings = [cell.strip(_PADDING) for cell in _split(head[self.header_line - 1], self.delimiter)]
         while self.headings and not self.headings[-1]:
             self.headings.pop()
         self.names = [normalise(heading) for heading in self.headings]
@@ -131,19 +141,36 @@ class Table:
         except ValueError:
             raise self.error(line, f"column {column} holds {cell[:40]!r}, which is not a number") from None
 
-    def rows(self, spare: int = 0) -> Iterator[tuple[int, list[str]]]:
+    def rows(self, spare: int = 0) -> Iterator[Row]:
         """Each row's line number and cells. Blank rows, comments and repeats of the header are passed over.
 
         The last row may leave out `spare` empty cells at its end, if a line break shows that it is whole.
         """
-        recent: deque[tuple[int, list[str]]] = deque(maxlen=_RECENT_ROWS)
+        with closing(self._lines()) as lines:
+            yield from self._rows_to_the_end(islice(lines, self.header_line, None), self.header_line + 1, spare)
+
+    def stretches(self, size: int) -> Iterator[Stretch]:
+        """The same rows, `size` lines at a time. The last stretch has the file's end, and all from a quote on."""
+        with closing(self._lines()) as source:
+            body, first = islice(source, self.header_line, None), self.header_line + 1
+            held = list(islice(body, size + _TAIL_LINES))
+            while (lines := held[:-_TAIL_LINES]) and '"' not in "".join(lines):
+                yield Stretch(first, lines, map(self._whole, self._records(lines, first)))
+                first, held = first + len(lines), [*held[-_TAIL_LINES:], *islice(body, size)]
+            yield Stretch(first, [], self._rows_to_the_end(chain(held, body), first, 0))
+
+    def _whole(self, row: Row) -> Row:
+        (line, cells), width = row, len(self.names)
+        if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip(_PADDING)):
+            raise self._ragged(line, cells)
+        return row
+
+    def _rows_to_the_end(self, lines: Iterable[str], first: int, spare: int) -> Iterator[Row]:
+        recent: deque[Row] = deque(maxlen=_RECENT_ROWS)
         width = len(self.names)
-        for row in self._records():
+        for row in self._records(lines, first):
             if recent:  # one row behind, since only the last may be cut off
-                line, cells = recent[-1]
-                if len(cells) != width and (len(cells) < width or "".join(cells[width:]).strip(_PADDING)):
-                    raise self._ragged(line, cells)
-                yield recent[-1]
+                yield self._whole(recent[-1])
             recent.append(row)
         if recent:
             line, cells = recent.pop()
@@ -157,28 +184,25 @@ class Table:
                 yield line, cells
 
     def _ragged(self, line: int, cells: list[str]) -> InputError:
-        commas = self._delimiter == "," and len(cells) > len(self.names)
+        commas = self.delimiter == "," and len(cells) > len(self.names)
         hint = "; decimal commas need semicolons or tabs between the cells" if commas else ""
         return self.error(line, f"has {len(cells)} cells where the header has {len(self.names)}{hint}")
 
-    def _records(self) -> Iterator[tuple[int, list[str]]]:
-        with closing(self._lines()) as lines:
-            body = islice(lines, self.header_line, None)
-            reader = csv.reader(body, delimiter=self._delimiter, skipinitialspace=True)
-            line = self.header_line + 1
-            try:
-                for cells in reader:
-                    if reader.line_num + self.header_line > line and self._swallows_rows(cells):
-                        raise csv.Error("a quote is never closed")
-                    if cells and (cells[0][:1].isdigit() or self._holds_data(cells)):
-                        yield line, cells
-                    line = self.header_line + reader.line_num + 1
-            except csv.Error as error:
-                raise self.error(line, f"is not CSV: {error}") from None
+    def _records(self, lines: Iterable[str], first: int) -> Iterator[Row]:
+        reader, line = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True), first
+        try:
+            for cells in reader:
+                if first + reader.line_num > line + 1 and self._swallows_rows(cells):
+                    raise csv.Error("a quote is never closed")
+                if cells and (cells[0][:1].isdigit() or self._holds_data(cells)):
+                    yield line, cells
+                line = first + reader.line_num
+        except csv.Error as error:
+            raise self.error(line, f"is not CSV: {error}") from None
 
     def _swallows_rows(self, cells: list[str]) -> bool:
         inner_lines = (line for cell in cells for line in cell.split("\n")[1:])
-        return any(line.count(self._delimiter) >= max(len(self.names) - 1, 1) for line in inner_lines)
+        return any(line.count(self.delimiter) >= max(len(self.names) - 1, 1) for line in inner_lines)
 
     def _holds_data(self, cells: list[str]) -> bool:
         is_comment = cells[0].startswith("#") and not (cells[1:] and _SPREADSHEET_ERROR.fullmatch(cells[0]))
@@ -222,11 +246,11 @@ class Table:
 
     def _find_decimal_mark(self, lines: list[str], known: set[str]) -> str:
         """Empty while no number has shown it."""
-        rows = (zip(self.names, _split(line, self._delimiter), strict=False) for line in lines)
+        rows = (zip(self.names, _split(line, self.delimiter), strict=False) for line in lines)
         cells = (cell.strip(_PADDING) for row in rows for name, cell in row if name in known)
         decimals = [found for cell in cells if (found := _DECIMAL.fullmatch(cell))]
         marks = [found[1] for found in decimals if not _COULD_BE_THOUSANDS.fullmatch(found[0])]
-        if not marks and self._delimiter == ",":
+        if not marks and self.delimiter == ",":
             return "."
         return max(".,", key=marks.count) if marks else ""
 

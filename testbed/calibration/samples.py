@@ -5,11 +5,10 @@ import numpy as np
 from models.config import Config
 from models.errors import InputError
 from testbed.logs.columns import QUANTITY_OF
-from testbed.logs.formats.table import batches
 from testbed.logs.kinematics import Ride, ride_of
 from testbed.logs.log import Log
-from testbed.logs.statistics import ABSURD
-from testbed.logs.timeline import MICROSECONDS
+from testbed.logs.rows import MICROSECONDS
+from testbed.logs.statistics import good_values
 from testbed.logs.traces import Array, Trace, counter_speeds, trace_of
 
 MAX_DURATION = 2 * 3600.0
@@ -23,15 +22,13 @@ class Samples:
         self.start, self.duration, self.is_whole = 0.0, 0.0, True
         pieces: list[list[Trace]] = []
         origin, count = None, 0
-        for batch in batches(log.rows()):
+        for rows in log.blocks():
             if self.duration > MAX_DURATION or count > MAX_SAMPLES:
                 self.is_whole = False
                 break
-            origin = batch[0][0] if origin is None else origin
-            times = np.array([row[0] - origin for row in batch], dtype=float) / MICROSECONDS
-            values = np.array([row[2] for row in batch], dtype=float)
-            values[~(np.abs(values) < ABSURD)] = np.nan
-            pieces.append([trace_of(times, column) for column in values.T])
+            origin = float(rows.stamps[0]) if origin is None else origin
+            times = (rows.stamps - origin) / MICROSECONDS
+            pieces.append([trace_of(times, column) for column in good_values(rows).T])
             self.start, self.duration = origin / MICROSECONDS, float(times[-1])
             count += sum(len(piece.t) for piece in pieces[-1])
         if not pieces:

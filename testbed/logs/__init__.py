@@ -1,4 +1,4 @@
-"""Sensor logs. A row goes from `formats` through `log_file`, `timeline` and `log` (all files) to `world`.
+"""Sensor logs. A block of `rows` goes from `formats` through `log_file`, `timeline` and `log` (all files) to `world`.
 
 Before that, `inspection` reads the log once: `statistics` measures it, and `mistakes` judges its units and axes.
 """

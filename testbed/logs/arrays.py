@@ -7,9 +7,7 @@ from numpy.typing import ArrayLike
 
 from models.errors import InputError
 from testbed.logs.columns import QUANTITY_OF
-from testbed.logs.timeline import MICROSECONDS, Row, to_stamps
-
-BLOCK_ROWS = 256
+from testbed.logs.rows import BLOCK_ROWS, MICROSECONDS, Rows, to_stamps
 
 
 class ArrayFile:
@@ -30,11 +28,10 @@ class ArrayFile:
     def place(self, line: int) -> str:
         return f"arrays, index {line}"
 
-    def rows(self, columns: Sequence[str]) -> Iterator[Row]:
+    def blocks(self, columns: Sequence[str]) -> Iterator[Rows]:
         for first in range(0, len(self._arrays["t"]), BLOCK_ROWS):
             block = np.column_stack([self._arrays[name][first : first + BLOCK_ROWS] for name in ("t", *columns)])
-            stamps = to_stamps(block[:, 0], MICROSECONDS)
-            yield from zip(stamps, range(first, first + len(block)), block[:, 1:].tolist(), strict=True)
+            yield Rows(to_stamps(block[:, 0], MICROSECONDS), np.arange(first, first + len(block)), block[:, 1:])
 
 
 def _column(name: str, values: ArrayLike) -> np.ndarray:

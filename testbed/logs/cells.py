@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from advisory.files.csv_table import normalise
 from models.errors import InputError
 from testbed.logs.formats.table import Table
-from testbed.logs.timeline import to_stamps
+from testbed.logs.rows import EXACT, to_stamps
 from testbed.logs.units import MICROSECONDS_IN
 
 _FLAGS = {"true": 1.0, "false": 0.0}
@@ -34,17 +34,20 @@ class ColumnReader:
                 return np.array(self._table.numbers(cells))
         return np.array([self._number(cell, line) for cell, line in zip(cells, lines, strict=True)])
 
-    def counts(self, cells: Any, lines: Sequence[int]) -> list[float]:
-        """Whole numbers stay so: a float would lose the low bits of a 64-bit counter."""
+    def counts(self, cells: Any, lines: Sequence[int]) -> NDArray[Any]:
+        """Floats, unless those would lose the low bits of a 64-bit counter."""
+        numbers = self.numbers(cells, lines)
+        if not (np.abs(numbers) >= EXACT).any():
+            return numbers
         cells = cells.tolist() if isinstance(cells, np.ndarray) else cells
-        return [self._count(cell, line) for cell, line in zip(cells, lines, strict=True)]
+        return np.array([self._count(cell, line) for cell, line in zip(cells, lines, strict=True)], dtype=object)
 
-    def stamps(self, cells: Any, lines: Sequence[int], unit: str) -> list[int | None]:
+    def stamps(self, cells: Any, lines: Sequence[int], unit: str) -> NDArray[np.float64]:
         if isinstance(cells, np.ndarray) and cells.dtype.kind in "mM":
             ticks = cells.astype(f"{cells.dtype.kind}8[us]").astype(np.int64)
             return to_stamps(np.where(np.isnat(cells), np.nan, ticks), 1.0)
         if unit == "iso":
-            return [self._iso_stamp(cell, line) for cell, line in zip(cells, lines, strict=True)]
+            return np.array([self._iso_stamp(cell, line) for cell, line in zip(cells, lines, strict=True)], dtype=float)
         return to_stamps(self.numbers(cells, lines), MICROSECONDS_IN[unit])
 
     def _count(self, cell: Any, line: int) -> float:

@@ -1,47 +1,71 @@
-"""Make one sensor's samples out of a cycle's rows."""
+"""Make one sensor's samples out of a log's rows, and hand them out cycle by cycle."""
 
 import math
-from collections.abc import Sequence
-from functools import partial
-from operator import itemgetter
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import chain, islice, repeat
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from models.samples import BaliseSample, BiaxialSample, BogieSample, DemandSample, ImuSample, PulseSample, SpeedSample
 from testbed.logs.columns import Feed
-from testbed.logs.timeline import MICROSECONDS, TimedRow
+from testbed.logs.rows import MICROSECONDS, Rows
+from testbed.logs.traces import Array
 
 MAX_SPREAD = 0.5  # seconds over which the axes of one inertial sample may arrive
 SIGNAL_LIFETIME = 1.5  # seconds for which a standstill signal holds without being repeated
 
+Sample = tuple[Any, ...]
+
 
 class ColumnSource:
-    """`read` gives the value of `field` in a board's `Inputs`."""
+    """`read` gives the value of `field` in a board's `Inputs`. A sample is built only when its cycle has come."""
 
     def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
         self.field, self.channels = feed.sensor, feed.channels
         self._places = [columns.index(column) for column in feed.columns]
+        self._times: list[float] = []
+        self._next = 0  # in `_times`
+        self._waiting: Iterator[Sample] = iter(())
 
-    def read(self, rows: Sequence[TimedRow], now: float) -> Any:
-        (place,) = self._places
-        return [SpeedSample(stamp / MICROSECONDS, v) for stamp, _, values in rows if (v := values[place]) == v]
+    def add(self, rows: Rows) -> None:
+        times, values = self._readings(rows.stamps / MICROSECONDS, rows.values[:, self._places])
+        added = times.tolist()
+        self._times, self._next = self._times[self._next :] + added, 0
+        self._waiting = chain(list(self._waiting), self._samples(zip(added, *values.T.tolist(), strict=True)))
 
-    def _readings(self, rows: Sequence[TimedRow]) -> list[list[float]]:
-        """The time and the sensor's columns, from each row in which the first of them is finite."""
-        return [
-            [stamp / MICROSECONDS, *(values[place] for place in self._places)]
-            for stamp, _, values in rows
-            if math.isfinite(values[self._places[0]])
-        ]
+    def read(self, now: float) -> Any:
+        first, self._next = self._next, bisect_right(self._times, now, self._next)
+        return tuple(islice(self._waiting, self._next - first))
+
+    def _readings(self, times: Array, values: NDArray[Any]) -> tuple[Array, NDArray[Any]]:
+        """The rows that make a sample: those in which the first of the sensor's columns is finite."""
+        chosen = np.isfinite(values[:, 0].astype(float))
+        return times[chosen], values[chosen]
+
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return readings
+
+
+class _Speed(ColumnSource):
+    def _readings(self, times: Array, values: NDArray[Any]) -> tuple[Array, NDArray[Any]]:
+        chosen = values[:, 0] == values[:, 0]  # an infinite speed is left for the channel to refuse
+        return times[chosen], values[chosen]
+
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return _as(SpeedSample, readings)
 
 
 class _Counter(ColumnSource):
-    def read(self, rows: Sequence[TimedRow], now: float) -> list[PulseSample]:
-        return [PulseSample(t, int(count)) for t, count in self._readings(rows)]
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return (PulseSample(t, int(count)) for t, count in readings)
 
 
 class _Demand(ColumnSource):
-    def read(self, rows: Sequence[TimedRow], now: float) -> list[DemandSample]:
-        return [DemandSample(t, share) for t, share in self._readings(rows)]
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return _as(DemandSample, readings)
 
 
 class _Balises(ColumnSource):
@@ -49,11 +73,11 @@ class _Balises(ColumnSource):
         super().__init__(feed, columns)
         self.field = "balises"
 
-    def read(self, rows: Sequence[TimedRow], now: float) -> list[BaliseSample]:
-        return [
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return (
             BaliseSample(t, int(identity), location, accuracy, virtual == [1])
-            for t, identity, location, accuracy, *virtual in self._readings(rows)
-        ]
+            for t, identity, location, accuracy, *virtual in readings
+        )
 
 
 class _Bogie(ColumnSource):
@@ -61,17 +85,17 @@ class _Bogie(ColumnSource):
         super().__init__(feed, columns)
         self.field, self._number = "bogies", int(feed.sensor.removeprefix("bogie"))
 
-    def read(self, rows: Sequence[TimedRow], now: float) -> list[BogieSample]:
-        return [BogieSample(t, self._number, speed, sigma) for t, speed, sigma in self._readings(rows)]
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return (BogieSample(t, self._number, speed, sigma) for t, speed, sigma in readings)
 
 
 class _Signal(ColumnSource):
     def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
         super().__init__(feed, columns)
-        self.field, self._last = "standstill_signal", [-math.inf, 0.0]
+        self.field, self._last = "standstill_signal", (-math.inf, 0.0)
 
-    def read(self, rows: Sequence[TimedRow], now: float) -> bool | None:
-        t, level = self._last = [self._last, *self._readings(rows)][-1]
+    def read(self, now: float) -> bool | None:
+        t, level = self._last = (self._last, *super().read(now))[-1]
         return bool(level) if level in (0, 1) and now - t <= SIGNAL_LIFETIME else None
 
 
@@ -80,38 +104,45 @@ class _Inertial(ColumnSource):
 
     def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
         super().__init__(feed, columns)
-        self._pick = itemgetter(*self._places)
-        self._sample = partial(tuple.__new__, ImuSample if feed.sensor == "imu" else BiaxialSample)  # a quick `_make`
+        self._kind = ImuSample if feed.sensor == "imu" else BiaxialSample
         self._heard: list[list[float]] = []
         self._since = -math.inf
 
-    def read(self, rows: Sequence[TimedRow], now: float) -> list[tuple[float, ...]]:
-        samples = []
-        for stamp, _, values in rows:
-            axes = self._pick(values)
-            if math.isnan(sum(axes)) or self._since > -math.inf:
-                axes = self._gather(stamp / MICROSECONDS, axes)
-            if axes:
-                samples.append(self._sample((stamp / MICROSECONDS, *axes)))
-                self._since = -math.inf
-        return samples
+    def _readings(self, times: Array, values: NDArray[Any]) -> tuple[Array, NDArray[Any]]:
+        filled = values == values
+        heard = filled.any(axis=1)
+        if self._since == -math.inf and filled[heard].all():
+            return times[heard], values[heard]
+        gathered = list(self._gathered(times[heard].tolist(), values[heard].tolist()))
+        readings = np.reshape(gathered, (len(gathered), 1 + len(self._places)))
+        return readings[:, 0], readings[:, 1:]
 
-    def _gather(self, t: float, axes: Sequence[float]) -> list[float]:
-        if all(map(math.isnan, axes)):
-            return []
-        if t - self._since > MAX_SPREAD:
-            self._heard, self._since = [[] for _ in axes], t
-        for heard, value in zip(self._heard, axes, strict=True):
-            heard += [] if math.isnan(value) else [value]
-        return [sum(heard) / len(heard) for heard in self._heard] if all(self._heard) else []
+    def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
+        return _as(self._kind, readings)
+
+    def _gathered(self, times: list[float], rows: list[list[float]]) -> Iterator[Sample]:
+        for t, axes in zip(times, rows, strict=True):
+            if t - self._since > MAX_SPREAD:
+                self._heard, self._since = [[] for _ in axes], t
+            for heard, value in zip(self._heard, axes, strict=True):
+                if value == value:
+                    heard.append(value)
+            if all(self._heard):
+                self._since = -math.inf
+                yield t, *[sum(heard) / len(heard) for heard in self._heard]
+
+
+def _as(kind: type[Sample], readings: Iterator[Sample]) -> Iterator[Sample]:
+    """As `kind._make` does, but with no Python call for each sample."""
+    return map(tuple.__new__, repeat(kind), readings)
 
 
 _SOURCES: dict[str, type[ColumnSource]] = {
     "imu": _Inertial,
     "biaxial": _Inertial,
-    "wheel": ColumnSource,
-    "gnss": ColumnSource,
-    "radar": ColumnSource,
+    "wheel": _Speed,
+    "gnss": _Speed,
+    "radar": _Speed,
     "demand": _Demand,
     "pulses": _Counter,
     "balise": _Balises,

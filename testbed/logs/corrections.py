@@ -1,7 +1,5 @@
 """What the configuration says is wrong with a log's sensors: late or early stamps, and an IMU mounted askew."""
 
-import heapq
-import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
 
@@ -12,7 +10,7 @@ from models.config.log import LogFormat
 from models.errors import InputError
 from models.text import nearest
 from testbed.logs.columns import QUANTITY_OF, SENSORS
-from testbed.logs.timeline import MICROSECONDS, TimedRow
+from testbed.logs.rows import MICROSECONDS, Rows, stacked
 
 T = TypeVar("T")
 
@@ -52,36 +50,42 @@ class Corrections:
                     raise InputError(f"{name}: log.rotations needs all of the columns {', '.join(vector)}")
                 self._turns.append(([columns.index(axis) for axis in vector], rotation(*angles).tolist()))
 
-    def applied(self, rows: Iterable[TimedRow]) -> Iterable[TimedRow]:
-        rows = map(self._turned, rows) if self._turns else rows
-        return self._shifted(rows) if any(self._shifts) else rows
+    def applied(self, blocks: Iterable[Rows]) -> Iterable[Rows]:
+        blocks = map(self._turned, blocks) if self._turns else blocks
+        return self._shifted(blocks) if any(self._shifts) else blocks
 
     def _require_known(self, key: str, table: Mapping[str, object], sensors: Iterable[str]) -> None:
         known = [sensor + suffix for suffix in _SUFFIXES for sensor in sensors]
         for sensor in table.keys() - known:
             raise InputError(f"{self._name}: log.{key}.{sensor} names no such sensor{nearest(sensor, known)}")
 
-    def _turned(self, row: TimedRow) -> TimedRow:
-        stamp, line, values = row[0], row[1], list(row[2])
+    def _turned(self, rows: Rows) -> Rows:
+        values, filled = rows.values.copy(), rows.filled
         for places, matrix in self._turns:
-            x, y, z = (values[place] for place in places)
-            if 0 < math.isnan(x) + math.isnan(y) + math.isnan(z) < 3:
+            for stamp in rows.stamps[filled[:, places].any(axis=1) & ~filled[:, places].all(axis=1)][:1]:
                 names = ", ".join(self._columns[place] for place in places)
                 raise InputError(f"{self._name}, t = {stamp / MICROSECONDS}: log.rotations needs {names} at one time")
-            for place, (a, b, c) in zip(places, matrix, strict=True):
-                values[place] = a * x + b * y + c * z
-        return stamp, line, values
+            x, y, z = rows.values[:, places].T
+            with np.errstate(all="ignore"):  # a bad sample stays bad
+                for place, (a, b, c) in zip(places, matrix, strict=True):
+                    values[:, place] = a * x + b * y + c * z
+        return rows._replace(values=values)
 
-    def _shifted(self, rows: Iterable[TimedRow]) -> Iterator[TimedRow]:
+    def _shifted(self, blocks: Iterable[Rows]) -> Iterator[Rows]:
         """The log still begins at its first row. It ends where the first of its sensors now does."""
-        waiting: list[tuple[int, int, int, list[float]]] = []
-        shifts, first = sorted({0, *self._shifts}), None
-        for count, (stamp, line, values) in enumerate(rows):
-            first = stamp if first is None else first
-            for shift in shifts:
-                part = [value if own == shift else math.nan for own, value in zip(self._shifts, values, strict=True)]
-                if stamp + shift >= first and (count == shift == 0 or not all(map(math.isnan, part))):
-                    heapq.heappush(waiting, (stamp + shift, count, line, part))
-            while waiting and waiting[0][0] <= stamp + shifts[0]:
-                moved, _, line, part = heapq.heappop(waiting)
-                yield moved, line, part
+        shifts = sorted({0, *self._shifts}, reverse=True)  # at one instant, the sample from the earlier row comes first
+        waiting: list[Rows | None] = [None] * len(shifts)
+        start = None
+        for rows in blocks:
+            is_first, start = start is None, rows.stamps[0] if start is None else start
+            due = []
+            for index, shift in enumerate(shifts):
+                own = np.where(np.equal(self._shifts, shift), rows.values, np.nan)
+                part = Rows(rows.stamps + shift, rows.lines, own)
+                kept = part.filled.any(axis=1) & (part.stamps >= start)
+                kept[0] |= is_first and not shift
+                part = stacked([waiting[index], part.take(kept)])
+                ready, waiting[index] = part.split(np.searchsorted(part.stamps, rows.stamps[-1] + shifts[-1], "right"))
+                due.append(ready)
+            if any(ready.size for ready in due):
+                yield stacked(due).in_time_order()

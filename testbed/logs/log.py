@@ -16,9 +16,11 @@ from testbed.logs.columns import Feeds, MissingColumnError, find_feeds, resemble
 from testbed.logs.corrections import Corrections
 from testbed.logs.formats import files_of
 from testbed.logs.formats.table import States
+from testbed.logs.joining import joined
 from testbed.logs.log_file import MappedTable, dbc_path, open_file
+from testbed.logs.rows import MICROSECONDS, Rows
 from testbed.logs.spool import Spool
-from testbed.logs.timeline import MICROSECONDS, TimedRow, Timeline
+from testbed.logs.timeline import Timeline
 
 Part = MappedTable | ArrayFile  # columns on one time axis
 
@@ -62,8 +64,8 @@ class Log:
         self._corrections = Corrections(name, self.columns, config.log)
         self._spool = Spool(self._parsed) if paths else None
 
-    def rows(self) -> Iterator[TimedRow]:
-        """From the start, each time it is called. Values come in the order of `columns`."""
+    def blocks(self) -> Iterator[Rows]:
+        """From the start, each time it is called. No block is empty, and values come in the order of `columns`."""
         return iter(self._spool or self._parsed())
 
     def states(self) -> Iterator[States]:
@@ -78,10 +80,10 @@ class Log:
         """The name of the file or table that a column is in."""
         return self._homes[column].name
 
-    def place(self, column: str, row: TimedRow) -> str:
+    def place(self, column: str, rows: Rows, index: int) -> str:
         if len(self._read) > 1:  # the row may have been joined from several
-            return f"{self.home(column)}, t = {row[0] / MICROSECONDS:.3f}"
-        return self._homes[column].place(row[1])
+            return f"{self.home(column)}, t = {rows.stamps[index] / MICROSECONDS:.3f}"
+        return self._homes[column].place(int(rows.lines[index]))
 
     @property
     def notes(self) -> list[str]:
@@ -98,26 +100,10 @@ class Log:
     def _lacks(self, column: str) -> bool:
         return not {column, *(f"{column}_{channel}" for channel in "abc")} & self._homes.keys()
 
-    def _parsed(self) -> Iterable[TimedRow]:
-        self._timelines = [Timeline(part.rows(self.columns), part.place) for part in self._read]
-        rows: Iterable[TimedRow] = self._timelines[0]
-        if len(self._read) > 1 or self._read[0].is_sparse:
-            rows = _joined(heapq.merge(*self._timelines, key=itemgetter(0)))
-        return self._corrections.applied(rows)
-
-
-def _joined(rows: Iterator[TimedRow]) -> Iterator[TimedRow]:
-    """Samples of one instant make one row, however the format had divided them."""
-    held = next(rows, None)
-    if held is None:
-        return
-    for row in rows:
-        if row[0] == held[0] and not any(a == a and b == b for a, b in zip(held[2], row[2], strict=True)):
-            held = held[0], held[1], [a if a == a else b for a, b in zip(held[2], row[2], strict=True)]
-        else:
-            yield held
-            held = row
-    yield held
+    def _parsed(self) -> Iterable[Rows]:
+        self._timelines = [Timeline(part.blocks(self.columns), part.place) for part in self._read]
+        is_divided = len(self._read) > 1 or self._read[0].is_sparse
+        return self._corrections.applied(joined(self._timelines) if is_divided else self._timelines[0])
 
 
 def _meant_by(name: str) -> str | None:

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
-from itertools import repeat
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from advisory.files.csv_table import normalise
 from models.config import Config
@@ -16,7 +18,7 @@ from testbed.logs.cells import ColumnReader
 from testbed.logs.columns import QUANTITY_OF
 from testbed.logs.formats import open_tables
 from testbed.logs.formats.table import Request, Table
-from testbed.logs.timeline import Row
+from testbed.logs.rows import Rows
 from testbed.logs.units import MICROSECONDS_IN, spelled, unit_factor, unit_key
 
 _Found = list[tuple[Table, int]]  # columns, each as its table and its place there
@@ -45,25 +47,24 @@ class MappedTable:
     def notes(self) -> list[str]:
         return self.table.notes
 
-    def rows(self, columns: Sequence[str]) -> Iterator[Row]:
+    def blocks(self, columns: Sequence[str]) -> Iterator[Rows]:
         """Values in SI, in the order of `columns`. Those that the table lacks are NaN."""
         own = [column for column in columns if column in self.places]
         for lines, (times, *cells) in self.table.blocks([self.places[name] for name in ("t", *own)]):
             stamps = ColumnReader(self.table, "t").stamps(times, lines, self._time_unit)
             read = {name: self._values(name, each, lines) for name, each in zip(own, cells, strict=True)}
-            values = zip(*(read.get(name) or repeat(math.nan) for name in columns), strict=False)
-            for row in zip(stamps, lines, values, strict=False):
-                if row[0] is not None or not all(map(math.isnan, row[2])):
-                    yield row
+            empty = np.full(len(stamps), np.nan)
+            rows = Rows(stamps, np.array(lines, np.int64), np.column_stack([read.get(name, empty) for name in columns]))
+            yield rows.take(~np.isnan(stamps) | rows.filled.any(axis=1)) if np.isnan(stamps).any() else rows
 
-    def _values(self, column: str, cells: Any, lines: Sequence[int]) -> list[float]:
+    def _values(self, column: str, cells: Any, lines: Sequence[int]) -> NDArray[Any]:
         quantity, factor = QUANTITY_OF[column], self._factors[column]
         is_flag = quantity in ("standstill_signal", "balise_virtual")
         reader = ColumnReader(self.table, self.table.headings[self.places[column]], is_flag=is_flag)
         if quantity in ("pulses", "balise_id"):
-            return [count * int(math.copysign(1, factor)) for count in reader.counts(cells, lines)]
-        values: list[float] = reader.numbers(cells, lines).tolist()
-        return values if factor == 1 else [value * factor for value in values]
+            return reader.counts(cells, lines) * int(math.copysign(1, factor))
+        with np.errstate(over="ignore"):
+            return reader.numbers(cells, lines) * factor
 
     def _factor(self, column: str, units: LogUnits, config: Config) -> float:
         place = self.places[column]

@@ -1,8 +1,6 @@
 """One pass over a whole log before anything is written: it finds bad cells, and measures rates, gaps and ranges."""
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import groupby
 
 import numpy as np
 
@@ -10,11 +8,11 @@ from models.config import Config
 from models.errors import InputError
 from testbed.logs.columns import OPTIONAL, QUANTITY_OF, Feed
 from testbed.logs.log import Log
-from testbed.logs.timeline import MICROSECONDS, TimedRow
+from testbed.logs.rows import MICROSECONDS, Rows, stacked
 from testbed.logs.traces import STEP, Array, Trace, counter_speeds, trace_of
 
 MAX_DURATION = 7 * 86400.0
-BLOCK_ROWS = 1024
+STRETCH_ROWS = 1024  # at least, in a stretch of whole seconds that counts as in motion or at rest
 KEPT_INTERVALS = 2000
 KEPT_SECONDS = {True: 3600, False: 300}  # of evidence, in motion and at rest
 ABSURD = 1e30  # beyond this a value is counted as bad, and cannot overflow a sum
@@ -58,14 +56,16 @@ class LogStatistics:
         self._config = config
         self.rows = Series()
         self.series = {column: Series() for column in log.columns}
-        self._origin = 0
+        self._origin = 0.0
         self._seconds: list[tuple[Array, Array]] = []
         self._steps: list[tuple[Array, Array]] = []  # mean times and values
         self._room = dict(KEPT_SECONDS)
-        for block in self._blocks():
-            self._add(block)
-        if not self.rows.count:
+        rest: Rows | None = None
+        for rows in log.blocks():
+            rest = self._keep_stretches(stacked([rest, self._add(rows)]))
+        if rest is None:
             raise InputError(f"{log.parts[0].header}: no rows of data follow the header")
+        self._keep_evidence(rest.stamps, rest.values)
         self.start, self.duration = self._origin / MICROSECONDS, self.rows.last
 
     def means(self, column: str) -> Array:
@@ -84,44 +84,42 @@ class LogStatistics:
         is_counter = QUANTITY_OF[column] == "pulses"  # its speed is that of half way between two readings
         return trace_of(times - is_counter * (self.series[column].interval or 0) / 2, values)
 
-    def _blocks(self) -> Iterator[list[TimedRow]]:
-        """Of whole seconds."""
-        block: list[TimedRow] = []
-        for _, rows in groupby(self.log.rows(), lambda row: row[0] // MICROSECONDS):
-            block += rows
-            if len(block) >= BLOCK_ROWS:
-                yield block
-                block = []
-        if block:
-            yield block
-
-    def _add(self, block: list[TimedRow]) -> None:
-        self._origin = self._origin if self.rows.count else block[0][0]
-        stamps = np.array([row[0] for row in block], dtype=float)
-        times = (stamps - float(self._origin)) / MICROSECONDS
+    def _add(self, rows: Rows) -> Rows:
+        """Returns the rows without their bad values."""
+        self._origin = self._origin if self.rows.count else float(rows.stamps[0])
+        times = (rows.stamps - self._origin) / MICROSECONDS
         if times[-1] > MAX_DURATION:
-            place = self.log.place(self.log.columns[0], block[int(np.argmax(times > MAX_DURATION))])
+            place = self.log.place(self.log.columns[0], rows, int(np.argmax(times > MAX_DURATION)))
             cause = (
                 f"the log passes the limit of {MAX_DURATION / 86400:g} days; if t is not in seconds, set log.units.time"
             )
             raise InputError(f"{place}: {cause}")
-        values = np.array([row[2] for row in block], dtype=float)
-        values[~(np.abs(values) < ABSURD)] = np.nan
+        values = good_values(rows)
         self.rows.add(times, times)
         for series, column in zip(self.series.values(), values.T, strict=True):
             series.add(times, column)
         for feed in self.log.feeds:
             if feed.sensor.startswith(("balise", "bogie")):
-                self._require_whole_rows(feed, block)
-        self._keep_evidence(stamps, values)
+                self._require_whole_rows(feed, rows)
+        return rows._replace(values=values)
 
-    def _require_whole_rows(self, feed: Feed, block: Sequence[TimedRow]) -> None:
-        places = {name: self.log.columns.index(name) for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL}
-        for row in block:
-            empty = [name for name, place in places.items() if math.isnan(row[2][place])]
-            if 0 < len(empty) < len(places):
-                cause = f"column {empty[0]} is empty, but a sample needs all of {', '.join(places)}"
-                raise InputError(f"{self.log.place(feed.columns[0], row)}: {cause}")
+    def _require_whole_rows(self, feed: Feed, rows: Rows) -> None:
+        names = [name for name in feed.columns if QUANTITY_OF[name] not in OPTIONAL]
+        filled = rows.filled[:, [self.log.columns.index(name) for name in names]]
+        for row in np.flatnonzero(filled.any(axis=1) & ~filled.all(axis=1))[:1]:
+            cause = f"column {names[filled[row].argmin()]} is empty, but a sample needs all of {', '.join(names)}"
+            raise InputError(f"{self.log.place(feed.columns[0], rows, row)}: {cause}")
+
+    def _keep_stretches(self, rows: Rows) -> Rows:
+        """Returns the rows that do not make a whole stretch yet."""
+        while rows.size > STRETCH_ROWS:
+            seconds = rows.stamps // MICROSECONDS
+            end = np.searchsorted(seconds, seconds[STRETCH_ROWS - 1], "right")
+            if end == rows.size:
+                break
+            stretch, rows = rows.split(end)
+            self._keep_evidence(stretch.stamps, stretch.values)
+        return rows
 
     def _keep_evidence(self, stamps: Array, values: Array) -> None:
         times = stamps / MICROSECONDS
@@ -142,8 +140,14 @@ class LogStatistics:
         self._steps.append((_means(steps, moments)[1], _means(steps, values)[1]))
 
 
+def good_values(rows: Rows) -> Array:
+    """As floats, with NaN for those that are infinite or absurd."""
+    values = np.asarray(rows.values, dtype=float)
+    return np.where(np.abs(values) < ABSURD, values, np.nan)
+
+
 def _means(keys: Array, values: Array) -> tuple[Array, Array]:
-    """Each key, and each column's mean over the rows that have it."""
-    found, starts = np.unique(keys, return_index=True)
-    counts = np.add.reduceat(~np.isnan(values), starts, dtype=float)
-    return found, np.add.reduceat(np.nan_to_num(values), starts) / np.where(counts > 0, counts, np.nan)
+    """Each of the rising keys, and each column's mean over the rows that have it."""
+    starts, known = np.flatnonzero(np.diff(keys, prepend=-np.inf)), ~np.isnan(values)
+    counts = np.add.reduceat(known, starts, dtype=float)
+    return keys[starts], np.add.reduceat(np.where(known, values, 0), starts) / np.where(counts > 0, counts, np.nan)

@@ -1,5 +1,6 @@
 """A log as the world that three boards run in."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,7 +11,7 @@ from models.samples import Inputs
 from testbed.logs.column_sources import source_for
 from testbed.logs.formats.table import States
 from testbed.logs.log import Log
-from testbed.logs.timeline import MICROSECONDS, TimedRow
+from testbed.logs.rows import MICROSECONDS, Rows
 from testbed.world import Cycle, Tick
 
 _MOST_AUTHORITIES = 4
@@ -21,6 +22,7 @@ class _StateSource:
     def __init__(self, states: Iterator[States]) -> None:
         self._states, self._next = states, next(states, None)
         self._latest: dict[str, States] = {}
+        self.is_empty = self._next is None
 
     def read(self, now: float) -> dict[str, dict[str, Any]]:
         """By channel. A state holds until the next one, and an authority is given once."""
@@ -45,47 +47,50 @@ class LogWorld:
     truth = None
 
     def __init__(self, log: Log, config: Config, duration: float | None = None) -> None:
-        self._rows = log.rows()
-        self._next = next(self._rows, None)
-        self._start = self._now = self._next[0] if self._next else 0
-        self._latest = self._now - 1
+        self._blocks = log.blocks()
         self._period = round(config.odometry.cycle * MICROSECONDS)
         self._duration = duration
         self._sources = [source_for(feed, log.columns) for feed in log.feeds]
         self._states = _StateSource(log.states())
-        self._own_radars = [feed.channels for feed in log.feeds if feed.sensor == "radar" and len(feed.channels) == 1]
+        own_radars = [feed.channels for feed in log.feeds if feed.sensor == "radar" and len(feed.channels) == 1]
+        self._blank = {name: Inputs(own_radar=name in own_radars or None) for name in CHANNELS}
+        self._places = [Inputs._fields.index(source.field) for source in self._sources]
+        self._latest = -math.inf  # the stamp of the last row that the sources have
+        first = next(self._blocks, None)
+        self._start = self._now = 0 if first is None else int(first.stamps[0])
+        if first is not None:
+            self._add(first)
 
     @property
     def progress(self) -> float:
         return min((self._now - self._start) / MICROSECONDS / self._duration, 1.0) if self._duration else 0.0
 
     def sense(self) -> Tick | None:
-        rows = self._due_rows()
-        if self._next is None and self._latest < self._now:
+        while self._latest <= self._now and (rows := next(self._blocks, None)) is not None:
+            self._add(rows)
+        if self._latest < self._now:
             return None
         t = self._now / MICROSECONDS
         self._now += self._period
-        fields: dict[str, dict[str, Any]] = {channel: {} for channel in CHANNELS}
-        for channel in self._own_radars:
-            fields[channel]["own_radar"] = True
-        for channel, states in self._states.read(t).items():
-            fields[channel] |= states
-        for source in self._sources:
-            value = source.read(rows, t)
-            if isinstance(value, list):
-                value = tuple(value)  # channels share it
-            for channel in source.channels:
-                earlier = fields[channel].get(source.field)  # only bogies have several sources
-                fields[channel][source.field] = tuple(sorted(earlier + value)) if earlier else value
-        return Tick(t, {channel: Inputs(**own) for channel, own in fields.items()}, replayed=True)
+        inputs = {name: list(blank) for name, blank in self._blank.items()}
+        for source, place in zip(self._sources, self._places, strict=True):
+            value = source.read(t)
+            for name in source.channels:
+                earlier: Any = inputs[name][place]  # only bogies have several sources
+                inputs[name][place] = tuple(sorted(earlier + value)) if earlier else value
+        tick = Tick(t, {name: Inputs._make(own) for name, own in inputs.items()}, replayed=True)
+        if not self._states.is_empty:
+            tick = tick._replace(inputs=self._with_states(tick))
+        return tick
 
     def act(self, cycle: Cycle) -> None:
         """What is recorded cannot be braked."""
 
-    def _due_rows(self) -> list[TimedRow]:
-        rows, row = [], self._next
-        while row is not None and row[0] <= self._now:
-            rows.append(row)
-            row = next(self._rows, None)
-        self._next, self._latest = row, rows[-1][0] if rows else self._latest
-        return rows
+    def _with_states(self, tick: Tick) -> dict[str, Inputs]:
+        states = self._states.read(tick.t)
+        return {name: own._replace(**states.get(name, {})) for name, own in tick.inputs.items()}
+
+    def _add(self, rows: Rows) -> None:
+        self._latest = int(rows.stamps[-1])
+        for source in self._sources:
+            source.add(rows)

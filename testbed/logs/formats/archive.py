@@ -6,6 +6,9 @@ from contextlib import closing
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
 
 from advisory.files.csv_table import MAX_TITLE_LINES, UNDECODED, lines_of_stream
 from hw_adapters.files.text import as_text
@@ -37,11 +40,14 @@ class _Member(TextTable):
     def blocks(self, places: Sequence[int]) -> Iterator[Block]:
         """A phone that does not know its speed gives a negative one."""
         for lines, columns in super().blocks(places):
-            cleaned = [
-                ["" if cell.startswith("-") else cell for cell in cells] if place in self._located else cells
-                for place, cells in zip(places, columns, strict=True)
-            ]
+            cleaned = [_known(each) if at in self._located else each for at, each in zip(places, columns, strict=True)]
             yield Block(lines, cleaned)
+
+
+def _known(speeds: Any) -> Any:
+    if isinstance(speeds, np.ndarray):
+        return np.where(np.signbit(speeds), np.nan, speeds)
+    return ["" if cell.startswith("-") else cell for cell in speeds]
 
 
 def _is_csv(name: PurePosixPath) -> bool:

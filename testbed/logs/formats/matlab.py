@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from models.errors import InputError
-from testbed.logs.formats.table import BLOCK_ROWS, Block, Request, Table, reading
+from testbed.logs.formats.table import Block, Request, Table, reading
+from testbed.logs.rows import BLOCK_ROWS
 
 MAX_WHOLE_BYTES = 10**9
 MAX_MATRIX_COLUMNS = 1000

@@ -13,7 +13,8 @@ import numpy as np
 from asammdf import MDF
 
 from hw_adapters.devices.canbus.values import UNKNOWN
-from testbed.logs.formats.table import BLOCK_ROWS, Block, Request, Table, reading
+from testbed.logs.formats.table import Block, Request, Table, reading
+from testbed.logs.rows import BLOCK_ROWS
 
 _ROWS = 16 * BLOCK_ROWS  # each read has a high fixed cost
 

@@ -7,7 +7,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from testbed.logs.formats.table import BLOCK_ROWS, Block, Request, Table, reading
+from testbed.logs.formats.table import Block, Request, Table, reading
+from testbed.logs.rows import BLOCK_ROWS
 
 
 def tables(path: Path, request: Request) -> list[Table]:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple, TypeVar
 
 from advisory.files.csv_table import normalise
 from models.errors import InputError
+from testbed.logs.rows import BLOCK_ROWS
 
 T = TypeVar("T")
 
-BLOCK_ROWS = 2048
 _READABLE = re.compile(r"(?!.*\bb['\"]|.*\\x)[ -~]*")
 
 

@@ -3,11 +3,15 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile
+from itertools import dropwhile, repeat
 from pathlib import Path
+
+import numpy as np
 
 from advisory.files import csv_table
 from testbed.logs.formats.table import Block, Request, Table, batches
+from testbed.logs.rows import BLOCK_ROWS, EXACT
+from testbed.logs.traces import Array
 
 _NUMBER = re.compile(r"\s*[-+]?[\d.,]+\s*")
 _TIME_UNIT = re.compile(r"[(\[]?([mnuµ]?s|sec|secs|seconds|utc|-)[)\]]?")
@@ -41,10 +45,14 @@ class TextTable(Table):
         return [place for place, own in enumerate(self._csv.names) if wanted in (own, self.label and prefix + own)]
 
     def blocks(self, places: Sequence[int]) -> Iterator[Block]:
-        for batch in batches(dropwhile(lambda row: self._is_row_of_units(*row, places), self._csv.rows())):
-            lines, rows = zip(*batch, strict=True)
-            columns = list(zip(*rows, strict=False))  # some rows may end in spare, empty cells
-            yield Block(lines, [columns[place] for place in places])
+        for index, (first, lines, rows) in enumerate(self._csv.stretches(BLOCK_ROWS)):
+            if (numbers := self._tidy_numbers(lines, places)) is not None:
+                yield Block(range(first, first + len(lines)), list(numbers.T))
+                continue
+            for batch in batches(rows if index else dropwhile(lambda row: self._is_row_of_units(*row, places), rows)):
+                numbered, cells = zip(*batch, strict=True)
+                columns = list(zip(*cells, strict=False))  # some rows may end in spare, empty cells
+                yield Block(numbered, [columns[place] for place in places])
 
     def numbers(self, cells: Sequence[str]) -> list[float]:
         nan = math.nan
@@ -56,6 +64,22 @@ class TextTable(Table):
 
     def number(self, cell: str, line: int, column: str) -> float | None:
         return self._csv.number(cell, line, column)
+
+    def _tidy_numbers(self, lines: list[str], places: Sequence[int]) -> Array | None:
+        """(lines, places), or None unless every line is a whole row and every cell wanted is a number or empty."""
+        delimiter, mark, text = self._csv.delimiter, self._csv.decimal_mark, "".join(lines)
+        widths = set(map(str.count, lines, repeat(delimiter)))
+        if widths != {max(len(self.headings) - 1, 1)} or delimiter in (" ", mark) or "#" in text:
+            return None
+        if mark != ".":
+            text = text.replace(".", "?").replace(",", ".") if mark else text.replace(".", "?")
+        gap, filled = 2 * delimiter, f"{delimiter}nan{delimiter}"
+        text = text.replace(gap, filled).replace(gap, filled).replace(f"{delimiter}\n", f"{delimiter}nan\n")
+        try:
+            numbers = np.loadtxt(text.split("\n"), delimiter=delimiter, comments=None, usecols=places, ndmin=2)
+        except ValueError:
+            return None
+        return None if (np.abs(numbers[:, 1:]) >= EXACT).any() else numbers  # a 64-bit counter needs all its digits
 
     def _is_row_of_units(self, line: int, cells: list[str], places: Sequence[int]) -> bool:
         if not _TIME_UNIT.fullmatch(cells[places[0]].strip().lower()):

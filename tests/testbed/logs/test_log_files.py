@@ -303,14 +303,14 @@ def test_a_delay_of_no_such_sensor_is_refused():
 def test_a_log_is_parsed_once_unless_it_is_too_long_to_keep(tmp_path, monkeypatch, room, rereads):
     monkeypatch.setattr("testbed.logs.spool.MAX_BYTES", room)
     log = open_log(saved(tmp_path, CLEAN), load_config())
-    first = str(list(log.rows()))
+    first = str([rows.stamps.tolist() for rows in log.blocks()])
     saved(tmp_path, CLEAN.replace("\n1.0,", "\n1.01,"))
-    assert (str(list(log.rows())) != first) == rereads
+    assert (str([rows.stamps.tolist() for rows in log.blocks()]) != first) == rereads
 
 
 def test_the_kept_rows_outlive_the_log(tmp_path):
     log = open_log(saved(tmp_path, CLEAN), load_config())
-    first, again = list(log.rows()), log.rows()
+    first, again = list(log.blocks()), log.blocks()
     del log
     gc.collect()
     assert str(list(again)) == str(first)
