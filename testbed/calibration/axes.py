@@ -133,4 +133,4 @@ def _share_of_acceleration(ride: Ride, force: Array) -> tuple[float, float]:
     weight, shared = weights @ power(wheel), weights * (wheel * other).mean(axis=1)
     share = shared.sum() / weight
     scatter = np.sum((shared - share * weights * power(wheel)) ** 2)
-    return float(share), math.sqrt(3 * scatter) / weight + 1e-4  # thrice, since windows overlap and few count
+    return float(share), math.sqrt(3 * scatter) / float(weight) + 1e-4  # thrice, since windows overlap and few count

@@ -39,8 +39,7 @@ class Measurement:
         is_counter = "pulses" in self.feeds
         self.noises = {sensor: speeds.noise_of(self.traces[sensor], wheel) for sensor in self.columns}
         self.dead_band = math.nan if is_counter else speeds.dead_band(wheel, np.nan_to_num(self.noises["wheel"]))
-        scales = ((name, self._scale(name)) for name in REFERENCES[:2] if name in self.traces)
-        self.scale_source, self.scale = next(((name, scale) for name, scale in scales if scale), ("", None))
+        self.scale_source, self.scale = self._best_scale()
 
         gyros = self.feeds.get("imu", ())[3:]
         axes = [imu.measure_axis(name, samples[name], wheel, is_gyro=name in gyros) for name in self.inertial]
@@ -68,8 +67,11 @@ class Measurement:
                 found[name] = min(filter(None, [own.less(delay), found.get(name)]), key=lambda each: each.doubt)
         return {name: delay for name, delay in ({"wheel": own} | found).items() if delay}
 
-    def _scale(self, sensor: str) -> speeds.Scale | None:
-        return speeds.scale_against(self._ride, self._in_time(sensor))
+    def _best_scale(self) -> tuple[str, speeds.Scale | None]:
+        for sensor in REFERENCES[:2]:
+            if sensor in self.traces and (scale := speeds.scale_against(self._ride, self._in_time(sensor))):
+                return sensor, scale
+        return "", None
 
     def _in_time(self, sensor: str) -> Array:
         t, values = self.traces[sensor]

@@ -108,11 +108,15 @@ def _speeds(measured: Sequence[Measurement]) -> Chart:
         for sensor, trace in each.traces.items()
     }
     data = [
-        line(name, *(each[:: len(each) // MOST_POINTS + 1] for each in trace), colour)
+        line(name, _thinned(trace.t), _thinned(trace.values), colour)
         for name, (trace, colour) in sorted(traces.items())
     ]
     axes = {"title": {"text": "seconds from the start"}}, {"title": {"text": "m/s"}}
     return Chart("speeds", "The ride", "The figures hold for rides like this one.", _figure(data, *axes))
+
+
+def _thinned(values: Array) -> Array:
+    return values[:: len(values) // MOST_POINTS + 1]
 
 
 def _by_axis(sets: Sequence[Sequence[Axis]], points: Callable[[Axis], tuple[Array, Array]], mode: str) -> list[Json]:

@@ -66,7 +66,7 @@ def calibrate(
     if samples.duration < LEAST_DURATION:
         raise InputError(f"{log}: lasts {samples.duration:.1f} s, and a calibration takes {LEAST_DURATION:g} s or more")
 
-    truth = reference and Trace(np.array(reference.t) - samples.start, np.array(reference.v))
+    truth = Trace(np.array(reference.t) - samples.start, np.array(reference.v)) if reference else None
     measured = [Measurement(samples, channel, truth) for channel in CHANNELS]
     for table, group in groups([each for each in measured if each.inertial], "imu"):
         state_imu(document, table, group, mountings)

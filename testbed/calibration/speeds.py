@@ -50,7 +50,7 @@ def dead_band(wheel: Trace, noise: float) -> float:
 
 
 def reads_reverse(wheel: Trace) -> bool:
-    return np.count_nonzero(wheel.values < -MOVING) * wheel.interval >= 1.0
+    return int(np.count_nonzero(wheel.values < -MOVING)) * wheel.interval >= 1.0
 
 
 def scale_against(ride: Ride, reference: Array) -> Scale | None:

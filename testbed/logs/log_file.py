@@ -1,6 +1,5 @@
 """One file of a log: from the logger's names and units to ours."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -62,7 +61,7 @@ class MappedTable:
         is_flag = quantity in ("standstill_signal", "balise_virtual")
         reader = ColumnReader(self.table, self.table.headings[self.places[column]], is_flag=is_flag)
         if quantity in ("pulses", "balise_id"):
-            return reader.counts(cells, lines) * int(math.copysign(1, factor))
+            return reader.counts(cells, lines) if factor > 0 else -reader.counts(cells, lines)
         with np.errstate(over="ignore"):
             return reader.numbers(cells, lines) * factor
 

@@ -43,7 +43,7 @@ class Series:
             self.first = self.last = self.gap_start = float(times[0])
         steps = np.diff(times, prepend=self.last)
         if round(steps.max() - self.gap, 6) > 0:
-            self.gap, self.gap_start = float(steps.max()), float((times - steps)[steps.argmax()])
+            self.gap, self.gap_start = float(steps.max()), float((times - steps)[steps.round(6).argmax()])
         self._intervals += steps[steps > 0][: KEPT_INTERVALS - len(self._intervals)].tolist()
         self.count, self.last = self.count + len(values), float(times[-1])
         self.low, self.high = min(self.low, float(values.min())), max(self.high, float(values.max()))

@@ -20,7 +20,7 @@ from models.config.link import Storage
 from models.events import EventLog
 from models.samples import SpeedSample
 from models.stored import StoredState
-from onboard.board import Board, Start
+from onboard.board import Board
 from onboard.recording import RecordedBoard
 from testbed.records.recording import Recording
 from tests.tercet.command import tercet as command
@@ -37,7 +37,7 @@ class Running:
 
     def __init__(self, folder, name, clock, epoch):
         self._clock, self._sensors = clock, Sensors(name)
-        board = Board(name, CONFIG, StoredState(), Start.JOINING, epoch, None)
+        board = Board(name, CONFIG, StoredState(), epoch, None)
         self.board = RecordedBoard(board, Recorder(folder, name, Storage(recording_size=0.3)), EventLog())
         self.board.flush(0.0)
 
