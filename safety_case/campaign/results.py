@@ -1,4 +1,4 @@
-"""What a campaign keeps of each run. docs/fault-injection.md describes the stored form."""
+"""What a campaign keeps of each run. docs/campaigns.md describes the stored form."""
 
 from collections.abc import Mapping
 from enum import StrEnum
