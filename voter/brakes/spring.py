@@ -1,4 +1,4 @@
-"""The spring brake: it relieves an electric brake that is too weak at low speed, and replaces one that is lost."""
+"""The spring brake: it takes over from the electric brake at low speed, and replaces one that is lost."""
 
 from models.config.braking import Brakes
 from models.events import EventLog
@@ -25,4 +25,6 @@ class Spring:
         """`speed` is the lowest possible. An emergency cannot wait for the fade: the spring needs time to build up."""
         threshold = self._brakes.spring_speed
         if speed < threshold and (emergency or too_weak or self._brakes.nominal_at(speed) < self._faded):
-            self.apply("electric brake too weak", speed=speed, threshold=threshold)
+            # A train that may be at rest cannot slow, however well its brake works.
+            cause = "electric brake too weak" if too_weak and speed > 0 else "stopping and holding at low speed"
+            self.apply(cause, speed=speed, threshold=threshold)

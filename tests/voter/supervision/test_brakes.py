@@ -6,6 +6,7 @@ import pytest
 
 from models.brakes import RELEASED, BrakeCommand, BrakeFeedback, Cab
 from models.config import Config
+from models.config.braking import Brakes
 from models.config.devices import CanBus, Devices
 from models.decision import Part
 from models.events import EventLog
@@ -13,6 +14,7 @@ from models.results import State, Vote
 from models.samples import Inputs
 from models.supervision import Cause, Mode
 from tests.voter.supervision.bench import CYCLE, LINE, SAFE, Bench, configured, voted
+from voter.brakes.spring import Spring
 from voter.fitted import fitted_inputs
 from voter.protection import Protection
 
@@ -103,6 +105,19 @@ def test_the_spring_needs_a_weak_electric_brake_and_a_low_speed(speed, decelerat
     bench = Bench()
     assert bench.step(voted(speed, acceleration=-deceleration), 2, cab=BRAKING, brake=FULL).spring == spring
     assert bench.step(voted(speed)) == RELEASED
+
+
+@pytest.mark.parametrize(
+    ("speed", "too_weak", "blamed"),
+    [(0.0, False, False), (0.0, True, False), (1.0, False, False), (3.0, True, True)],
+    ids=["at rest", "may be at rest, so it does not slow", "faded", "slow and weak"],
+)
+@pytest.mark.parametrize("emergency", [False, True])
+def test_only_a_shortfall_on_the_move_is_logged_as_a_weak_brake(speed, too_weak, blamed, emergency):
+    events = EventLog()
+    Spring(Brakes(), events).relieve(speed, emergency, too_weak)
+    (event,) = events.drain(0.0)
+    assert event.details["cause"] == ("electric brake too weak" if blamed else "stopping and holding at low speed")
 
 
 def test_under_a_light_demand_a_shortfall_alone_does_not_apply_the_spring():
