@@ -23,16 +23,9 @@ from models.track import Track
 # A driver with no lag, on a train whose speed is known exactly, needs next to no margin.
 IDEAL_DRIVER = Advising(braking_share=0.999, speed_margin=0.002, reaction_time=0.0, punctuality=0.4, stop_window=0.5)
 GENTLE_BRAKING = 0.7  # share of the service deceleration in the "linear braking" run
-LEAST_ENERGY = "least energy"
-WAYS = (
-    "flat out",
-    "linear braking",
-    "lower speed",
-    "coasting",
-    "coasting, regenerative",
-    LEAST_ENERGY,
-    "least energy, regenerative",
-)
+LOWER_SPEED, LEAST_ENERGY = "lower speed", "least energy"
+COASTING_WAYS = ("coasting", "coasting, regenerative", LEAST_ENERGY, "least energy, regenerative")
+WAYS = ("flat out", "linear braking", LOWER_SPEED, *COASTING_WAYS)
 _REHEARSALS = 3
 _JOULES_PER_KWH = 3.6e6
 
@@ -94,7 +87,7 @@ class Comparison:
         linear, regenerative = self._linear, self._regenerative
         others: dict[str, Callable[[], list[Run]]] = {
             "linear braking": lambda: _flat_out(self._plan(evolve(self._driver, braking_share=GENTLE_BRAKING))),
-            "lower speed": lambda: _punctually([partial(LowerSpeed, section) for section in linear], times),
+            LOWER_SPEED: lambda: _punctually([partial(LowerSpeed, section) for section in linear], times),
             "coasting": lambda: _by_tables(linear, tables, times),
         }
         if regenerative:

@@ -34,6 +34,11 @@ def line(name: str, x: Array, y: Array, colour: str, width: float = 1.2, dash: s
     return {"name": name, "x": packed(x), "y": packed(y), "mode": "lines", "line": style, **more}
 
 
+def verticals(name: str, places: Array, extent: Sequence[float], colour: str, width: float, dash: str) -> Json:
+    xs, ys = np.repeat(places, 3), np.tile([*extent, np.nan], len(places))
+    return line(name, xs, ys, colour, width, dash, hoverinfo="skip")
+
+
 def stretches(holds: NDArray[np.bool_]) -> NDArray[np.intp]:
     """A row for each: its first index, and the one past its last."""
     return np.flatnonzero(np.diff(holds, prepend=False, append=False)).reshape(-1, 2)

@@ -18,9 +18,11 @@ def figures(study: Study) -> dict[str, object]:
         "line": study.track.name,
         "train": study.train.name,
         "stops_m": study.stops,
+        "stop_names": study.stop_names,
         "min_time_s": study.flat_out.time_s,
         "allowed_time_s": study.allowed_time,
         **_figures_of(study.best),
+        "net_saving": study.saving(study.best),
         "flat_out_traction_kwh": study.flat_out.traction_kwh,
         "comparison": [{"name": outcome.name, **_figures_of(outcome)} for outcome in study.outcomes],
     }

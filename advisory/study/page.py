@@ -1,50 +1,76 @@
 """coasting.html: the table and the plots, in the run report's style."""
 
+from collections.abc import Iterator
+from html import escape
+from pathlib import Path
+
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 
 from advisory.advice import Action
-from advisory.comparison import LEAST_ENERGY, WAYS, Outcome
+from advisory.comparison import LEAST_ENERGY, LOWER_SPEED, Outcome
 from advisory.plots import drawing as draw
+from advisory.plots.template import rendered
 from advisory.study import text
 from advisory.study.study import Study
 from models.units import KMH
 
-_COLOURS = (draw.MUTED, draw.YELLOW, draw.PURPLE, draw.ORANGE, draw.DARK_RED, draw.BLUE, draw.GREEN)  # of the ways
+# The ways that coast lie almost on top of each other, so each has a chart of its own.
+_OVERVIEW = {
+    "flat out": (draw.MUTED, 1.2, "solid"),
+    "linear braking": (draw.PURPLE, 1.2, "dash"),
+    LOWER_SPEED: (draw.INK, 1.2, "dot"),
+    LEAST_ENERGY: (draw.BLUE, 2.5, "solid"),
+}
 _ACTIONS = {Action.POWER: draw.BLUE, Action.HOLD: draw.MUTED, Action.COAST: draw.GREEN, Action.BRAKE: draw.ORANGE}
 _MOST_POINTS = 5000
+_MOST_NAMED = 20  # stops; more names would run into each other
 
 
 def page(study: Study) -> str:
-    templates = Environment(loader=PackageLoader("advisory", "."), autoescape=True, undefined=StrictUndefined)
-    return templates.get_template("study/page.html").render(
+    parts = rendered(
+        Path(__file__).with_name("page.html"),
         title=text.title(study),
         subtitle=text.subtitle(study),
+        headline=list(text.headline(study)),
         notes=list(study.notes),
         headings=text.HEADINGS,
         rows=[text.cells(study, outcome) for outcome in study.outcomes],
-        charts={
-            "Speed over distance": _figure(study, [_limit(study), *map(_run, study.outcomes)], 420, "km/h"),
-            "Advice for least energy": _figure(study, [_limit(study), *_actions(study.best)], 300, "km/h"),
-            "Height of the line": _figure(study, [_height(study)], 180, "m"),
-        },
-        plotly=get_plotlyjs(),
+        charts=dict(_charts(study)),
     )
+    return "".join(parts)
+
+
+def _charts(study: Study) -> Iterator[tuple[str, draw.Json]]:
+    runs = [_run(outcome) for outcome in study.outcomes if outcome.name in _OVERVIEW]
+    yield "Speed over distance", _figure(study, [_limit(study), *runs], 380, "km/h")
+    baseline = [_run(study.baseline)] if study.baseline else []
+    for outcome in study.coasting:
+        saving = study.saving(outcome)
+        title = outcome.name.capitalize() + ("" if saving is None else f": saves {100 * saving:z.1f} %")
+        yield title, _figure(study, [*baseline, *_actions(outcome)], 240, "km/h")
+    yield "Height of the line", _figure(study, [_height(study)], 180, "m")
 
 
 def _figure(study: Study, lines: list[draw.Json], height: int, unit: str) -> draw.Json:
-    x_axis = {"title": {"text": "km"}, "range": [study.stops[0] / 1e3, study.stops[-1] / 1e3]}
-    return draw.figure(lines, height, x_axis, {"title": {"text": unit}})
+    places = [stop / 1e3 for stop in study.stops]
+    x_axis = {"title": {"text": "km"}, "range": [places[0], places[-1]]}
+    step = len(places) // _MOST_NAMED + 1
+    stops = list(zip(places, study.stop_names, strict=True))[::step]
+    upright = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": draw.MUTED, "width": 1}}
+    shapes = [upright | {"x0": at, "x1": at} for at, _ in stops]
+    names = [  # plotly reads a label as HTML
+        {"text": f"<b>{escape(name, quote=False)}</b>", "x": at, "yref": "paper", "y": 1, "showarrow": False}
+        | {"xanchor": "right" if at == places[-1] else "left", "yanchor": "top"}
+        for at, name in stops
+    ]
+    return draw.figure(lines, height, x_axis, {"title": {"text": unit}}, shapes=shapes, annotations=names)
 
 
 def _run(outcome: Outcome) -> draw.Json:
     samples = outcome.samples
     kept = [*samples[:: len(samples) // _MOST_POINTS + 1], samples[-1]]
     places, speeds = np.array([(sample.location / 1e3, sample.speed / KMH) for sample in kept]).T
-    return draw.line(
-        outcome.name, places, speeds, _COLOURS[WAYS.index(outcome.name)], 2.5 if outcome.name == LEAST_ENERGY else 1.2
-    )
+    return draw.line(outcome.name, places, speeds, *_OVERVIEW[outcome.name])
 
 
 def _actions(outcome: Outcome) -> list[draw.Json]:

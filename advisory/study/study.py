@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from advisory.comparison import LEAST_ENERGY, WAYS, Comparison, MissingTable, Outcome
+from advisory.comparison import COASTING_WAYS, LEAST_ENERGY, LOWER_SPEED, WAYS, Comparison, MissingTable, Outcome
 from advisory.files import (
     EXAMPLE_LINE,
     EXAMPLE_TIMETABLE,
@@ -24,7 +24,7 @@ from models.errors import InputError
 from models.track import Track
 
 MAX_TIME = 1e7  # s
-_EARLY = 5.0  # s
+ON_TIME = 5.0  # s either way
 
 
 class Question(NamedTuple):
@@ -45,6 +45,7 @@ class Study(NamedTuple):
     track: Track
     train: Train
     stops: list[float]
+    stop_names: list[str]
     allowed_time: float
     outcomes: list[Outcome]  # flat out first
     tables: list[SectionTable]
@@ -59,18 +60,29 @@ class Study(NamedTuple):
         return next(outcome for outcome in self.outcomes if outcome.name == LEAST_ENERGY)
 
     @property
+    def baseline(self) -> Outcome | None:
+        """The run that uses the same time without coasting. Most of a saving over flat out is only its longer time."""
+        return next((outcome for outcome in self.outcomes if outcome.name == LOWER_SPEED), None)
+
+    @property
+    def coasting(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.name in COASTING_WAYS]
+
+    @property
     def notes(self) -> Iterator[str]:
         yield from self.warnings
         driven = [outcome.name for outcome in self.outcomes]
         if missing := [f"'{name}'" for name in WAYS if name not in driven]:
             cause = "" if any(self.train.regeneration.forces) else "; it has no regenerative brake"
             yield f"this train cannot make the run by {' or '.join(missing)}{cause}"
-        if (early := self.allowed_time - self.best.time_s) > _EARLY:
+        if (early := self.allowed_time - self.best.time_s) > ON_TIME:
             yield f"the train is {early:.0f} s early: advice never aims under {CRAWL:g} m/s, or brakes to lose time"
 
     def saving(self, outcome: Outcome) -> float | None:
-        """Of net energy, as a share of that of the flat-out run. None where that run gains energy."""
-        return 1 - outcome.net_kwh / self.flat_out.net_kwh if self.flat_out.net_kwh > 0 else None
+        """Of net energy, as a share of the baseline's. None for a way that does not coast, or if the baseline gains."""
+        if outcome.name in COASTING_WAYS and self.baseline and self.baseline.net_kwh > 0:
+            return 1 - outcome.net_kwh / self.baseline.net_kwh
+        return None
 
 
 def study(question: Question) -> Study:
@@ -82,6 +94,7 @@ def study(question: Question) -> Study:
     saved = read_tables(question.tables) if question.tables else None
     stops = [stop.location for stop in timetable] if timetable else list(track.stops)
     stops = [stops[0], stops[-1]] if question.non_stop else stops
+    names = {stop.location: stop.name for stop in timetable or ()}
     try:
         comparison = Comparison(track, train, stops, question.end_speed, question.reaction_time)
         times = _times(question, comparison, timetable)
@@ -95,6 +108,7 @@ def study(question: Question) -> Study:
         track=track,
         train=train,
         stops=stops,
+        stop_names=[names.get(stop) or f"km {stop / 1e3:.1f}" for stop in stops],
         allowed_time=question.time or sum(times),
         outcomes=outcomes,
         tables=tables,

@@ -1,25 +1,29 @@
 """A study for the terminal: the table, and speed over distance in characters."""
 
 import math
+from collections.abc import Iterator
+from textwrap import fill
 
 import numpy as np
 
 from advisory.advice import Action
 from advisory.comparison import Outcome
 from advisory.drive import Sample
-from advisory.study.study import Study
+from advisory.study.study import ON_TIME, Study
 from models.units import KMH
 
 HEADINGS = ("Way of driving", "Time, s", "Late, s", "Traction, kWh", "Net, kWh", "Net saving")
 
 _WIDTH, _HEIGHT = 72, 14
+_MOST_NAMED = 12  # stops between the two ends
 _MARKS = {Action.POWER: "#", Action.HOLD: "=", Action.COAST: "o", Action.BRAKE: "x"}
 
 
 def as_text(study: Study) -> str:
     row = "{:<27}{:>9}{:>9}{:>15}{:>10}{:>12}".format
     table = [row(*HEADINGS), *(row(*cells(study, outcome)) for outcome in study.outcomes)]
-    return "\n".join([title(study), subtitle(study), "", *table, "", *_plot(study)])
+    paragraphs = (fill(each, len(table[0])) for each in (subtitle(study), " ".join(headline(study))))
+    return f"{title(study)}\n" + "\n\n".join([*paragraphs, "\n".join(table), "\n".join(_plot(study))])
 
 
 def title(study: Study) -> str:
@@ -27,11 +31,33 @@ def title(study: Study) -> str:
 
 
 def subtitle(study: Study) -> str:
-    sections = len(study.stops) - 1
+    first, *between, last = study.stop_names
+    stops = ", ".join(between) if len(between) <= _MOST_NAMED else f"{len(between)} stops"
     return (
-        f"{(study.stops[-1] - study.stops[0]) / 1e3:.1f} km in {sections} section{'s' * (sections > 1)}. "
+        f"{(study.stops[-1] - study.stops[0]) / 1e3:.1f} km from {first} to {last}"
+        f"{f', calling at {stops}' if between else ' without a stop'}. "
         f"Least time {study.flat_out.time_s:.1f} s, allowed {study.allowed_time:.1f} s. The train is simulated."
     )
+
+
+def headline(study: Study) -> Iterator[str]:
+    """Sentences, the most important first."""
+    best, baseline, flat_out = study.best, study.baseline, study.flat_out
+    if baseline and (saving := study.saving(best)) is not None:
+        yield (
+            f"Driving for least energy {'saves' if saving >= 0 else 'costs'} {100 * abs(saving):.1f} % of net energy, "
+            f"compared with a run at a lower speed that arrives {_arrival(study, baseline)}."
+        )
+    else:
+        yield f"Driving for least energy takes {best.net_kwh:z.2f} kWh net, and arrives {_arrival(study, best)}."
+    if (least := min(study.coasting, key=lambda each: each.net_kwh)) is not best and (more := study.saving(least)):
+        yield f"The best of these ways, '{least.name}', saves {100 * more:z.1f} %."
+    yield f"Flat out takes {flat_out.net_kwh:z.2f} kWh net, and arrives {_arrival(study, flat_out)}."
+
+
+def _arrival(study: Study, outcome: Outcome) -> str:
+    late = outcome.time_s - study.allowed_time
+    return "on time" if abs(late) <= ON_TIME else f"{abs(late):.0f} s {'late' if late > 0 else 'early'}"
 
 
 def cells(study: Study, outcome: Outcome) -> tuple[str, ...]:

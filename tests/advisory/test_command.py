@@ -27,13 +27,18 @@ def figures(*arguments):
 def test_it_works_at_once_on_the_example():
     status, out, err = tercet("coast")
     assert (status, err) == (0, "")
-    rows = {row[:27].strip(): row[27:].split() for row in out.splitlines()[4:11]}
+    rows = {row[:27].strip(): row[27:].split() for row in out.split("\n\n")[2].splitlines()[1:]}
     assert list(rows)[:5] == ["flat out", "linear braking", "lower speed", "coasting", "coasting, regenerative"]
     assert float(rows["least energy"][0]) == pytest.approx(435, abs=1)
     assert min(rows, key=lambda name: float(rows[name][2])) == "least energy"
     assert min(rows, key=lambda name: float(rows[name][3])) == "least energy, regenerative"
     assert "ooooo" in out
     assert "7.6 km" in out.splitlines()[-4]
+    prose, saving = " ".join(out.split()), 100 * (1 - float(rows["least energy"][3]) / float(rows["lower speed"][3]))
+    assert "from West to East, calling at Valley." in prose
+    assert f"saves {saving:.1f} % of net energy, compared with a run at a lower speed that arrives on time" in prose
+    assert "arrives 109 s early" in prose
+    assert (rows["flat out"][4], rows["least energy"][4]) == ("-", f"{saving:.1f}")
 
 
 def test_the_least_time_is_itself_accepted_and_stops_cost_time(short):
@@ -45,7 +50,8 @@ def test_the_least_time_is_itself_accepted_and_stops_cost_time(short):
 
 def test_the_saved_files_and_coasting_by_saved_tables(short, tmp_path):
     out = tmp_path / "new" / "out"
-    status, text, _ = tercet("coast", *short, "--reserve", 10, "--out", out)
+    timetable = write(tmp_path / "t.csv", f"stop,arrival,departure\n{NAME[:28]},,0\nB,100,120\nC,220,\n")
+    status, text, _ = tercet("coast", *short, "--timetable", timetable, "--out", out)
     assert status == 0
     assert "[red]?[2J" in text
     saved = json.loads((out / "coasting.json").read_text())
@@ -53,8 +59,10 @@ def test_the_saved_files_and_coasting_by_saved_tables(short, tmp_path):
         last = {row["way"]: row for row in csv.DictReader(file)}["least energy"]
     assert (float(last["t"]), float(last["s"])) == pytest.approx((saved["time_s"], 1200), abs=0.1)
 
-    page = open_page(out / "coasting.html", script="document.querySelectorAll('#chart0 .scatterlayer .trace').length")
-    assert (page.errors, page.requests, page.value) == ([], [], 8)
+    page = open_page(out / "coasting.html", script="document.querySelectorAll('.js-plotly-plot').length")
+    assert (page.errors, page.requests, page.value) == ([], [], 6)
+    assert all(f"{way}: saves" in page.text for way in ("Coasting", "Least energy, regenerative"))
+    assert page.text.count(NAME[:28]) > 6  # each chart names the first stop
     assert "<img src=x onerror=alert(1)>" in page.text
 
     tables = json.loads((out / "tables.json").read_text())
