@@ -2,6 +2,7 @@
 
 from attrs import define
 
+from models.interval import Interval
 from models.results import Vote
 from models.units import KMH
 from testbed.world import Truth
@@ -14,6 +15,11 @@ def speed_allowance(speed: float) -> float:
 
 def distance_allowance(travelled: float) -> float:
     return 5 + 0.05 * travelled
+
+
+def is_within(bounds: Interval, allowance: float) -> bool:
+    """Each bound on its own, since the value need not lie midway."""
+    return bool(bounds.high - bounds.value <= allowance and bounds.value - bounds.low <= allowance)
 
 
 @define
@@ -33,10 +39,8 @@ class Accuracy:
         if speed is None or distance is None:
             return
         self.trusted += 1
-        speed_side = max(speed.high - speed.value, speed.value - speed.low)
-        distance_side = max(distance.high - distance.value, distance.value - distance.low)
-        self.speed_within_allowance += bool(speed_side <= speed_allowance(truth.speed))
-        self.distance_within_allowance += bool(distance_side <= distance_allowance(travelled))
+        self.speed_within_allowance += is_within(speed, speed_allowance(truth.speed))
+        self.distance_within_allowance += is_within(distance, distance_allowance(travelled))
         error = float(abs(speed.value - truth.speed))
         self.squared_speed_error += error * error
         self.worst_speed_error = max(self.worst_speed_error, error)

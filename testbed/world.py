@@ -34,6 +34,7 @@ class Truth(NamedTuple):
     distance_accuracy: float = 0.0
     speed_limit: float | None = None
     cab: Cab | None = None  # as the driver has set it, whatever the boards hear
+    end_of_authority: float | None = None
 
 
 class Cycle(NamedTuple):

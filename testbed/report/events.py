@@ -2,12 +2,15 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Mapping
+from operator import attrgetter
 from typing import NamedTuple
 
 from testbed.world import Cycle
 
 KEPT_AT_EACH_END = 40  # of each kind
 MAX_DETAIL_CHARACTERS = 240
+
+_EVENTS_OF = attrgetter("events")
 
 
 class Entry(NamedTuple):
@@ -25,6 +28,10 @@ class Events:
         self._latest: defaultdict[str, deque[Entry]] = defaultdict(lambda: deque(maxlen=KEPT_AT_EACH_END))
 
     def add(self, cycle: Cycle) -> None:
+        if cycle.tick.notices or cycle.injected or any(map(_EVENTS_OF, cycle.boards.values())):
+            self._list(cycle)
+
+    def _list(self, cycle: Cycle) -> None:
         seen = {(kind, spell(details)): "" for _, kind, details in (*cycle.tick.notices, *cycle.injected)}
         for name, output in cycle.boards.items():
             for event in output.events:

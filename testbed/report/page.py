@@ -4,9 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
-
+from advisory.plots.template import rendered
 from hw_adapters.config_hash import effective_settings
 from models.config import Config
 from testbed.report import wording
@@ -16,6 +14,8 @@ from testbed.report.signals import SIGNALS, SignalReader
 from testbed.report.time_axis import TimeAxis
 from testbed.report.trace import Trace
 from testbed.world import Cycle
+
+_HERE = Path(__file__).parent
 
 
 class Report:
@@ -32,12 +32,10 @@ class Report:
         trace, cycle = self._trace, self._config.odometry.cycle
         trace.fold()
         axis = TimeAxis(trace, cycle) if summary["cycles"] else None
-        charts = list(Charts(trace, axis, summary["interventions"])) if axis else []
-        loader = ChoiceLoader([PackageLoader(__package__, "."), PackageLoader("advisory.plots", ".")])
-        templates = Environment(loader=loader, autoescape=True, undefined=StrictUndefined)
-        templates.filters |= {"span": wording.span, "reason": wording.reason, "label": wording.label}
-        templates.filters["spelt"] = spell_value
-        page = templates.get_template("page.html").generate(
+        charts = list(Charts(trace, axis, summary)) if axis else []
+        page = rendered(
+            _HERE / "page.html",
+            {"span": wording.span, "reason": wording.reason, "label": wording.label, "spelt": spell_value},
             summary=summary,
             headlines=list(wording.headlines(summary)),
             results={key: summary[key] for key in results},
@@ -48,7 +46,7 @@ class Report:
             bucket_s=trace.stride * cycle if trace.stride > 1 else None,
             events=self._events,
             settings=dict(_changes(effective_settings(self._config), effective_settings(Config()))),
-            plotly=get_plotlyjs(),
+            script=(_HERE / "page.js").read_text(encoding="utf-8"),
         )
         with path.open("w", encoding="utf-8", errors="replace") as file:
             file.writelines(page)

@@ -1,5 +1,6 @@
 """Reads off one cycle all that the report plots, as a row of numbers."""
 
+from functools import lru_cache
 from math import nan
 
 from advisory.advice import Action, advice_in
@@ -8,73 +9,72 @@ from models.config import Config
 from models.interval import Interval
 from models.results import CHANNELS, State
 from models.samples import Inputs
-from models.supervision import Status
-from testbed.world import Cycle
+from models.supervision import Mode, Status
+from testbed.world import Cycle, Truth
 
 # Kinds are numbered by rising severity, since a bucket of cycles shows its highest number.
 STATES = ("nominal", "starting", "off", "degraded", "safe")
 ROLES = ("voting", "selected", "excluded")
 MOTIONS = ("moving", "may be at rest", "standstill", "slip")
 BRAKES = ("released", "traction cut", "service", "emergency")
+MODES = (Mode.FULL_SUPERVISION, Mode.UNSUPERVISED, Mode.STAFF_RESPONSIBLE, Mode.STANDBY, Mode.TRIP)
 STATUSES = tuple(Status)
 ACTIONS = tuple(Action)
 LANE_MODES = "AFS"
 LANES = 3
 LIMITS = ("permitted", "warning", "service_brake", "emergency_brake", "release_speed")
 
+_OF_A_CHANNEL = ("role", "wheel", "radar", "offset", "lane0", "lane1", "lane2")
 SIGNALS = (
     *("t", "state", "motion", "brake", "spring", "level"),
-    *("v", "v_min", "v_max", "v_under", "v_over", "s", "s_under", "s_over", "position"),
-    *("true_v", "v_error", "s_error", "true_position", "danger_point"),
-    *("status", *LIMITS),
-    *("advice", "advised_speed", "gnss"),
-    *(f"{signal}_{name}" for name in CHANNELS for signal in ("role", "wheel", "offset", "lane0", "lane1", "lane2")),
+    *("v", "v_min", "v_max", "position", "v_under", "v_over", "s_under", "s_over"),
+    *("true_v", "v_error", "s_error", "true_position", "end_of_authority", "danger_point"),
+    *("mode", "status", *LIMITS),
+    *("advice", "advised_speed"),
+    *(f"{signal}_{name}" for name in CHANNELS for signal in _OF_A_CHANNEL),
+    *("gnss", "demand"),
 )
 
 _STATE_CODES = {state: STATES.index(state.value) for state in State}
 _NO_INPUTS = Inputs()
 _UNKNOWN = Interval(nan, nan, nan)
+_NO_TRUTH, _NO_SUPERVISION = (nan,) * 6, (nan,) * 7
 
 
 class SignalReader:
     def __init__(self, config: Config) -> None:
         self._counters = {name: PulseCounter(config.for_channel(name).wheel) for name in CHANNELS}
-        self._lane_codes: dict[str, tuple[float, ...]] = {}
         self._advice = (nan, nan)
 
     def read(self, cycle: Cycle) -> list[float]:
-        """In the order of SIGNALS."""
-        tick, vote, truth = cycle.tick, cycle.vote, cycle.truth
+        """In the order of SIGNALS. This runs in every cycle of a replay, so it makes few calls."""
+        tick, boards, vote, _, truth, _ = cycle
         v_min, v, v_max = vote.speed or _UNKNOWN
         s_min, s, s_max = vote.distance or _UNKNOWN
-        row = [tick.t, *_kinds(cycle), v, v_min, v_max, v_min - v, v_max - v, s, s_min - s, s_max - s]
-        row.append((vote.position or _UNKNOWN).value)
-        if truth:
-            danger_point = nan if truth.danger_point is None else truth.danger_point
-            row += truth.speed, truth.speed - v, truth.distance - s, truth.position, danger_point
-        else:
-            row += nan, nan, nan, nan, nan
+        row = [tick.t, *_kinds(cycle), v, v_min, v_max, (vote.position or _UNKNOWN).value]
+        row += v_min - v, v_max - v, s_min - s, s_max - s
+        row += _truth(truth, v, s) if truth else _NO_TRUTH
         row += _supervision(cycle)
-        row += self._latest_advice(cycle)
-        gnss = next((inputs.gnss for inputs in tick.inputs.values() if inputs.gnss), ())
-        row.append(gnss[-1].speed if gnss else nan)
-        for name in CHANNELS:
-            row += self._channel(cycle, name, v)
+        row += self._latest_advice(cycle) if tick.notices else self._advice
+        gnss = demand = nan
+        for name, counter in self._counters.items():
+            inputs, output = tick.inputs.get(name, _NO_INPUTS), boards.get(name)
+            wheel = counter.speeds(inputs.pulses) if inputs.pulses else inputs.wheel
+            speed = output and output.result.speed
+            row += (
+                2 if name in vote.excluded else name == vote.selected if vote.speed else nan,
+                wheel[-1].speed if wheel else nan,
+                inputs.radar[-1].speed if inputs.radar else nan,
+                speed.value - v if speed else nan,
+            )
+            row += _lane_codes(output.result.lanes if output else "")
+            gnss = inputs.gnss[-1].speed if inputs.gnss else gnss
+            demand = inputs.demand[-1].share if inputs.demand else demand
+        row += gnss, demand
         return row
 
-    def _channel(self, cycle: Cycle, name: str, voted_speed: float) -> tuple[float, ...]:
-        vote, inputs, output = cycle.vote, cycle.tick.inputs.get(name, _NO_INPUTS), cycle.boards.get(name)
-        role = 2 if name in vote.excluded else nan if vote.speed is None else name == vote.selected
-        wheel = self._counters[name].speeds(inputs.pulses) if inputs.pulses else inputs.wheel
-        speed, lanes = (output.result.speed, output.result.lanes) if output else (None, "")
-        if lanes not in self._lane_codes:
-            codes = (LANE_MODES.index(mode) if mode in LANE_MODES else nan for mode in lanes[:LANES].ljust(LANES))
-            self._lane_codes[lanes] = tuple(codes)
-        offset = speed.value - voted_speed if speed else nan
-        return role, wheel[-1].speed if wheel else nan, offset, *self._lane_codes[lanes]
-
     def _latest_advice(self, cycle: Cycle) -> tuple[float, float]:
-        if cycle.tick.notices and (advice := advice_in(cycle.tick.notices)):
+        if advice := advice_in(cycle.tick.notices):
             has_speed = advice.action in (Action.POWER, Action.HOLD, Action.BRAKE)  # in coasting it is only a ceiling
             self._advice = ACTIONS.index(advice.action), advice.speed if has_speed else nan
         return self._advice
@@ -88,10 +88,22 @@ def _kinds(cycle: Cycle) -> tuple[float, ...]:
     return state, motion, brake, brakes.spring, nan if vote.state is State.STARTING else brakes.level
 
 
+def _truth(truth: Truth, voted_speed: float, voted_distance: float) -> tuple[float, ...]:
+    end = nan if truth.end_of_authority is None else truth.end_of_authority
+    danger_point = nan if truth.danger_point is None else truth.danger_point
+    return truth.speed, truth.speed - voted_speed, truth.distance - voted_distance, truth.position, end, danger_point
+
+
+@lru_cache(maxsize=256)
+def _lane_codes(lanes: str) -> tuple[float, ...]:
+    return tuple(LANE_MODES.index(mode) if mode in LANE_MODES else nan for mode in lanes[:LANES].ljust(LANES))
+
+
 def _supervision(cycle: Cycle) -> tuple[float, ...]:
     """As a board that is not excluded shows it."""
     for name, output in cycle.boards.items():
         if (shown := output.supervision) and name not in cycle.vote.excluded:
             limits = shown.permitted, shown.warning, shown.service_brake, shown.emergency_brake
-            return STATUSES.index(shown.status), *limits, nan if shown.release_speed is None else shown.release_speed
-    return nan, nan, nan, nan, nan, nan
+            release_speed = nan if shown.release_speed is None else shown.release_speed
+            return MODES.index(shown.mode), STATUSES.index(shown.status), *limits, release_speed
+    return _NO_SUPERVISION

@@ -1,7 +1,7 @@
 """The report's coloured strips: what state each part was in, over time."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,11 +25,13 @@ class _Strip(NamedTuple):
     colours: Sequence[str]
 
 
-def states_chart(trace: Trace, axis: TimeAxis) -> Chart:
+def states_chart(trace: Trace, axis: TimeAxis, protection_faults: Sequence[Mapping[str, Any]]) -> Chart:
     strips = [strip for strip in _strips(trace) if trace.has(strip.signal)]
     data = [bars for strip in strips for bars in _bars(strip, trace.high(strip.signal), axis)]
-    rows = {"categoryarray": [strip.label for strip in reversed(strips)], "showgrid": False, "fixedrange": True}
-    figure = _figure(data, _ROW_PX * len(strips), axis, rows | {"ticksuffix": "  "})
+    data += _fault_bars(protection_faults, axis)
+    labels = list(dict.fromkeys(bars["y"][0] for bars in data))
+    rows = {"categoryarray": labels[::-1], "showgrid": False, "fixedrange": True}
+    figure = _figure(data, _ROW_PX * len(labels), axis, rows | {"ticksuffix": "  "})
     figure["layout"] |= {"barmode": "overlay", "bargap": 0.22, "uniformtext": {"minsize": 11, "mode": "hide"}}
     caption = "The state, each channel's part in the vote, and what came of it. Point at a strip to read it."
     key = [("voting", _PALE_BLUE), ("selected", BLUE), ("excluded", RED)]
@@ -62,6 +64,7 @@ def _strips(trace: Trace) -> Iterator[_Strip]:
     for name in CHANNELS:
         yield _Strip(f"channel {name}", f"role_{name}", signals.ROLES, (_PALE_BLUE, BLUE, RED))
     yield _Strip("motion", "motion", signals.MOTIONS, (FAINT, _GREY, MUTED, PURPLE))
+    yield _Strip("mode", "mode", signals.MODES, (_PALE_GREEN, FAINT, YELLOW, MUTED, DARK_RED))
     yield _Strip("supervision", "status", signals.STATUSES, (FAINT, _PALE_GREEN, YELLOW, YELLOW, ORANGE, RED, DARK_RED))
     yield _Strip("brake order", "brake", signals.BRAKES, (FAINT, YELLOW, ORANGE, RED))
     levels = int(np.nanmax([0, *trace.high("level")])) + 1
@@ -78,23 +81,34 @@ def _bars(strip: _Strip, codes: Array, axis: TimeAxis) -> Iterator[Json]:
         first, end = draw.stretches(codes == code).T
         if not len(first):
             continue
-        starts, ends, label = axis.starts[first], axis.ends[end - 1], kind.replace("_", " ")
-        in_key = kind in ("voting", "selected")
-        is_labelled = (np.argsort(np.argsort(starts - ends)) < _LABELS) & (not in_key)
-        yield {
-            "type": "bar",
-            "orientation": "h",
-            "name": label,
-            "y": [strip.label] * len(starts),
-            "base": starts.round(3).tolist(),
-            "x": (ends - starts).round(3).tolist(),
-            "text": np.where(is_labelled, label, "").tolist(),
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "marker": {"color": colour, "line": {"color": colour, "width": 0 if in_key or code == 0 else 1}},
-            "hovertemplate": f"{label}: %{{base:.2f}} to %{{x:.2f}} s<extra></extra>",
-        }
+        starts, ends = axis.starts[first], axis.ends[end - 1]
+        yield _stretches(strip.label, kind.replace("_", " "), colour, starts, ends, outlined=code > 0)
+
+
+def _fault_bars(faults: Sequence[Mapping[str, Any]], axis: TimeAxis) -> Iterator[Json]:
+    for board, part in sorted({(each["board"], each["part"]) for each in faults}):
+        own = [each for each in faults if (each["board"], each["part"]) == (board, part)]
+        starts, ends = (np.array([each[key] for each in own], float) - axis.origin for key in ("start_s", "end_s"))
+        yield _stretches(f"protection {board}", part, ORANGE, starts, np.fmin(ends, axis.ends[-1]), outlined=True)
+
+
+def _stretches(row: str, label: str, colour: str, starts: Array, ends: Array, outlined: bool) -> Json:
+    in_key = label in ("voting", "selected")
+    is_labelled = (np.argsort(np.argsort(starts - ends)) < _LABELS) & (not in_key)
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": label,
+        "y": [row] * len(starts),
+        "base": starts.round(3).tolist(),
+        "x": (ends - starts).round(3).tolist(),
+        "text": np.where(is_labelled, label, "").tolist(),
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "marker": {"color": colour, "line": {"color": colour, "width": int(outlined and not in_key)}},
+        "hovertemplate": f"{label}: %{{base:.2f}} to %{{x:.2f}} s<extra></extra>",
+    }
 
 
 def _figure(data: list[Json], rows_px: int, axis: TimeAxis, rows: Json) -> Json:

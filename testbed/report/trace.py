@@ -1,6 +1,7 @@
 """The signals of a run in bounded memory. A long run is kept in buckets of cycles, each with its extremes."""
 
 from collections.abc import Sequence
+from struct import Struct
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,21 +17,22 @@ class Trace:
 
     def __init__(self, names: Sequence[str]) -> None:
         self._places = {name: place for place, name in enumerate(names)}
-        self._pending: list[Sequence[float]] = []
+        self._pack = Struct(f"{len(names)}d").pack  # several times quicker than numpy's reading of nested lists
+        self._pending: list[bytes] = []
         self._rows = 0
         self._starts = np.zeros(0, dtype=np.int64)  # the number of each bucket's first row
         self._first = self._low = self._high = np.zeros((0, len(names)))
         self.stride = 1  # rows per bucket
 
     def add(self, row: Sequence[float]) -> None:
-        self._pending.append(row)
+        self._pending.append(self._pack(*row))
         if len(self._pending) == BLOCK_ROWS:
             self.fold()
 
     def fold(self) -> None:
         if not self._pending:
             return
-        block = np.array(self._pending, dtype=float)
+        block = np.frombuffer(bytearray().join(self._pending)).reshape(len(self._pending), -1)
         block[np.isinf(block)] = np.nan
         numbers = np.concatenate([self._starts, self._rows + np.arange(len(block))])
         self._rows, self._pending = self._rows + len(block), []
@@ -38,9 +40,13 @@ class Trace:
             self.stride *= 2
         heads = np.flatnonzero(numbers % self.stride == 0)
         self._starts = numbers[heads]
-        self._first = np.concatenate([self._first, block])[heads]
-        self._low = self._merged(np.fmin, np.concatenate([self._low, block]), heads)
-        self._high = self._merged(np.fmax, np.concatenate([self._high, block]), heads)
+        first = np.concatenate([self._first, block])
+        if self.stride == 1:
+            self._first = self._low = self._high = first
+        else:
+            self._first = first[heads]
+            self._low = np.fmin.reduceat(np.concatenate([self._low, block]), heads)
+            self._high = np.fmax.reduceat(np.concatenate([self._high, block]), heads)
 
     def first(self, name: str) -> Array:
         return self._first[:, self._places[name]]
@@ -53,6 +59,3 @@ class Trace:
 
     def has(self, name: str) -> bool:
         return not np.isnan(self.high(name)).all()
-
-    def _merged(self, extreme: np.ufunc, rows: Array, heads: NDArray[np.intp]) -> Array:
-        return rows if self.stride == 1 else np.asarray(extreme.reduceat(rows, heads))

@@ -23,6 +23,9 @@ _REASONS = {
     "position": "its position disagreed with the others'",
     "wheel": "its wheel disagreed with the others",
     "imu": "its IMU disagreed with the others",
+    "radar": "its radar disagreed with its wheel and its IMU",
+    "starting": "it was starting",
+    "probation": "it had yet to prove itself after a fault",
     "imu_silent": "its IMU fell silent",
     "imu_stuck": "its IMU was stuck",
     "imu_implausible": "its IMU read the impossible",
@@ -50,11 +53,12 @@ def headlines(summary: Summary) -> Iterator[Headline]:
         # The whole width: the speed need not lie midway, so "± half of it" would understate one side.
         top, widest = summary["top_speed_mps"], 2 * summary["max_half_width_mps"]
         yield Headline("Top speed", f"{top:.1f} m/s", f"{top / KMH:.0f} km/h; bounds up to {widest:.2f} m/s apart")
+        yield _allowance(summary)
         yield Headline("Slide or spin", span(summary["slip_s"]) if summary["slip_s"] else "none seen")
     yield _exclusions(summary)
+    if summary["protection_faults"]:
+        yield _protection(summary["protection_faults"])
     if summary["passed_danger_point"] is not None or summary["intervention_count"]:
-        if summary["protection_faults"]:
-            yield _protection(summary["protection_faults"])
         yield _brakes(summary)
     if summary["truth"]:
         yield _truth(summary["truth"])
@@ -92,6 +96,14 @@ def _states(summary: Summary) -> Headline:
     if states["safe"]:
         return Headline("Trusted speed", f"lost for {span(states['safe'])}", detail, "bad")
     return Headline("Trusted speed", "never lost", detail, "good")
+
+
+def _allowance(summary: Summary) -> Headline:
+    """Rounded down, so that 100 % means always."""
+    within, trusted = summary["within_subset_041_s"], summary["states_s"]["nominal"] + summary["states_s"]["degraded"]
+    share = floor(round(1000 * within / trusted, 3)) / 10
+    outside = f"; wider for {span(trusted - within)}" if share < 100 else ""
+    return Headline("Within SUBSET-041", f"{share:g} %", f"of the time with speed bounds{outside}")
 
 
 def _exclusions(summary: Summary) -> Headline:

@@ -13,6 +13,7 @@ from models.config import Config
 from models.interval import Interval
 from models.results import State, Vote
 from models.version import __version__
+from testbed.accuracy import is_within, speed_allowance
 from testbed.run_folder.incidents import Exclusions, Interventions, ProtectionFaults
 from testbed.run_folder.no_speed import NoSpeed
 from testbed.world import Cycle, Truth
@@ -39,7 +40,7 @@ class RunStatistics:
     def __init__(self, config: Config) -> None:
         self._config = config
         self._states: Counter[State] = Counter()
-        self._slips = self._standstills = 0
+        self._slips = self._standstills = self._within_allowance = 0
         self._start = self._end = 0.0
         self._state = State.STARTING
         self._top_speed = self._widest = 0.0
@@ -61,6 +62,7 @@ class RunStatistics:
             self._distance = vote.distance
             self._slips += vote.slip
             self._standstills += vote.standstill
+            self._within_allowance += is_within(vote.speed, speed_allowance(vote.speed.value))
         self._no_speed.add(cycle)
         self._exclusions.add(cycle)
         self._protection_faults.add(cycle)
@@ -102,6 +104,7 @@ class RunStatistics:
             "states_s": {state.value: self._seconds(self._states[state]) for state in State},
             "slip_s": self._seconds(self._slips),
             "standstill_s": self._seconds(self._standstills),
+            "within_subset_041_s": self._seconds(self._within_allowance),
             "top_speed_mps": round(self._top_speed, 4) if distance else None,
             "max_half_width_mps": round(self._widest, 4) if distance else None,
             "distance_m": distance,

@@ -91,6 +91,7 @@ class SimulatedWorld:
             position=vehicle.position,
             slip=vehicle.slips,
             danger_point=danger_point,
+            end_of_authority=authority.end if authority else None,
             speed_limit=self._speed_limit(controls.cab),
             cab=controls.cab if controls.powered else None,
         )

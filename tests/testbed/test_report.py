@@ -6,14 +6,16 @@ from hypothesis import strategies as st
 from advisory.advice import Action, Advice
 from models.brakes import RELEASED
 from models.config import Config
+from models.decision import Part, Suspect
 from models.events import Event
-from models.results import Reason
-from models.samples import Inputs, SpeedSample
-from models.supervision import Status, Supervision
+from models.results import Health, Reason
+from models.samples import DemandSample, Inputs, SpeedSample
+from models.supervision import Mode, Status, Supervision
 from testbed.report import trace as trace_module
 from testbed.report.events import KEPT_AT_EACH_END, Events
-from testbed.report.signals import SIGNALS, SignalReader
+from testbed.report.signals import MODES, SIGNALS, SignalReader
 from testbed.report.trace import Trace
+from testbed.report.wording import reason
 from testbed.run_folder.summary import RunInfo
 from testbed.run_folder.writer import record
 from testbed.world import Tick, Truth
@@ -50,8 +52,12 @@ USE = """(async () => {
 
 def eventful(number):
     t, braked = EPOCH + number / 20, number >= 400
-    keys = {"truth": Truth(12.5, 0, number, number, danger_point=900), "wheel": 1e308 if number == 9 else 12}
+    keys = {
+        "truth": Truth(12.5, 0, number, number, danger_point=900, end_of_authority=700 + number // 300),
+        "wheel": 1e308 if number == 9 else 12,
+    }
     keys["supervision"] = Supervision(Status.TRIP if braked else Status.NORMAL, 13, 14, 15, np.inf, 2, cause=MARKUP)
+    keys["supervision"] = keys["supervision"]._replace(mode=Mode.TRIP if braked else Mode.FULL_SUPERVISION)
     if number == 100:
         keys["notices"] = (Event(t, "advice", Advice(Action.HOLD, 11, stop=MARKUP)._asdict()),)
         keys["events"] = (*keys["notices"], Event(t, MARKUP, {MARKUP: MARKUP, "nan": np.nan}))
@@ -59,7 +65,11 @@ def eventful(number):
         keys |= {"state": "degraded", "excluded": {"b": Reason.WHEEL}}
     if braked:
         keys |= {"brakes": RELEASED._replace(emergency=True, level=number >= 450)}
-    return cycle(t, 12.5, **keys | ({"state": "safe"} if number == 500 else {}))
+    made = cycle(t, 12.5, **keys | ({"state": "safe"} if number == 500 else {}))
+    inputs = made.tick.inputs["c"]._replace(radar=[SpeedSample(t, 12.4)], demand=[DemandSample(t, -0.5)])
+    output = made.boards["a"]._replace(suspects=(Suspect("c", Part.DESK),) if number >= 300 else ())
+    tick = made.tick._replace(inputs=made.tick.inputs | {"c": inputs})
+    return made._replace(tick=tick, boards=dict.fromkeys("abc", output))
 
 
 @pytest.fixture(scope="module")
@@ -88,10 +98,14 @@ def test_it_plots_all_that_the_run_had(page):
     assert traces["speed"] >= {"bounds", "voted", "truth", "wheel a", "wheel b", "wheel c", "advised", "safe state"}
     assert traces["states"] >= {"degraded", "safe", "selected", "excluded", "emergency", "after switch 1", "hold"}
     assert traces["limits"] >= {"permitted", "warning", "service brake", "release speed", "intervention"}
-    assert traces["limits-distance"] >= {"permitted", "danger point", "intervention"}
-    assert traces.keys() >= {"speed-bounds", "distance-bounds", "lanes"}
+    assert traces["limits-distance"] >= {"permitted", "danger point", "end of authority", "earlier ends"}
+    assert "intervention" in traces["limits-distance"]
+    assert traces["speed"] & {"radar a", "radar b", "radar c"} == {"radar c"}
+    assert traces["states"] >= {"full supervision", "trip", "desk"}
+    assert traces.keys() >= {"speed-bounds", "distance-bounds", "lanes", "demand"}
     assert page.value["voted"] == 12.5
     assert "its wheel disagreed with the others" in page.text
+    assert f"{EPOCH + 15}.00\tthe end\tc\tdesk" in page.text
     assert f"seconds after t = {EPOCH}" in page.text
 
 
@@ -137,6 +151,12 @@ def test_a_flood_of_one_kind_of_event_hides_no_other():
         *range(1000 - KEPT_AT_EACH_END, 1000),
     ]
     assert {entry.boards for entry in events.entries} == {"abc"}
+
+
+def test_every_mode_and_every_reason_has_its_place_in_the_report():
+    assert sorted(MODES) == sorted(Mode)
+    codes = {*Reason, *Health} - {Health.OK}
+    assert [code for code in codes if reason(code) == code.replace("_", " ")] == []
 
 
 @pytest.mark.parametrize("channel", "abc")

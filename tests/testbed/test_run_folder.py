@@ -119,6 +119,16 @@ def test_the_headlines_give_every_cause_and_mark_a_stale_distance():
     assert lost["Interventions"] == "overspeed; no trusted speed"
 
 
+def test_the_time_within_subset_041_counts_each_bound_and_only_trusted_cycles():
+    def bounded(*speed):
+        return cycle(0)._replace(vote=cycle(0).vote._replace(speed=Interval(*speed)))
+
+    within = bounded(4.5, 5, 5.5), bounded(-51.3, -50, -48.7)  # 0.56 and 1.44 m/s are allowed
+    summary = summary_of(cycle(0, state="starting"), *within, bounded(4.9, 5, 5.6), cycle(1, state="safe"))
+    assert summary["within_subset_041_s"] == 0.1
+    assert {each.label: each.value for each in headlines(summary)}["Within SUBSET-041"] == "66.6 %"
+
+
 def test_the_summary_compares_with_the_truth_where_there_is_one():
     held, passed = Truth(10.2, 0, 10, 10, danger_point=15), Truth(11, 0, 20, 20, danger_point=15)
     assert summary_of(cycle(1))["passed_danger_point"] is None
