@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hw_adapters.link.codec import MalformedError, unpack
-from hw_adapters.link.frame import CODE_BYTES, Frame, RefusedError, signed, unseal
+from hw_adapters.link.frame import CODE_BYTES, VERSION, Frame, RefusedError, signed, unseal
 from hw_adapters.recorder.entries import Heard, Sensed, Topic
 from models.errors import InputError
 from models.results import CHANNELS
@@ -114,8 +114,9 @@ def _last(files: dict[_File, Clock]) -> str:
 
 
 def _frame(content: bytes) -> Frame | None:
+    """Only its header is used, which is the same in every version so far. Its first byte is the version."""
     with suppress(RefusedError):
-        return unseal(signed(content, _ANY_KEY), _ANY_KEY)
+        return unseal(signed(bytes([VERSION]) + content[1:], _ANY_KEY), _ANY_KEY)
     return None
 
 

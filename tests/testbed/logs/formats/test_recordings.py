@@ -33,7 +33,7 @@ AUTHORITY = Authority(1, 900.0, 950.0, ((0.0, 20.0),), ((0.0, 0.0),))
 
 
 class Running:
-    """A recorded board on its own clock. Each second its GNSS tells the true time, 0.4 s late."""
+    """A recorded board on its own clock. Each second its GNSS tells the true time in cm/s, 0.4 s late."""
 
     def __init__(self, folder, name, clock, epoch):
         self._clock, self._sensors = clock, Sensors(name)
@@ -48,7 +48,7 @@ class Running:
         t = count * 0.05
         inputs = self._sensors.read(t, lambda t: t - DEPARTURE)
         samples = {"imu": inputs.imu, "wheel": inputs.wheel}
-        samples["gnss"] = [SpeedSample(t - 0.4, 100 + t - 0.4)] if count % 20 == 10 else []
+        samples["gnss"] = [SpeedSample(t - 0.4, (t - 0.4) / 100)] if count % 20 == 10 else []
         own = {name: [each._replace(t=self.reads(each.t)) for each in samples[name]] for name in samples}
         others = {"cab": Cab(-1 if t < 2 else 1), "authorities": [AUTHORITY] if count == 50 else []}
         self.board.sense(self.reads(t), inputs._replace(**own, **others, relay_closed=count == 270 or None), True)
@@ -82,7 +82,7 @@ def folder(tmp_path_factory):
 
 def offsets(cycles):
     """The log's time less the true time, at each GNSS sample of each board."""
-    return [t - (speed - 100) for tick in cycles for inputs in tick.inputs.values() for t, speed in inputs.gnss]
+    return [t - 100 * speed for tick in cycles for inputs in tick.inputs.values() for t, speed in inputs.gnss]
 
 
 def test_clocks_that_differ_by_hours_and_drift_come_onto_board_as(folder):
