@@ -13,6 +13,7 @@ from testbed.calibration.settings import MARGIN, groups
 from testbed.logs.corrections import sensor_name
 
 FAR = 0.5  # seconds; a sensor's own filter delays it by less
+VAGUE = 0.5  # seconds of doubt, beyond which a log has not shown a delay
 LEAST_LATENCY = 0.02
 _NAMES = {
     "imu": "the IMU",
@@ -51,15 +52,19 @@ class _Timing:
         self.latencies: dict[str, tuple[float, str]] = {}
         for sensor, delay in measured.delays.items():
             if sensor in measured.columns:
-                late, low, high = (each - offset for each in (delay.value, delay.low, delay.high))
-                allowed = f"the log allows {low:z.2f} to {high:z.2f}"
-                reason = f"Against {_NAMES[self._clock]} its delay is {late:z.2f} s; {allowed}."
-                if late < -FAR:
-                    self._move(measured.columns[sensor], late, sensor)
-                    low, high, reason = low - late, high - late, f"{reason} log.delays takes most of that."
-                elif sensor == self._clock:
-                    reason = f"It is the clock, and the log shows the IMU's delay to within {delay.doubt:.2f} s."
-                self.latencies[sensor] = MARGIN * max(high, -low), reason
+                self._add(sensor, *(each - offset for each in (delay.low, delay.value, delay.high)))
+
+    def _add(self, sensor: str, low: float, late: float, high: float) -> None:
+        doubt = max(high - late, late - low)
+        if doubt > VAGUE and low <= 0 <= high:
+            return  # nothing speaks for a delay, and little against one
+        reason = f"Against {_NAMES[self._clock]} its delay is {late:z.2f} s; the log allows {low:z.2f} to {high:z.2f}."
+        if late < -FAR:
+            self._move(self._measured.columns[sensor], late, sensor)
+            low, high, reason = low - late, high - late, f"{reason} log.delays takes most of that."
+        elif sensor == self._clock:
+            reason = f"It is the clock, and the log shows the IMU's delay to within {doubt:.2f} s."
+        self.latencies[sensor] = MARGIN * max(high, -low), reason
 
     def _likely_clock(self) -> str:
         delays = self._measured.delays
