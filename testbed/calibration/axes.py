@@ -52,6 +52,9 @@ def find_axes(ride: Ride, *, signed: bool) -> Axes | None:
     signs = [1, lateral, 1, roll * lateral or 1, pitch or 1, turn * lateral or 1]
     places = [int(np.abs(row).argmax()) for row in nearest]
     sources = [(3 * (n // 3) + places[n % 3], int(nearest[n % 3].sum()) * signs[n]) for n in range(6)]
+    if pitch < 0 and not turn and not roll and np.array_equal(nearest, np.diag([-1, -1, 1])):
+        # The IMU is not merely turned round: some columns are negated. Those that the log cannot judge stay as given.
+        sources[1], sources[3], sources[5] = (1, 1), (3, 1), (5, 1)
     proofs = {"x": forward is not None, "gx": roll, "gy": pitch, "gz": turn}
     return Axes(sources=sources, wheel_sign=wheel_sign, unproven=[name for name in proofs if not proofs[name]])
 

@@ -6,20 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from advisory.plots.drawing import stretches
 from models.units import GRAVITY
+from testbed.calibration.rests import Span, during
 from testbed.logs.kinematics import Ride, integral, is_moving, power, unexplained, windows
 from testbed.logs.noise import SPANS, Pieces, is_white, noise_by_span
 from testbed.logs.traces import STEP, Array, Trace
 
-LEAST_REST = 3.0  # seconds
-SETTLING = 1.5  # seconds at each end of a stop, in which the body still rocks
 DENSE = 0.026  # seconds; between samples this close a body's own turning hardly changes
 FLICKER_FLOOR = 0.664  # the flat part of an Allan deviation over the bias instability
 MISFIT_WINDOW, DRIFT_WINDOW = 160, 320  # steps
 # The mean square that a parabola leaves of a random walk over T seconds is 3/70 T, and of its integral T^3/2520.
 _WALK, _INTEGRATED_WALK = 3 / 70, 1 / 2520
 _CLEARLY_LESS = 0.7
+_SLIPPING = 5.0**2  # times the mean square misfit of the calmest fifth of the ride
 
 
 class Allan(NamedTuple):
@@ -48,16 +47,11 @@ class Motion(NamedTuple):
     misfit_noise: float  # the accelerometer's noise that would explain all that is unexplained
     gyro_drift: float  # 1 sigma of the pitch gyro's bias, from one half minute to another
     accelerometer_drift: float  # likewise, of the vertical one
+    slipping: float  # the share of the ride in which the wheel and the IMU disagree far more than elsewhere
 
 
-def rests(wheel: Trace) -> list[tuple[float, float]]:
-    still = np.abs(wheel.values) < 0.1
-    spans = [(wheel.t[first] + SETTLING, wheel.t[end - 1] - SETTLING) for first, end in stretches(still)]
-    return [(start, end) for start, end in spans if end - start >= LEAST_REST]
-
-
-def measure_axis(name: str, axis: Trace, wheel: Trace, *, is_gyro: bool) -> Axis:
-    parts = [axis.values[slice(*np.searchsorted(axis.t, rest))] for rest in rests(wheel)]
+def measure_axis(name: str, axis: Trace, wheel: Trace, rests: Sequence[Span], *, is_gyro: bool) -> Axis:
+    parts = [during(axis, rest) for rest in rests]
     parts = [part for part in parts if len(part) > 8]
     allan = allan_deviation(parts, axis.interval)
     densities = (allan.deviations * np.sqrt(allan.spans))[(allan.spans >= 0.09) & (allan.spans <= 1)]
@@ -91,7 +85,10 @@ def allan_deviation(parts: Sequence[Array], interval: float) -> Allan:
 def measure_motion(ride: Ride, wheel_variance: float, gyro_noise: float) -> Motion:
     """`ride` is straight and in time. `wheel_variance` is that of its speed on the grid."""
     difference = _without_what_a_channel_learns(ride)
-    misfit = _typical(power(unexplained(difference, MISFIT_WINDOW))[is_moving(ride.speed, MISFIT_WINDOW)])
+    misfits = power(unexplained(difference, MISFIT_WINDOW))[is_moving(ride.speed, MISFIT_WINDOW)]
+    misfits = misfits[~np.isnan(misfits)]
+    slips = misfits > _SLIPPING * (np.percentile(misfits, 20) if len(misfits) else 0.0)
+    misfit = _typical(misfits[~slips])
     length = MISFIT_WINDOW * STEP
     left = misfit - wheel_variance - (GRAVITY * gyro_noise) ** 2 * length**3 * _INTEGRATED_WALK
     long, moving = windows(difference, DRIFT_WINDOW), is_moving(ride.speed, DRIFT_WINDOW)
@@ -101,6 +98,7 @@ def measure_motion(ride: Ride, wheel_variance: float, gyro_noise: float) -> Moti
         misfit_noise=math.sqrt(max(left, 0.0) / (length * _WALK)) if left == left else math.nan,
         gyro_drift=_spread(2 * bends / GRAVITY),
         accelerometer_drift=_spread(vertical.mean(axis=1)),
+        slipping=float(slips.mean()) if len(slips) else 0.0,
     )
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from testbed.calibration import imu, speeds
+from testbed.calibration.rests import find_rests
 from testbed.calibration.samples import Samples
 from testbed.logs.delays import Delay, find_delay
 from testbed.logs.kinematics import MOVING, directed
@@ -42,9 +43,10 @@ class Measurement:
         self.scale_source, self.scale = self._best_scale()
 
         gyros = self.feeds.get("imu", ())[3:]
-        axes = [imu.measure_axis(name, samples[name], wheel, is_gyro=name in gyros) for name in self.inertial]
+        rests = find_rests(wheel, samples[self.inertial[0]]) if self.inertial else []
+        axes = [imu.measure_axis(name, samples[name], wheel, rests, is_gyro=name in gyros) for name in self.inertial]
         self.accelerometers, self.gyros = axes[: len(axes) - len(gyros)], axes[len(axes) - len(gyros) :]
-        self.motion = imu.Motion(math.nan, math.nan, math.nan)
+        self.motion = imu.Motion(math.nan, math.nan, math.nan, 0.0)
         if gyros:
             variance = np.nan_to_num(self.noises["wheel"]) ** 2 * min(wheel.interval / STEP, 2 / 3)
             self.motion = imu.measure_motion(self._ride, variance, np.nan_to_num(self.gyros[1].in_motion.typical))

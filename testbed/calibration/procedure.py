@@ -92,6 +92,7 @@ def _load(log: Path, document: Document, earlier: Samples | None) -> Samples:
 
 def _state_axes(document: Document, samples: Samples) -> None:
     sources: dict[str, tuple[str, int]] = {}
+    unproven: set[str] = set()
     for channel in CHANNELS:
         columns, wheel = samples.log.feeds_of(channel).get("imu"), samples.wheel_column(channel)
         if columns and (axes := find_axes(samples.ride(channel), signed=reads_reverse(samples[wheel]))):
@@ -99,11 +100,12 @@ def _state_axes(document: Document, samples: Samples) -> None:
                 column: (columns[place], sign) for column, (place, sign) in zip(columns, axes.sources, strict=True)
             }
             sources = found | {wheel: (wheel, axes.wheel_sign)} | sources
-            if "x" in axes.unproven:
-                document.lacks("Which way the IMU's x points: it takes clear changes of speed.")
-            if gyros := [name for name in axes.unproven if name != "x"]:
-                document.lacks(f"The sign of {', '.join(gyros)}: it takes curves and changes of gradient and cant.")
-    _remap(document, samples, {ours: source for ours, source in sources.items() if source != (ours, 1)})
+            unproven.update(axes.unproven)
+    if "x" in unproven:
+        document.lacks("Which way the IMU's x points: it takes clear changes of speed.")
+    if gyros := sorted(unproven - {"x"}):
+        document.lacks(f"The sign of {', '.join(gyros)}: it takes curves and changes of gradient and cant.")
+    _remap(document, samples, {ours: source for ours, source in sorted(sources.items()) if source != (ours, 1)})
 
 
 def _remap(document: Document, samples: Samples, sources: Mapping[str, tuple[str, int]]) -> None:

@@ -22,7 +22,10 @@ from testbed.logs.noise import SPEED_AXES, Pieces
 MARGIN = 1.25
 BEYOND_GRADE = 4.0  # times a grade's figure
 LOCAL_GRAVITY = 0.03  # m/s2 by which it differs from place to place
+MUCH_SLIP = 0.25  # of the ride
 WEAR = 0.005  # of the diameter, until the next calibration
+
+_NEVER_NARROWED = " The larger figure that was stated, or that the grade has, is kept."
 
 Group = Sequence[Measurement]
 
@@ -51,8 +54,8 @@ def state_imu(document: Document, table: str, group: Group, mountings: Mapping[s
         f"{table}.accelerometer_bias",
         max(_force_bias(group), 0.0),
         model.accelerometer_bias,
-        f"At rest gravity reads {_shown(_force_bias(group) + LOCAL_GRAVITY)} m/s2 off; a level axis's bias looks like "
-        f"a gradient. {_stability(forces, worst(each.motion.accelerometer_drift for each in group))}",
+        f"At rest gravity reads {_shown(_force_bias(group) + LOCAL_GRAVITY)} m/s2 off. "
+        f"{_stability(forces, worst(each.motion.accelerometer_drift for each in group))}",
     )
     if rates:
         _state_noise(document, f"{table}.gyro_noise", rates, model.gyro_noise_per_speed, math.nan)
@@ -63,6 +66,11 @@ def state_imu(document: Document, table: str, group: Group, mountings: Mapping[s
         _state_mounting(document, f"{table}.mounting", own, model.mounting / DEGREE)
     if math.isnan(worst(axis.mean_at_rest for axis in forces)):
         document.lacks("The IMU's bias and its Allan deviation: the vehicle never stands for 6 s.")
+    if (slipping := max(each.motion.slipping for each in group)) > MUCH_SLIP:
+        document.lacks(
+            f"The sensors at their best: wheel and IMU disagree in {slipping:.0%} of the ride, as in a slide. "
+            "A ride on dry rail will give narrower figures."
+        )
     document.lacks("The IMU's lever arm, its bias over temperature, and how its bias differs from one day to the next.")
 
 
@@ -121,10 +129,10 @@ def _state_grade(document: Document, table: str, group: Group) -> ErrorModel:
         excesses["the gyros' noise"] = _typical_excess(rates, model.gyro_noise, rate)
     beyond = [name for name, times in excesses.items() if times > BEYOND_GRADE]
     if beyond and stated.grade != "consumer":
-        reason = f'Too poor for "{stated.grade}": {", ".join(beyond)}. It sets what one log cannot measure.'
+        reason = f'Too poor for "{stated.grade}": {", ".join(beyond)}. The grade supplies what a log cannot show.'
         document.set(key, "consumer", reason)
         return error_model(evolve(stated, grade="consumer"))
-    document.set(key, stated.grade, "Nothing in the log speaks against it. It sets what one log cannot measure.")
+    document.set(key, stated.grade, "Nothing in the log speaks against this grade. It supplies what a log cannot show.")
     return model
 
 
@@ -137,28 +145,34 @@ def _state_noise(document: Document, key: str, axes: Sequence[Axis], per_speed: 
     at_rest, in_motion = worst(axis.noise_at_rest for axis in axes), worst(pieces.typical for pieces in moving)
     rough = worst(np.percentile(pieces.figure - per_speed * pieces.speed, 75) for pieces in moving)
     needed = worst([at_rest, rough, misfit - per_speed * np.median(moving[0].speed)])
-    reason = f"Measured: {_shown(at_rest)} at rest, and {in_motion:.2g} in motion on the axes that carry the speed."
-    reason += f" Its misfit with the wheel equals {misfit:.2g}." if misfit > in_motion else ""
+    unit = "rad/s" if "gyro" in key else "m/s2"
+    reason = f"In motion the noise is {in_motion:.2g} {unit} per root Hz"
+    reason += "." if math.isnan(at_rest) else f", and at rest {at_rest:.2g}."
+    reason += f" The misfit with the wheel amounts to {misfit:.2g}." if misfit > in_motion else ""
+    reason += f" The grade adds {per_speed:g} for each m/s of speed." if per_speed else ""
     document.set(key, rounded_up(MARGIN * needed, 1e-6, 1), reason)
 
 
 def _state_bias(document: Document, key: str, measured: float, graded: float, reason: str) -> None:
     if not math.isnan(measured):
+        reason += _NEVER_NARROWED * (graded > measured)
         document.set(key, rounded_up(max(measured, graded), 1e-6, 0.1 if "gyro" in key else 2), reason)
 
 
 def _state_mounting(document: Document, key: str, mountings: Sequence[Mounting], graded: float) -> None:
     def error(each: Mounting) -> float:
-        yaw = math.hypot(each.yaw, each.yaw_sigma) if math.isfinite(each.yaw_sigma) else 0.0
-        return max(math.hypot(each.pitch, each.pitch_sigma), yaw)
+        """An angle counts only if the log tells it from zero."""
+        angles = (each.pitch, each.pitch_sigma), (each.yaw, each.yaw_sigma)
+        return max(math.hypot(angle, sigma) if abs(angle) > 2 * sigma else 0.0 for angle, sigma in angles)
 
     found = max(mountings, key=error)
     yaw = f"{found.yaw:z.1f} (1 sigma {found.yaw_sigma:.1f})" if math.isfinite(found.yaw_sigma) else "unknown"
     reason = (
         f"Roll {found.roll:z.1f}, pitch {found.pitch:z.1f} (1 sigma {found.pitch_sigma:.1f}) and yaw {yaw} degrees."
     )
+    reason += _NEVER_NARROWED * (graded > error(found))
     document.set(key, rounded_up(max(error(found), graded), 1e-3, 10), reason)
-    if not math.isfinite(found.yaw_sigma):
+    if not found.yaw_sigma <= max(graded, abs(found.yaw) / 2):
         document.lacks("The IMU's yaw on its mounting: it takes several clear changes of speed.")
 
 
@@ -186,9 +200,8 @@ def _typical_excess(axes: Sequence[Axis], noise: float, per_speed: float) -> flo
 
 
 def _stability(axes: Sequence[Axis], drift: float) -> str:
-    return (
-        f"Bias stability, at most: {_shown(worst(axis.stability for axis in axes))} at rest, {_shown(drift)} in motion."
-    )
+    at_rest = _shown(worst(axis.stability for axis in axes))
+    return f"The bias stability is at most {at_rest} at rest and {_shown(drift)} in motion."
 
 
 def _shown(figure: float) -> str:

@@ -55,6 +55,7 @@ def askew(log, matrix):
     return log | dict(zip(IMU, np.concatenate(vectors), strict=True))
 
 
+@pytest.mark.long
 def test_noise_dead_band_and_bias_are_recovered_on_the_safe_side(tmp_path):
     log = ride(ROUGH)[0]
     config, text = calibrated(tmp_path, log | {"gy": log["gy"] + 0.02}, '[imu]\ngrade = "industrial"')
@@ -70,6 +71,7 @@ def test_noise_dead_band_and_bias_are_recovered_on_the_safe_side(tmp_path):
     assert inspected(tmp_path / "log.csv", config).warnings == []
 
 
+@pytest.mark.long
 def test_a_sound_log_keeps_its_grade_and_the_users_keys(tmp_path):
     config, text = calibrated(tmp_path, ride()[0], "[vehicle]\nmax_speed = 33\n[wheel]\nsigned = true")
     assert (config.imu.grade, config.vehicle.max_speed, config.wheel.signed) == ("industrial", 33, True)
@@ -80,6 +82,7 @@ def test_a_sound_log_keeps_its_grade_and_the_users_keys(tmp_path):
     assert "Allan deviation of the gyros" in (tmp_path / "new.html").read_text("utf-8")
 
 
+@pytest.mark.long
 def test_the_wheels_scale_and_a_short_delay(tmp_path):
     log = later(ride()[0], ["wheel"], 0.3)
     config, text = calibrated(tmp_path, log | {"wheel": 1.04 * log["wheel"]})
@@ -89,6 +92,7 @@ def test_the_wheels_scale_and_a_short_delay(tmp_path):
     assert config.log.delays == {}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("late", "seconds", "option", "delays", "latency"),
     [
@@ -106,12 +110,13 @@ def test_a_long_delay(tmp_path, late, seconds, option, delays, latency):
     assert ("Whose clock is right" in text) == ("imu" in delays)
 
 
+@pytest.mark.long
 def test_a_reference_gives_the_clock_and_the_scale_without_an_imu(tmp_path):
     log, (t, speed) = ride()
     log = later({"t": log["t"], "wheel": 0.97 * log["wheel"]}, ["wheel"], 1.2)
     truth = write(tmp_path / "truth.csv", {"t": t, "v": speed})
     config, _ = calibrated(tmp_path, log, '[imu]\ngrade = "none"', "--truth", truth)
-    assert 1.2 <= config.wheel.latency <= 1.7
+    assert 1.2 <= config.wheel.latency <= 1.25 * 1.2 + 0.35  # creep could hide some of the delay
     assert 0.03 < config.wheel.tolerance < 0.05
 
 
@@ -120,11 +125,13 @@ AXES = {
     "on its side, backwards": lambda log: askew(log, rotation(90, 0, 180)),
     "z down": lambda log: askew(log, rotation(180, 0, 0)),
     "y to the right": lambda log: log | {"ay": -log["ay"], "gy": -log["gy"]},
+    "x alone": lambda log: log | {"ax": -log["ax"]},
     "one gyro": lambda log: log | {"gz": -log["gz"]},
     "the wheel": lambda log: log | {"wheel": -log["wheel"]},
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("way", AXES)
 def test_axes_and_signs_are_put_right(tmp_path, way):
     log = ride()[0]
@@ -134,6 +141,7 @@ def test_axes_and_signs_are_put_right(tmp_path, way):
     assert read.wheel == clean.wheel
 
 
+@pytest.mark.long
 def test_the_mounting_is_measured_and_a_large_one_is_taken_out(tmp_path):
     config, text = calibrated(tmp_path, askew(ride()[0], rotation(0, 3, -2)))
     pitch, yaw = map(float, re.search(r"pitch (\S+) .*? yaw (\S+) ", text).groups())
@@ -162,6 +170,14 @@ def test_a_channel_with_its_own_table_gets_its_own_figures(tmp_path):
     assert 0.2 <= calibrated(tmp_path, log)[0].wheel.noise <= 0.3
 
 
+def test_a_locked_wheel_is_not_taken_for_rest(tmp_path):
+    log = journey(((20, 0), (20, 0.8), (30, 0), (40, -0.4), (20, 0)), gnss=False)
+    rough = np.random.default_rng(0).normal(0, 0.1, len(log["t"])) * (log["true_v"] > 0)
+    log |= {"ax": log["ax"] + rough, "wheel": log["wheel"] * (log["t"] < 75)}
+    at_rest = re.search(r"m/s2 per root Hz, and at rest (\S+)\.", calibrated(tmp_path, log)[1])[1]
+    assert float(at_rest) == pytest.approx(0.01 / 20**0.5, rel=0.3)
+
+
 def test_a_parked_vehicle_shows_little_and_says_so(tmp_path):
     config, text = calibrated(tmp_path, journey([(30, 0)]))
     assert (config.imu.accelerometer_noise, config.wheel.noise) == (None, load_config().wheel.noise)
@@ -184,6 +200,20 @@ def test_what_cannot_be_calibrated_is_refused(tmp_path, log, out, message):
     status, _, err = tercet("calibrate", write(tmp_path / "log.csv", log), "--out", tmp_path / out)
     assert (status, message in err) == (2, True), err
     assert [path.name for path in tmp_path.iterdir()] == ["log.csv"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "turned", "slides"),
+    [("services/tram", 0, False), ("services/leaves", 0, True), ("incidents/flipped-axis", 3, False)],
+)
+def test_tight_curves_slides_and_a_wrong_sign_in_another_models_rides(shared, tmp_path, name, turned, slides):
+    config, text = calibrated(tmp_path, shared / f"{name}.csv.gz")
+    assert config.log.columns == {f"ax_{channel}": f"-ax_{channel}" for channel in "abc"[:turned]}
+    assert config.imu.grade == "industrial"
+    assert config.imu.accelerometer_noise < 0.01
+    assert config.radar.latency < 0.5
+    assert ("as in a slide" in text) == slides
 
 
 @pytest.mark.long
