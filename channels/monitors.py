@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from channels.numbers import within
 from channels.trust.standstill import JOLT
 from models.config import Config
 from models.interval import Interval
@@ -31,6 +32,8 @@ class SensorMonitor:
         self._wheel = self._stuck_wheel = math.nan
         self._gained = 0.0
         self._dead_wheel = self._stuck_imu = False
+        unseen = config.vehicle.max_rate * 2 * config.wheel.latency
+        self._stuck_beyond = WHEEL_STUCK_SPEED + 6 * config.wheel.noise + unseen
 
     def check(self, now: float, inputs: Inputs, acceleration: Interval | None) -> Health:
         """`acceleration` is the channel's own from the last cycle, if it had one."""
@@ -88,8 +91,8 @@ class SensorMonitor:
     def _watch_gravity(self, samples: Sequence[ImuSample]) -> None:
         """Every sample counts: one in each cycle would alias a vibration near the cycle's rate."""
         mean = sum([sample.az for sample in samples]) / len(samples)
-        change = min(max(mean - self._vertical, -2 * GRAVITY), 2 * GRAVITY)  # a shock is no loss of gravity
-        self._vertical += change * min((samples[-1].t - self._vertical_time) / GRAVITY_TIME_S, 0.2)
+        change = within(mean - self._vertical, 2 * GRAVITY)  # a shock is no loss of gravity
+        self._vertical += change * within((samples[-1].t - self._vertical_time) / GRAVITY_TIME_S, 0.2)
         self._vertical_time = samples[-1].t
 
     def _imu_is_stuck(self, now: float) -> bool:
@@ -105,8 +108,7 @@ class SensorMonitor:
                 self._wheel, self._stuck_wheel, self._gained = sample.speed, math.nan, 0.0
         if not self._has_imu or acceleration is None or self._wheel == 0:
             return
-        wheel = self._config.wheel
-        unseen = self._config.vehicle.max_rate * 2 * wheel.latency
-        if inputs.wheel and abs(self._gained) > WHEEL_STUCK_SPEED + 6 * wheel.noise + unseen:
+        if inputs.wheel and abs(self._gained) > self._stuck_beyond:
             self._stuck_wheel = self._wheel
-        self._gained += (max(acceleration.low, 0.0) + min(acceleration.high, 0.0)) * dt
+        low, _, high = acceleration
+        self._gained += (low if low > 0 else high if high < 0 else 0.0) * dt

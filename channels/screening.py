@@ -42,17 +42,19 @@ class _Stream(Generic[Sample]):
             self._drop(now, "too many in one cycle", len(samples) - MAX_SAMPLES_PER_CYCLE)
             samples = samples[-MAX_SAMPLES_PER_CYCLE:]
         kept, earliest, latest = [], now - self._oldest_s, now + FUTURE_S
+        last, limit = self._last, self._limit
         for sample in samples:
             t = sample[0]
             if not earliest <= t <= latest:
                 self._drop(now, "stamped far from now")
-            elif t <= self._last and self._ordered:
+            elif t <= last and self._ordered:
                 self._drop(now, "out of order")
-            elif not math.hypot(*sample[1:]) <= self._limit:  # false for NaN too
+            elif not math.hypot(*sample[1:]) <= limit:  # false for NaN too
                 self._drop(now, "not finite or out of range")
             else:
                 kept.append(sample)
-                self._last = t
+                last = t
+        self._last = last
         return kept
 
     def _drop(self, now: float, cause: str, count: int = 1) -> None:

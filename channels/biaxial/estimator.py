@@ -14,7 +14,7 @@ from channels.estimate import Estimate
 from channels.surveyed_line import SurveyedLine
 from channels.trust.effort_gate import SMOOTHING_S as EFFORT_SMOOTHING_S
 from channels.trust.standstill import Motion, StandstillDetector
-from channels.trust.table import Trust
+from channels.trust.table import Evidence, Trust
 from channels.wear import starting_calibration
 from models.calibration import Calibration
 from models.config import Config
@@ -138,16 +138,19 @@ class BiaxialEstimator:
         unexplained = around(self._forces.smooth_along, self._forces.noise(SMOOTHING_S)).plus(slope.times(-1))
         monitor = self._adhesion.monitor
         least = around(between(unexplained.low, 0.0, unexplained.high).value, 0.0)
+        acceleration = unexplained if monitor.state.doubted else least
+        signal = False if self._adhesion.may_have_locked_unseen(step.t) else inputs.standstill_signal
+        if self._standstill.moves(step.t, inputs.wheel, signal, step.force.value, acceleration.value):
+            monitor.observe(Evidence.MOVED)
+            return False
         motion = Motion(
-            force=step.force.value,
             noise_density=self._forces.noise_density,
-            acceleration=unexplained if monitor.state.doubted else least,
+            acceleration_error=acceleration.half_width,
             speed=speed,
             likely_speed=speed.magnitude,
             direction=monitor.gate.direction,
         )
-        signal = False if self._adhesion.may_have_locked_unseen(step.t) else inputs.standstill_signal
-        monitor.observe(self._standstill.step(step.t, inputs.wheel, signal, motion, monitor.state))
+        monitor.observe(self._standstill.judge(motion, monitor.state))
         return monitor.state is Trust.STANDSTILL
 
     def _estimate(self, step: Step, resting: bool) -> Estimate:

@@ -1,4 +1,4 @@
-"""One update of the filter: lets each lane take in what the stagger and the wheel's trust allow."""
+"""The wheel's checks and the filter's updates: lets each lane take in what the stagger and the wheel's trust allow."""
 
 import math
 
@@ -15,7 +15,8 @@ from models.events import EventLog
 from models.interval import Interval
 from models.samples import Inputs
 
-TICK_S = 0.25
+CHECK_S = 0.25  # between checks of the wheel: several in each cycle of slide protection
+JITTER_S = 0.01  # of the last sample in a cycle
 LOOK_AHEAD_S = 1.0  # a reading aids this late, so that the first moments of a slide or a departure do not get in
 SETTLE_S = 4.0  # how long a filter without a known attitude follows the wheel on every lane
 GROSS_ERROR = 3.0  # m/s; beyond its bounds by this much, an IMU is not noisy but broken or wrongly mounted
@@ -25,8 +26,9 @@ class Aiding:
     def __init__(self, config: Config, lanes: Lanes, stagger: Stagger, events: EventLog) -> None:
         self._config, self._lanes, self._stagger, self._events = config, lanes, stagger, events
         self._bogies = Bogies(config, lanes)
-        self._settled_time = self._vital_fed_time = -math.inf
-        self._last_time = lanes.strapdown.time
+        self._settled_time = self._vital_fed_time = self._rested_until = -math.inf
+        self._checked_time = lanes.strapdown.time
+        self._hold_s = lanes.dynamics.model.hold_s
         self.wheel = WheelCheck(config, lanes, events)
         self.gnss, self.radar = GnssReference(config.gnss, lanes, events), RadarReference(config.radar, lanes, events)
         self.referenced = False  # a trusted reference is in use
@@ -52,18 +54,31 @@ class Aiding:
     @property
     def letters(self) -> str:
         """The roles of the vital lanes."""
-        fed = self._lanes.strapdown.time - self._vital_fed_time < self._stagger.turn * TICK_S / 2
+        fed = self._lanes.strapdown.time - self._vital_fed_time < self._hold_s / 2
         return "AAA" if fed and self.settling else self._stagger.letters(wheel_in_use=fed)
 
     def settle(self) -> None:
         self._settled_time = self._lanes.strapdown.time + SETTLE_S
 
-    def tick(self, bounds: Interval, resting_since: float | None) -> None:
-        """`bounds` are those of the speed so far, less the uncorrected inertial speed."""
-        lanes, now = self._lanes, self._lanes.strapdown.time
-        lanes.predict(resting=resting_since is not None)
-        self._feed_references()
-        self.wheel.step(now - self._last_time, bounds, self.referenced)
+    def step(self, bounds: Interval, resting_since: float | None) -> bool:
+        """Check the wheel, and say whether it was also time to update the filter.
+
+        `bounds` are those of the speed so far, less the uncorrected inertial speed.
+        """
+        lanes, strapdown = self._lanes, self._lanes.strapdown
+        lanes.dynamics.measure_noise(strapdown.samples.take_span(), strapdown, resting_since is not None)
+        due = strapdown.time - strapdown.filter_time >= self._hold_s / self._stagger.turn - JITTER_S
+        if due:
+            lanes.predict()
+            self._feed_references()
+        self.wheel.step(strapdown.time - self._checked_time, bounds, self.referenced)
+        self._checked_time = strapdown.time
+        if due:
+            self._update(resting_since)
+        return due
+
+    def _update(self, resting_since: float | None) -> None:
+        lanes = self._lanes
         doubted = self.wheel.monitor.state.doubted
         aided = () if doubted else ALL if self.settling else self._stagger.aided
         fed = self._feed_wheel(aided) | self._feed_bogies(aided)
@@ -75,7 +90,6 @@ class Aiding:
             lanes.copy(source, target)
         lanes.select(self._stagger.selected)
         self._bound_wheel_scale()
-        self._last_time = now
 
     def _feed_references(self) -> None:
         for reference in (self.radar, self.gnss):
@@ -109,9 +123,10 @@ class Aiding:
     def _feed_rest(self, aided: tuple[int, ...], resting_since: float) -> bool:
         """Zero speed and zero turn, as of a moment that is known by now not to have been the start of a departure."""
         lanes, strapdown, sigmas = self._lanes, self._lanes.strapdown, self._config.odometry.sigmas
-        start, end = self._last_time - LOOK_AHEAD_S, strapdown.time - LOOK_AHEAD_S
-        if start < resting_since - LOOK_AHEAD_S / 2:
+        start, end = max(self._rested_until, resting_since - LOOK_AHEAD_S / 2), strapdown.time - LOOK_AHEAD_S
+        if end - start < CHECK_S - JITTER_S:
             return False
+        self._rested_until = end
         still = measurements.zero_speed(strapdown, end)
         still = still._replace(variance=still.variance + 3 * lanes.drift_variance(LOOK_AHEAD_S))
         (tracking_error, tracking_sigma), (error, sigma) = lanes.innovations(still)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from channels.inertial import states as at
-from channels.inertial.dynamics import RADAR_WANDER, Dynamics, passing_sigmas
+from channels.inertial.dynamics import Dynamics, passing_sigmas
 from channels.inertial.grades import ErrorModel
 from channels.inertial.lanes import SCALE_SIGMAS, Lanes
 from channels.inertial.measurements import Measurement, zero_turn
@@ -214,7 +214,7 @@ class Alignment:
         sigmas[at.RADAR_SCALE] = max(config.radar.tolerance, 1e-4) / SCALE_SIGMAS
         sigmas[at.BOGIE_SCALE] = max(config.wheel.tolerance, 0.01)
         sigmas[[at.WHEEL_DELAY, at.GNSS_DELAY]] = config.wheel.latency / 2, config.gnss.latency / 2
-        sigmas[[at.RADAR_WANDER, at.RADAR_DELAY]] = RADAR_WANDER, config.radar.latency / 2
+        sigmas[[at.RADAR_WANDER, at.RADAR_DELAY]] = at.RADAR_WANDER_SIGMA, config.radar.latency / 2
         for state, sigma in passing_sigmas(config, model).items():
             sigmas[state] = sigma
 

@@ -1,26 +1,29 @@
-"""How the strapdown's errors grow over one span."""
+"""How the strapdown's errors grow from one update of the filter to the next."""
+
+import math
 
 import numpy as np
 
 from channels.inertial import states as at
+from channels.inertial.averaging import Span, Vector
 from channels.inertial.grades import ErrorModel
 from channels.inertial.noise import ImuNoise
 from channels.inertial.states import Array
-from channels.inertial.strapdown import Span, Strapdown
+from channels.inertial.strapdown import MeanMotion, Strapdown
 from models.config import Config
 from models.events import EventLog
 from models.units import GRAVITY
 
 SCALE_ERROR_TIME_S = 5.0  # how long a turn keeps a gyro's scale error pointing one way
-WEAR_PER_ROOT_METRE = 1e-6
+WEAR_PER_ROOT_METRE = 1e-6  # 0.1 % of the diameter in 1000 km, far more than a tread loses
 MOUNT_WALK = 1e-5  # rad per root metre: load and cant move the body on its springs
 EARTH_RATE_WALK = 1e-8  # rad/s per root metre, for the change of latitude
-RADAR_WANDER = 0.003  # 1 sigma of the scale error that the ground adds
+WHEEL_NOISE_TIME_S = 0.25  # a tachometer's noise is new after this long. At standstill it adds to the distance
 THERMAL_TIME_S = 100.0  # a random walk stands in for a bias that follows the temperature, and matches it over this time
 
 _IDENTITY = np.eye(at.SIZE)
 _DIAGONAL = slice(None, None, at.SIZE + 1)  # of a flattened matrix
-_VELOCITY, _GYRO_BIAS, _FORCE_BIAS = map(at.triple, (at.VELOCITY, at.GYRO_BIAS, at.ACCELEROMETER_BIAS))
+_GYRO_BIAS, _FORCE_BIAS = at.triple(at.GYRO_BIAS), at.triple(at.ACCELEROMETER_BIAS)
 _BIASES = slice(at.GYRO_BIAS, at.ACCELEROMETER_BIAS + 3)
 
 
@@ -77,34 +80,43 @@ class Dynamics:
             self._slopes[state, state] = -1 / at.MEMORIES_S[state]
             self._per_second[state] = 2 * sigma**2 / at.MEMORIES_S[state]
         self._per_metre[at.triple(at.EARTH_RATE)] = EARTH_RATE_WALK**2
-        self._per_metre[at.RADAR_WANDER] = 2 * RADAR_WANDER**2 / at.GROUND_LENGTH_M
+        self._per_metre[at.RADAR_WANDER] = 2 * at.RADAR_WANDER_SIGMA**2 / at.GROUND_LENGTH_M
         self._per_metre[[at.MOUNT_YAW, at.MOUNT_PITCH]] = MOUNT_WALK**2
         self._per_metre[[at.WHEEL_SCALE, at.BOGIE_SCALE]] = WEAR_PER_ROOT_METRE**2
         self.force_noise = self.rate_noise = 0.0  # the latest densities along the track and in pitch, squared
 
-    def over(self, span: Span, strapdown: Strapdown, resting: bool) -> tuple[Array, Array]:
+    def measure_noise(self, span: Span, strapdown: Strapdown, resting: bool) -> None:
+        self.noise.measure(span, abs(strapdown.speed), resting)
+        self.force_noise, self.rate_noise = (
+            self.noise.forces[0],
+            self.noise.rates[1] + self._scale_noise(strapdown.rate),
+        )
+
+    def over(self, mean: MeanMotion, strapdown: Strapdown) -> tuple[Array, Array]:
         """The transition matrix and the process noise."""
-        x, dt = strapdown.state, span.duration
-        vx, vy, vz, ux, uy, uz, ex, ey, ez, bx, by, bz = x[: at.ACCELEROMETER_BIAS]
-        wx, wy, wz = span.rate[0] - bx - ex, span.rate[1] - by - ey, span.rate[2] - bz - ez
+        dt, (wx, wy, wz), speed = mean.duration, mean.rate, abs(strapdown.speed)
+        vx, vy, vz, ux, uy, uz = strapdown.state[: at.EARTH_RATE]
+        vx += mean.pivot[0] - strapdown.pivot[0]
         turning, tilting = _skew(-wx, -wy, -wz), _skew(-ux, -uy, -uz)
-        travel = (0.0, 0.0, 0.0) if resting else strapdown.direction
-        speed = abs(strapdown.speed)
-        cells = (*turning * 3, *_skew(-vx, -vy, -vz), *_skew(vx, vy, vz), *tilting * 2, span.force_x)
+        travel = [part * mean.travel_s / dt for part in strapdown.direction]
+        cells = (*turning * 3, *_skew(-vx, -vy, -vz), *_skew(vx, vy, vz), *tilting * 2, mean.force_x)
         self._slopes.put(_CHANGING_CELLS, (*cells, -speed / at.GROUND_LENGTH_M, *travel))
         step = self._slopes * dt
         change = step.dot(_IDENTITY + 0.5 * step)  # the exponential, to second order
 
-        self.noise.measure(span, speed, resting)
-        scale_error = self.model.scale**2 * (wx * wx + wy * wy + wz * wz) * SCALE_ERROR_TIME_S * self.noise.factor
-        rates = [density + scale_error for density in self.noise.rates]
-        self.force_noise, self.rate_noise = self.noise.forces[0], rates[1]
-        # Gyro noise enters just where gyro bias does.
-        gyro_paths = change[:, _GYRO_BIAS]
-        noise = (gyro_paths * [density / dt for density in rates]).dot(gyro_paths.T)
+        # Each sensor's noise enters just where its bias does.
+        variances, scale_noise = self.noise.take_variances(), self._scale_noise(mean.rate)
+        as_biases = [each / dt**2 + scale_noise / dt for each in variances[3:]] + [
+            each / dt**2 for each in variances[:3]
+        ]
+        paths = change[:, _BIASES]
+        noise = (paths * as_biases).dot(paths.T)
         walks = self._per_second * dt + self._per_metre * (speed * dt)
         walks[_BIASES] *= self.noise.factor
-        walks[_VELOCITY] = [density * dt for density in self.noise.forces]
-        walks[at.LEG] = (self._resting_wheel_noise * dt) ** 2
+        walks[at.LEG] = self._resting_wheel_noise**2 * WHEEL_NOISE_TIME_S * dt
         noise.ravel()[_DIAGONAL] += walks
         return _IDENTITY + change, noise
+
+    def _scale_noise(self, rate: Vector) -> float:
+        """The gyros' scale errors, as a density of noise."""
+        return (self.model.scale * math.hypot(*rate)) ** 2 * SCALE_ERROR_TIME_S * self.noise.factor

@@ -1,19 +1,23 @@
-"""The six-axis estimator. Every cycle it runs the strapdown, and every few cycles the filter."""
+"""The six-axis estimator. It works at three rates.
+
+The strapdown and the bounds run in every cycle, the wheel is checked four times a second, and the filter is updated
+four times in each turn of the stagger.
+"""
 
 import math
 
 from channels.estimate import Estimate
 from channels.inertial import measurements
 from channels.inertial import states as at
-from channels.inertial.aiding import LOOK_AHEAD_S, SETTLE_S, TICK_S, Aiding
+from channels.inertial.aiding import CHECK_S, JITTER_S, LOOK_AHEAD_S, SETTLE_S, Aiding
 from channels.inertial.alignment import Alignment
 from channels.inertial.bounds import Bounds
 from channels.inertial.grades import error_model
 from channels.inertial.lanes import Lanes
-from channels.inertial.stagger import Stagger
+from channels.inertial.stagger import TURN_TICKS, Stagger
 from channels.trust.effort_gate import QUIET
 from channels.trust.standstill import CREEP, Motion, StandstillDetector
-from channels.trust.table import Trust
+from channels.trust.table import Evidence, Trust
 from channels.trust.wheel_limits import most_slip
 from models.calibration import WheelCalibration
 from models.config import Config
@@ -48,9 +52,9 @@ class InertialEstimator:
                 self.expect_movement(now, moving=True)
             return outcome
         if motion := self._alignment.step(inputs, self.direction):
-            config, turn = self._config, round(self._model.hold_s / TICK_S)
+            config, turn = self._config, TURN_TICKS
             latency = max(config.wheel.latency, config.gnss.latency, config.radar.latency)
-            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 1
+            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + self._model.hold_s / turn + 1
             lanes = self._alignment.start(motion, memory_s, self._events)
             stagger = Stagger(turn, clock=round(self._offset * turn) % turn, unfed=turn)
             self.filter = RunningFilter(config, lanes, stagger, self._events)
@@ -76,7 +80,7 @@ class RunningFilter:
         self._aiding = Aiding(config, lanes, stagger, events)
         self._bounds = Bounds(config, lanes, self._aiding)
         self._monitor = self._aiding.wheel.monitor
-        self._tick_time = lanes.strapdown.time
+        self._checked_time = lanes.strapdown.time
         # The gate of a coasting train must open, or the vital lanes of a poor IMU would never see the wheel.
         self._widest_effort_margin = max(min(config.wheel.slide_gate, config.wheel.spin_gate) - QUIET, 0.0)
         self._effort_margin = self._widest_effort_margin
@@ -85,8 +89,8 @@ class RunningFilter:
         self._resting_since: float | None = None
         self._resting_wheel = self._lead_in_slip = 0.0
         self._grip, self._letters = Grip.UNKNOWN, self._aiding.letters
-        self._slipped = False
-        self.references = 0  # ticks with a trusted reference, and surveyed legs: what the diameter is learned from
+        self._slipped = self._slipping = False
+        self.references = 0  # updates with a trusted reference, and surveyed legs: what the diameter is learned from
 
     def begin(self, resting: bool, watched_s: float, wheel_travel: float) -> None:
         """The leg includes what the wheel showed while the alignment watched it."""
@@ -108,8 +112,9 @@ class RunningFilter:
             self._resting_wheel = inputs.wheel[-1].speed
         if inputs.imu:
             strapdown.advance(inputs.imu, None if self._resting_since is None else self._resting_wheel)
-            monitor.gate.update(strapdown.time, strapdown.effort, self._effort_margin, bounds.speed)
-            if strapdown.time - self._tick_time >= TICK_S - 0.01 and (fault := self._tick()):
+            if strapdown.time - self._checked_time < CHECK_S - JITTER_S:
+                monitor.gate.smooth(strapdown.time, strapdown.effort)
+            elif fault := self._check():
                 return fault
         self._watch_standstill(now, inputs)
         bounds.update(now, self._rest_margin)
@@ -121,12 +126,13 @@ class RunningFilter:
             lead_in_s, self._leg_start = now - self._leg_start, None
             if not monitor.gate.is_open(now - lead_in_s) or lead_in_s > 2 * SETTLE_S:
                 bounds.widen_leg(self._lead_in_slip)
+        resting = self._resting_since is not None
         return Estimate(
             speed=bounds.speed,
             acceleration=bounds.acceleration,
             leg=bounds.leg,
-            standstill=monitor.state is Trust.STANDSTILL,
-            slip=monitor.slipping,
+            standstill=resting,
+            slip=self._slipping and not resting,
             lanes=self._letters,
             effort=bounds.effort,
             wheel=bounds.wheel,
@@ -170,7 +176,7 @@ class RunningFilter:
     @property
     def false_start(self) -> bool:
         """The filter started on the move, and the wheel has slipped before the vital lanes had anything to go by."""
-        return self._monitor.state.doubted and self.lanes.strapdown.time < self._proven_time
+        return self.lanes.strapdown.time < self._proven_time and self._monitor.state.doubted
 
     @property
     def _rest_margin(self) -> float | None:
@@ -180,41 +186,52 @@ class RunningFilter:
         return self.lanes.strapdown.state[state] + self.lanes.vital_error(state)
 
     def _watch_standstill(self, now: float, inputs: Inputs) -> None:
-        lanes, monitor, margins = self.lanes, self._monitor, self.lanes.margins
-        likely = LIKELY_SIGMAS / lanes.sigmas
-        motion = Motion(
-            force=lanes.strapdown.force_x,
-            noise_density=lanes.dynamics.force_noise,
-            acceleration=around(lanes.strapdown.acceleration, likely * margins.acceleration),
-            speed=self._bounds.undisputed,
-            likely_speed=abs(lanes.strapdown.speed) + likely * margins.tracking_speed,
-            direction=monitor.gate.direction,
-        )
-        monitor.observe(self._standstill.step(now, inputs.wheel, inputs.standstill_signal, motion, monitor.state))
+        lanes, monitor, detector, strapdown = self.lanes, self._monitor, self._standstill, self.lanes.strapdown
+        if not detector.moves(now, inputs.wheel, inputs.standstill_signal, strapdown.force_x, strapdown.acceleration):
+            likely = LIKELY_SIGMAS / lanes.sigmas
+            motion = Motion(
+                noise_density=lanes.dynamics.force_noise,
+                acceleration_error=likely * lanes.margins.acceleration,
+                speed=self._bounds.undisputed,
+                likely_speed=abs(strapdown.speed) + likely * lanes.margins.tracking_speed,
+                direction=monitor.gate.direction,
+            )
+            monitor.observe(detector.judge(motion, monitor.state))
+        elif self._resting_since is None:
+            return
+        else:
+            monitor.observe(Evidence.MOVED)
         if monitor.state is not Trust.STANDSTILL:
             self._resting_since = None
         elif self._resting_since is None:
             self._resting_since = now
-            self._bounds.after_tick(self._rest_margin)
+            self._bounds.after_check(self._rest_margin)
 
-    def _tick(self) -> Health | None:
+    def _check(self) -> Health | None:
         strapdown, aiding, monitor = self.lanes.strapdown, self._aiding, self._monitor
-        self._tick_time = strapdown.time
+        self._checked_time = strapdown.time
         if not math.hypot(*strapdown.state) < 1e9:  # false for NaN too
             return Health.FILTER_FAULT
-        aiding.tick(self._bounds.inertial, self._resting_since)
-        if not math.isfinite(sum(self.lanes.margins) + strapdown.speed):
-            return Health.FILTER_FAULT
-        if aiding.refuted:
-            return Health.SENSOR_CONFLICT
-        self._bounds.after_tick(self._rest_margin)
-        effort_sigma = self.lanes.margins.effort / self.lanes.sigmas
-        self._effort_margin = min(EFFORT_SIGMAS * effort_sigma, self._widest_effort_margin)
-        self._letters = aiding.letters
+        monitor.gate.update(strapdown.time, strapdown.effort, self._effort_margin, self._bounds.speed)
+        if aiding.step(self._bounds.inertial, self._resting_since) and (fault := self._after_update()):
+            return fault
+        self._bounds.after_check(self._rest_margin)
         self._slipped |= monitor.state.doubted
-        self.references += aiding.referenced
+        self._slipping = monitor.slipping
         if aiding.referenced or monitor.state in (Trust.ROLLING, Trust.STANDSTILL):
             self._proven_time = min(self._proven_time, strapdown.time + PROVING_S)
         radar_apart = monitor.agrees and aiding.radar.trusted and aiding.radar.disputes
         self._grip = Grip.RADAR_APART if radar_apart else monitor.grip
         return Health.STARTING if self.false_start else None
+
+    def _after_update(self) -> Health | None:
+        lanes, aiding = self.lanes, self._aiding
+        if not math.isfinite(sum(lanes.margins) + lanes.strapdown.speed):
+            return Health.FILTER_FAULT
+        if aiding.refuted:
+            return Health.SENSOR_CONFLICT
+        self._bounds.after_update()
+        self._effort_margin = min(EFFORT_SIGMAS * lanes.margins.effort / lanes.sigmas, self._widest_effort_margin)
+        self._letters = aiding.letters
+        self.references += aiding.referenced
+        return None

@@ -21,7 +21,7 @@ class ErrorModel:
     scale: float  # scale and cross-axis error
     mounting: float  # rad
     hold_s: float  # how long a lane runs free before it is used; a worse IMU can afford less
-    sway: float = 0.05  # m/s that the body moves across the track on its springs, as white noise at each filter update
+    sway: float = 0.05  # m/s that the body moves across the track on its springs
     sway_per_speed: float = 0.003
     side_slip: float = 0.02  # rad per m/s2 of lateral acceleration
     accelerometer_noise_per_speed: float = 0.0  # vibration that grows with speed, per m/s

@@ -17,14 +17,15 @@ from channels.inertial.dynamics import Dynamics
 from channels.inertial.measurements import Measurement
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Strapdown
-from models.interval import Interval, around
+from models.interval import around
 from models.units import GRAVITY
 
 ALL = (0, 1, 2)
 VITAL = len(ALL)  # where that bank begins in the stack, after the tracking one
 SCALE_SIGMAS = math.sqrt(3)  # a tolerance is a hard bound, taken as uniform
 IGNORED = 1e30  # the variance of a measurement that a lane is not to take
-NONLINEARITY = 400.0  # a linear filter leaves out speed error times mounting error, which is alike in 400 updates
+SWAY_TIME_S = 0.25  # a quarter of the body's slowest swing, after which its sway is new
+NONLINEARITY_S = 100.0  # a linear filter leaves out speed error times mounting error, which stays alike for this long
 LOST = {at.VELOCITY: 0.5, at.UP: 0.02, at.GYRO_BIAS: 0.002}  # 1 sigma, once the strapdown has gone astray
 
 
@@ -54,16 +55,21 @@ class Lanes:
         outputs[:, 1, at.ACCELEROMETER_BIAS], outputs[0, 2, at.ACCELEROMETER_BIAS] = 1.0, -1.0
         outputs[1, 2, at.LEG] = outputs[:, 3, at.WHEEL_SCALE] = 1.0
         self.margins = self._margins()
+        # What the selected vital lane allows the true acceleration to exceed the strapdown's by.
+        self.vital_acceleration_error = around(0.0, self.margins.vital_acceleration)
 
-    def predict(self, resting: bool) -> None:
-        span = self.strapdown.take_span()
-        transition, noise = self.dynamics.over(span, self.strapdown, resting)
+    def predict(self) -> None:
+        """Bring the lanes to the strapdown's time, and queue the rail's constraint for all of them."""
+        mean = self.strapdown.take_mean()
+        transition, noise = self.dynamics.over(mean, self.strapdown)
         self.errors, self.covariances = kalman.predict(self.errors, self.covariances, transition, noise)
-        self.strapdown.age(span.duration)
+        self.strapdown.age(mean.duration)
         speeds, mounts = (self.covariances[:, state, state].tolist() for state in (at.VELOCITY, at.MOUNT_PITCH))
-        vagueness = [NONLINEARITY * speed * mount for speed, mount in zip(speeds, mounts, strict=True)]
-        for row, residual, variance in measurements.rail_constraint(self.strapdown, self.dynamics.model):
-            self._queue.append((row, residual, [variance + each for each in vagueness]))
+        weight, lasting = SWAY_TIME_S / mean.duration, NONLINEARITY_S / mean.duration
+        vagueness = [lasting * speed * mount for speed, mount in zip(speeds, mounts, strict=True)]
+        for row, residual, variance in measurements.rail_constraint(self.strapdown, mean, self.dynamics.model):
+            half_way_back = 1.5 * row - 0.5 * row.dot(transition)
+            self._queue.append((half_way_back, residual, [weight * variance + each for each in vagueness]))
 
     def add(self, measurement: Measurement, tracking: Sequence[int] = ALL, vital: Sequence[int] = ALL) -> None:
         """These lanes of each bank take the measurement at the next `update`."""
@@ -94,12 +100,6 @@ class Lanes:
     def vital_speed_error(self) -> float:
         return float(self.errors[VITAL + self.selected, :3].dot(self.strapdown.direction))
 
-    @property
-    def vital_acceleration_error(self) -> Interval:
-        """What the selected vital lane allows the true acceleration to exceed the strapdown's by."""
-        error = -float(self.errors[VITAL + self.selected].dot(self._outputs[1, 1]))
-        return around(error, self.margins.vital_acceleration)
-
     def drift_variance(self, age: float) -> float:
         """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""
         return self.dynamics.force_noise * age + self.dynamics.rate_noise * GRAVITY**2 * age**3 / 3
@@ -119,6 +119,8 @@ class Lanes:
         self.errors -= error
         self.strapdown.correct(error.tolist())
         self.margins = self._margins()
+        acceleration_error = -float(self.errors[VITAL + lane].dot(self._outputs[1, 1]))
+        self.vital_acceleration_error = around(acceleration_error, self.margins.vital_acceleration)
 
     def _margins(self) -> Margins:
         """Noise counts with its multiple of sigma, and the wheel's and the radar's tolerances in full on top of it.
@@ -139,7 +141,7 @@ class Lanes:
 
     def restart_leg(self) -> None:
         """The lanes' disagreement on the closed leg is dropped with it."""
-        self.strapdown.state[at.LEG] = 0.0
+        self.strapdown.restart_leg()
         self.errors[:, at.LEG] = self.covariances[:, at.LEG, :] = self.covariances[:, :, at.LEG] = 0.0
 
     def allow_for_slip(self, sigma: float) -> None:

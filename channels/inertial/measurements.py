@@ -1,5 +1,6 @@
 """What each sensor says about the strapdown's errors."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from channels.inertial import states as at
 from channels.inertial.grades import ErrorModel
 from channels.inertial.states import Array
-from channels.inertial.strapdown import Strapdown
+from channels.inertial.strapdown import MeanMotion, Strapdown
+from models.samples import SpeedSample
 from models.units import GRAVITY
 
-RESTING_SPEED = 0.01  # m/s
+RESTING_SPEED = 0.01  # m/s at which a standing body rocks on its springs
 SLOWEST_CURVING = 1.0  # m/s; under this the yaw rate says little about the curve
 
 
@@ -30,9 +32,16 @@ class Reading(NamedTuple):
     variance: float
 
 
-def speed_row(strapdown: Strapdown, age: float = 0.0) -> Array:
-    """How the speed along the track, `age` seconds ago, depends on the present errors."""
-    dx, dy, dz = strapdown.direction
+def mean_speed(strapdown: Strapdown, samples: Sequence[SpeedSample] | Sequence[Reading]) -> tuple[float, float]:
+    """Their mean time, and their mean speed once the IMU has carried each to that time."""
+    count, gain_since = len(samples), strapdown.history.gain_since
+    t = sum([sample.t for sample in samples]) / count
+    return t, sum([sample.speed + gain_since(sample.t) for sample in samples]) / count - gain_since(t)
+
+
+def speed_row(strapdown: Strapdown, t: float) -> Array:
+    """How the speed along the track at a time depends on the errors at the filter's last update."""
+    (dx, dy, dz), age = strapdown.direction, strapdown.filter_time - t
     tilt = GRAVITY * age
     row = np.zeros(at.SIZE)
     row[: at.EARTH_RATE] = dx, dy, dz, tilt * dx, tilt * dy, tilt * dz
@@ -41,16 +50,20 @@ def speed_row(strapdown: Strapdown, age: float = 0.0) -> Array:
     return row
 
 
-def rail_constraint(strapdown: Strapdown, model: ErrorModel) -> tuple[Measurement, Measurement]:
-    """The body moves neither sideways nor up. A ride rougher than the model shows in the residual, and counts less."""
-    (px, py, pz), (yaw, pitch), (_, wy, wz) = strapdown.pivot, strapdown.mount, strapdown.rate
+def rail_constraint(strapdown: Strapdown, mean: MeanMotion, model: ErrorModel) -> tuple[Measurement, Measurement]:
+    """On average the body moves neither sideways nor up. The rows are for the errors in the middle of that time.
+
+    A ride rougher than the model shows in the residual, and counts less.
+    """
+    x, (px, py, pz), (_, wy, wz) = strapdown.state, mean.pivot, mean.rate
+    yaw, pitch = x[at.MOUNT_YAW], x[at.MOUNT_PITCH] + x[at.SQUAT] * mean.effort
     side, up = np.zeros(at.SIZE), np.zeros(at.SIZE)
     side[0], side[1], side[at.MOUNT_YAW], side[at.LEVER_ARM] = -yaw, 1.0, -px, -wz
     up[0], up[2], up[at.MOUNT_PITCH], up[at.LEVER_ARM] = -pitch, 1.0, -px, wy
-    up[at.SQUAT] = -px * strapdown.settled_effort
+    up[at.SQUAT] = -px * mean.effort
     sway = (model.sway + model.sway_per_speed * abs(px)) ** 2
     # Where a curve begins, one bogie is in it before the other, and the middle of the body moves sideways too.
-    transition = strapdown.state[at.LEVER_ARM] ** 2 * strapdown.yaw_acceleration / max(abs(px), SLOWEST_CURVING)
+    transition = x[at.LEVER_ARM] ** 2 * mean.yaw_acceleration / max(abs(px), SLOWEST_CURVING)
     across, below = yaw * px - py, pitch * px - pz
     return (
         Measurement(side, across, sway + (model.side_slip * wz * px * px) ** 2 + transition**2 + across**2),
@@ -79,6 +92,8 @@ def radar_speed(strapdown: Strapdown, reading: Reading, latency: float) -> Measu
     x = strapdown.state
     row, speed, variance = _delayed(strapdown, reading, latency, at.RADAR_DELAY)
     row[at.RADAR_SCALE] = row[at.RADAR_WANDER] = speed
+    travelled = abs(speed * (strapdown.filter_time - reading.t))  # the ground has changed since
+    variance += (at.RADAR_WANDER_SIGMA * speed) ** 2 * min(travelled / at.GROUND_LENGTH_M, 1.0)
     return Measurement(row, reading.speed - speed * (1 + x[at.RADAR_SCALE] + x[at.RADAR_WANDER]), variance)
 
 
@@ -90,7 +105,7 @@ def bogie_speed(strapdown: Strapdown, reading: Reading, latency: float) -> Measu
 
 def zero_speed(strapdown: Strapdown, t: float) -> Measurement:
     speed = strapdown.speed - strapdown.history.gain_since(t)
-    return Measurement(speed_row(strapdown, strapdown.time - t), -speed, RESTING_SPEED**2)
+    return Measurement(speed_row(strapdown, t), -speed, RESTING_SPEED**2)
 
 
 def zero_turn(strapdown: Strapdown, rates: list[float], variances: list[float]) -> list[Measurement]:
@@ -115,7 +130,7 @@ def _delayed(strapdown: Strapdown, reading: Reading, latency: float, delay: int)
     """
     history = strapdown.history
     acceleration, stray = history.around(reading.t, latency)
-    row = speed_row(strapdown, strapdown.time - reading.t)
+    row = speed_row(strapdown, reading.t)
     row[delay] = -acceleration
     speed = strapdown.speed - history.gain_since(reading.t) - acceleration * strapdown.state[delay]
     return row, speed, reading.variance + (stray / 2) ** 2 + (strapdown.chord / 2) ** 2

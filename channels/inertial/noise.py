@@ -2,19 +2,19 @@
 
 import math
 
+from channels.inertial.averaging import Span
 from channels.inertial.grades import ErrorModel
-from channels.inertial.strapdown import Span
 from models.events import EventLog
 
-MEMORY_S = 5.0
+MEMORY_S = 5.0  # the ride changes with the speed and the track about this fast
 SHOCK = 10.0  # a span this many times rougher than usual holds a shock, which counts at once and is then forgotten
 DENSE_S = 0.025  # between samples this close a body's own motion hardly changes, so their scatter is noise
 UNSEEN_JERK = 1.0  # m/s3, in a gap between samples
 UNSEEN_TURN = 0.01  # rad/s, likewise
 RESIDUAL_MEMORY_S = 20.0  # several turns of the stagger
 USUAL_RESIDUAL = 2.0  # squared sigmas: twice the expected mean, so that chance does not reach it
-WORST_FACTOR = 400.0
-WARN_FACTOR = 3.0
+WORST_FACTOR = 400.0  # twenty times the noise: from the best grade to the worst
+WARN_FACTOR = 3.0  # more than units of one grade differ by
 
 
 class ImuNoise:
@@ -27,6 +27,7 @@ class ImuNoise:
         self._warned = False
         self.factor = 1.0  # on all the grade's random errors, because the filter drifts faster than they allow
         self.forces, self.rates = [0.0] * 3, [0.0] * 3
+        self.variances = [0.0] * 6  # of speed and angle by axis, gathered since the filter's last update
         self.since_shock_s = math.inf
 
     @property
@@ -52,7 +53,12 @@ class ImuNoise:
         unseen_force, unseen_rate = (UNSEEN_JERK * span.guessed_s**2 / 4) ** 2, (UNSEEN_TURN * span.guessed_s) ** 2
         self.forces = [max(force, own) + unseen_force / dt for own in forces]
         self.rates = [max(rate, own, shock) + unseen_rate / dt for own, shock in zip(gyros, shocks[3:], strict=True)]
+        self.variances = [sum_ + own * dt for sum_, own in zip(self.variances, self.forces + self.rates, strict=True)]
         self._warn(self.factor * max(gyros[1] / rate, 1.0))
+
+    def take_variances(self) -> list[float]:
+        variances, self.variances = self.variances, [0.0] * 6
+        return variances
 
     def note_residual(self, t: float, sigmas: float) -> None:
         """Of a wheel that cannot be slipping. Large ones show errors that the samples' scatter does not."""

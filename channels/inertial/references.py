@@ -13,9 +13,9 @@ from models.interval import Interval
 from models.samples import SpeedSample
 
 SLOWEST_FIX = 1.0  # m/s; under this a receiver's speed is biased, and zero is what it says without a fix
-OUTAGE_S = 3.0
-READINGS_TO_TRUST = 3
-LEAST_NOISE = 0.02  # m/s
+OUTAGE_S = 3.0  # three fixes of the slowest receivers
+READINGS_TO_TRUST = 3  # two in a row may share one reflection
+LEAST_NOISE = 0.02  # m/s; the body's own sway gives this much
 RECEIVER_DRIFT = 0.1  # m/s2 by which the error of sound readings may change
 
 
@@ -80,6 +80,9 @@ class SpeedReference:
     def _has_direction(self) -> bool:
         return True
 
+    def _mean(self, samples: Sequence[SpeedSample]) -> tuple[float, float]:
+        return measurements.mean_speed(self._lanes.strapdown, samples)
+
     def _measurement(self, reading: Reading) -> Measurement:
         raise NotImplementedError
 
@@ -92,7 +95,7 @@ class SpeedReference:
     def _checked(self, samples: Sequence[SpeedSample], wheel: Interval | None) -> Measurement | None:
         """After an outage or an outlier, a few readings in a row must agree with the filter, wheel and each other."""
         lanes, count = self._lanes, len(samples)
-        t, speed = (sum(column) / count for column in zip(*samples, strict=True))
+        t, speed = self._mean(samples)
         interval, self._last_time = t - self._last_time, t
         independent = min(count, interval / self.independent_s)
         variance = self._variance / max(independent, 1.0) + lanes.drift_variance(lanes.strapdown.time - t)
@@ -133,6 +136,12 @@ class GnssReference(SpeedReference):
 
     def _has_direction(self) -> bool:
         return abs(self._lanes.strapdown.speed) > self._lanes.margins.tracking_speed
+
+    def _mean(self, samples: Sequence[SpeedSample]) -> tuple[float, float]:
+        strapdown = self._lanes.strapdown
+        signed = [SpeedSample(t, math.copysign(speed, strapdown.speed)) for t, speed in samples]
+        t, speed = measurements.mean_speed(strapdown, signed)
+        return t, abs(speed)
 
     def _measurement(self, reading: Reading) -> Measurement:
         return measurements.gnss_speed(self._lanes.strapdown, reading, self._latency)

@@ -11,6 +11,8 @@ Time is counted in ticks, one per filter update. The machine is finite, so that 
 from enum import StrEnum
 from typing import NamedTuple
 
+TURN_TICKS = 4  # the three channels can then change their lanes at different times
+
 Copies = tuple[tuple[int, int], ...]  # (from lane, to lane)
 
 

@@ -30,6 +30,7 @@ LEG = 31  # m travelled
 SIZE = 32
 
 MEMORIES_S = {WHEEL_WANDER: 60.0, GNSS_BIAS: 60.0, PITCH_BIAS_RATE: 600.0}  # of what passes
+RADAR_WANDER_SIGMA = 0.003  # of the scale error that the ground adds
 GROUND_LENGTH_M = 150.0  # over which the ground looks alike to a radar
 
 

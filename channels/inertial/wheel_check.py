@@ -17,7 +17,7 @@ from models.config import Config
 from models.events import EventLog
 from models.interval import Interval
 
-UNMODELLED_DRIFT = 0.005  # m/s2
+UNMODELLED_DRIFT = 0.005  # m/s2: half a milliradian of tilt, as a change of load gives
 VAGUER = 2.0  # a vital lane with this many times the tracking lane's sigma has gone without the wheel for long
 
 
@@ -56,13 +56,18 @@ class WheelCheck:
             self._passed.append(self.readings.for_aiding(reading))
 
     def sound_readings(self, until: float) -> Iterator[tuple[Reading, bool]]:
-        """Those up to a time that no outlier or shock has followed, and whether the wheel cannot have slipped."""
-        monitor, latency = self.monitor, self._wheel.latency
-        shock_time = self._lanes.strapdown.time - self._lanes.dynamics.noise.since_shock_s
+        """Means of those up to a time that no outlier or shock has followed, and whether slip is ruled out."""
+        monitor, latency, strapdown = self.monitor, self._wheel.latency, self._lanes.strapdown
+        shock_time = strapdown.time - self._lanes.dynamics.noise.since_shock_s
+        sound: dict[bool, list[Reading]] = {False: [], True: []}
         while self._passed and self._passed[0].t + latency <= until:
             reading = self._passed.popleft()
             if max(monitor.outlier_time + latency, shock_time) < reading.t - latency:
-                yield reading, monitor.state is Trust.ROLLING and monitor.gate.is_open(reading.t - latency)
+                sound[monitor.state is Trust.ROLLING and monitor.gate.is_open(reading.t - latency)].append(reading)
+        for rolled, readings in sound.items():
+            if readings:
+                variance = sum([reading.variance for reading in readings]) / len(readings) ** 2
+                yield Reading(*measurements.mean_speed(strapdown, readings), variance), rolled
 
     def allowed_speeds(self) -> Interval | None:
         """Those that a trusted wheel lets a reference have, whatever that has made of its diameter."""
@@ -80,7 +85,8 @@ class WheelCheck:
         self, reading: Reading, implied: Interval, noise: float, drift: float, bounds: Interval, referenced: bool
     ) -> Comparison:
         lanes, readings, monitor = self._lanes, self.readings, self.monitor
-        measurement = measurements.wheel_speed(lanes.strapdown, reading, self._wheel.latency)
+        unfiltered = Reading(reading.t, reading.speed, reading.variance + lanes.dynamics.noise.variances[0])
+        measurement = measurements.wheel_speed(lanes.strapdown, unfiltered, self._wheel.latency)
         (residual, sigma), (vital_residual, vital_sigma) = lanes.innovations(measurement)
         threshold = self._sigmas * sigma + readings.dead_band
         vital_agrees = abs(vital_residual) <= self._sigmas * vital_sigma + readings.dead_band

@@ -1,4 +1,4 @@
-"""The wheel's samples as signed readings, one for each update of the filter, once their latency has run out."""
+"""The wheel's samples as signed readings, one for each check, once their latency has run out."""
 
 import math
 from collections import deque

@@ -11,6 +11,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from channels.numbers import lagging
 from models.config.sensors import Wheel
 from models.interval import Interval
 from models.samples import DemandSample
@@ -51,7 +52,7 @@ class _Side:
         return self.peak - self._sustained
 
     def _sustain(self, now: float, effort: float) -> None:
-        self._sustained += (effort - self._sustained) * min((now - self._time) / SUSTAINED_S, 1.0)
+        self._sustained = lagging(self._sustained, effort, (now - self._time) / SUSTAINED_S)
         self._time = now
         if now - self._peaks_time >= RELEASE_S:
             self._peaks, self._peaks_time = [self._peaks[1], self._sustained], now
@@ -93,10 +94,14 @@ class EffortGate:
         if samples:
             self._demand = samples[-1].share
 
+    def smooth(self, now: float, effort: float) -> None:
+        """Enough for the cycles between two calls of `update`."""
+        self.effort, self._time = lagging(self.effort, effort, (now - self._time) / SMOOTHING_S), now
+
     def update(self, now: float, effort: float, margin: float, speed: Interval) -> None:
         """`margin` allows for the effort's own error. Near rest, either direction of travel is allowed for."""
-        self.effort += (effort - self.effort) * min((now - self._time) / SMOOTHING_S, 1.0)
-        self._time, travel = now, speed.sign
+        self.smooth(now, effort)
+        travel = speed.sign
         self.direction = travel or self.direction
         for sign, side in self._sides.items():
             way = sign * travel

@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+from channels.numbers import within
+
 STEADY_S = 2.0  # longer than a cycle of slide or spin protection
 FOLLOW_S = 0.6  # averages the tachometer's noise
 SLOWEST_REGRIP = 0.3  # m/s2: a wheel that regains its grip comes back faster; slip that is being held changes slower
@@ -25,7 +27,7 @@ class SlipHistory:
         dt = t - window[-1][0] if window else 0.0
         if not window:
             self._explained = offset
-        self._explained += _within((offset - self._explained) * min(dt / FOLLOW_S, 1.0), most_drift * dt)
+        self._explained += within((offset - self._explained) * min(dt / FOLLOW_S, 1.0), most_drift * dt)
         self.jump = offset - self._explained
         # What was taken for drift may have been a reading's lasting error, as latency gives under acceleration.
         self._noise = max(noise, self._noise - most_drift * dt)
@@ -59,7 +61,7 @@ class SlipHistory:
         start = self._window[0][0]
         if self._window[-1][0] - start < STEADY_S:
             return False
-        drift = _within(self.rate, most_drift)
+        drift = within(self.rate, most_drift)
         rest = [offset - drift * (t - start) for t, offset in self._window]
         return max(rest) - min(rest) <= 1.5 * noise
 
@@ -71,7 +73,3 @@ class SlipHistory:
             self.came_back, self._furthest = False, error
         elif self._furthest - error > max(2 * noise, min(self._largest_jump / 2, LARGE_RETURN)):
             self.came_back = True
-
-
-def _within(value: float, limit: float) -> float:
-    return min(max(value, -limit), limit)

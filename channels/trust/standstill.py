@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
+from channels.numbers import lagging, within
 from channels.trust.table import Evidence, Trust
 from models.config.sensors import Wheel
 from models.interval import Interval
@@ -30,11 +31,10 @@ REFERENCE_MEMORIES = 5  # the force at rest is averaged over this many of the lo
 
 
 class Motion(NamedTuple):
-    """What the inertial sensor says in one cycle."""
+    """What the estimator says of a train whose wheel is still."""
 
-    force: float  # raw, along the track
     noise_density: float  # of the force, squared
-    acceleration: Interval  # with the uncertainty of its offset, and no noise
+    acceleration_error: float  # from its offset, without noise
     speed: Interval  # the bounds
     likely_speed: float  # the greatest, if the wheel has not slipped unseen
     direction: int  # of travel; 0 if unknown
@@ -52,10 +52,12 @@ class StandstillDetector:
         self._blind_below = max(CREEP + BLIND_SIGMAS * wheel.noise, wheel.dead_band)
         self._dead_band = wheel.dead_band > JOLT
         self._memories = DEPARTURE_MEMORIES_S + (DEAD_BAND_MEMORY_S,) * self._dead_band
-        self._recent: deque[_Moment] = deque()
+        self._recent: deque[tuple[float, float, float, float]] = deque()  # moments, as plain tuples for pace
         self._time = self._wheel_time = -math.inf
         self._moved = self._turned = self._longest_slide_ends = math.inf
         self._wheel = self._smooth_wheel = self._acceleration = 0.0
+        self._force = self._dt = 0.0
+        self._signal: bool | None = None
         self._wheel_turns = True
         self._crept = False  # the IMU has seen a departure that the wheel has not
         self._last_force = self._resting_force = self._noise_density = 0.0
@@ -66,30 +68,41 @@ class StandstillDetector:
         """The fastest the train can be moving while standstill is still declared."""
         return self._blind_below + self._departure(max(DEPARTURE_MEMORIES_S))
 
-    def step(
-        self, now: float, wheel: Sequence[SpeedSample], signal: bool | None, motion: Motion, state: Trust
-    ) -> Evidence | None:
-        """`signal` is an external one. It can veto, and can vouch for the dead band, but not for a doubted wheel."""
-        dt, self._time = min(now - self._time, 1.0), now
-        self._watch(now, dt, wheel, motion)
+    def moves(
+        self, now: float, wheel: Sequence[SpeedSample], signal: bool | None, force: float, acceleration: float
+    ) -> bool:
+        """Call in every cycle. True if the wheel turns, or the external signal vetoes standstill.
+
+        `force` is raw, along the track.
+        """
+        dt, self._time = now - self._time, now
+        self._dt, self._force, self._signal = dt if dt < 1.0 else 1.0, force, signal
+        self._watch(now, wheel, acceleration)
         if self._wheel_turns or signal is False or self._turned == math.inf:
-            self._turned, self._crept = now, False
+            self._turned, self._crept, self._longest_slide_ends = now, False, math.inf
+            self._note_movement()
+            return True
+        return False
+
+    def judge(self, motion: Motion, state: Trust) -> Evidence | None:
+        """Call if it does not move. The external signal can vouch for the dead band, but not for a doubted wheel."""
+        now = self._time
+        if self._longest_slide_ends == math.inf:
             self._longest_slide_ends = now + motion.likely_speed / LEAST_SLIDING_DECELERATION
-            return self._note_movement(now, motion.force)
         if state is Trust.STANDSTILL:
-            self._crept = self._departs(motion.force, dt)
+            self._crept = self._departs()
             if self._crept:
-                return self._note_movement(now, motion.force)
-            self._learn_rest(motion.force, dt, now - self._moved)
+                return self._note_movement()
+            self._learn_rest()
             return None
         self._gains = dict.fromkeys(self._memories, 0.0)
-        if self._dead_band and not signal and motion.likely_speed > JOLT:
-            return self._note_movement(now, motion.force)
+        if self._dead_band and not self._signal and motion.likely_speed > JOLT:
+            return self._note_movement()
         if state.doubted:
             return self._felt_stop(now, motion)
         if not self._is_calm(now, motion):
-            return self._note_movement(now, motion.force)
-        self._learn_rest(motion.force, dt, now - self._moved)
+            return self._note_movement()
+        self._learn_rest()
         return Evidence.STILL if now - self._moved >= CONFIRM_S else None
 
     def shift_force(self, change: float) -> None:
@@ -98,24 +111,25 @@ class StandstillDetector:
         self._last_force += change
         self._recent.clear()
 
-    def _watch(self, now: float, dt: float, samples: Sequence[SpeedSample], motion: Motion) -> None:
-        self._acceleration += (motion.acceleration.value - self._acceleration) * min(dt / SMOOTHING_S, 1.0)
+    def _watch(self, now: float, samples: Sequence[SpeedSample], acceleration: float) -> None:
+        self._acceleration = lagging(self._acceleration, acceleration, self._dt / SMOOTHING_S)
         if samples:
             t, self._wheel = samples[-1]
-            change = (self._wheel - self._smooth_wheel) * min((t - self._wheel_time) / SMOOTHING_S, 1.0)
-            self._smooth_wheel, self._wheel_time = min(max(self._smooth_wheel + change, -JOLT), JOLT), t
+            smooth = lagging(self._smooth_wheel, self._wheel, (t - self._wheel_time) / SMOOTHING_S)
+            self._smooth_wheel, self._wheel_time = within(smooth, JOLT), t
             self._wheel_turns = abs(self._wheel) > JOLT or abs(self._smooth_wheel) > CREEP
-        self._recent.append(_Moment(now, motion.force, motion.acceleration.value, self._wheel))
-        while self._recent[0].t < now - BEFORE_STOP_S[0]:
-            self._recent.popleft()
+        recent = self._recent
+        recent.append((now, self._force, acceleration, self._wheel))
+        while recent[0][0] < now - BEFORE_STOP_S[0]:
+            recent.popleft()
 
-    def _note_movement(self, now: float, force: float) -> Evidence:
-        self._moved, self._resting_force, self._last_force = now, force, force
+    def _note_movement(self) -> Evidence:
+        self._moved, self._resting_force, self._last_force = self._time, self._force, self._force
         return Evidence.MOVED
 
     def _is_calm(self, now: float, motion: Motion) -> bool:
         """A wheel may have locked at a speed too low for that to show. It then still brakes the train."""
-        calm = CALM + motion.acceleration.half_width + 3 * math.sqrt(motion.noise_density / (2 * SMOOTHING_S))
+        calm = CALM + motion.acceleration_error + 3 * math.sqrt(motion.noise_density / (2 * SMOOTHING_S))
         if now < self._longest_slide_ends:
             calm = min(calm, LEAST_SLIDING_DECELERATION)
         if abs(self._acceleration) > calm or not motion.speed.widened(CREEP).contains(0.0):
@@ -124,9 +138,9 @@ class StandstillDetector:
 
     def _felt_stop(self, now: float, motion: Motion) -> Evidence | None:
         """Sliding friction ends in a step when the train stops. Only the seconds after that step are evidence."""
-        self._note_movement(now, motion.force)
-        since = [each for each in self._recent if each.t > now - CONFIRM_S]
-        before = [each for each in self._recent if each.t <= now - BEFORE_STOP_S[1]]
+        self._note_movement()
+        since = [_Moment(*each) for each in self._recent if each[0] > now - CONFIRM_S]
+        before = [_Moment(*each) for each in self._recent if each[0] <= now - BEFORE_STOP_S[1]]
         if now - self._turned < CONFIRM_S or not before or len(since) < 2:
             return None
         forces, noise = [each.force for each in since], math.sqrt(motion.noise_density / CONFIRM_S)
@@ -136,7 +150,7 @@ class StandstillDetector:
             return None
         self._moved, self._resting_force = now - CONFIRM_S, fmean(forces)
         left = abs(fmean(each.acceleration for each in since))
-        ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration.half_width + 3 * noise)
+        ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration_error + 3 * noise)
         if ended and step * motion.direction >= 0 and motion.speed.widened(CREEP).contains(0.0):
             return Evidence.STOP_FELT
         return Evidence.ROLLED_TO_REST if self._rolled_to_rest(before, step) else None
@@ -151,13 +165,15 @@ class StandstillDetector:
     def _departure(self, memory_s: float) -> float:
         return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * memory_s / 2))
 
-    def _departs(self, force: float, dt: float) -> bool:
+    def _departs(self) -> bool:
         """Integrate the change of force since the stop, which shows a departure before a coarse tachometer does."""
+        force, dt = self._force, self._dt
         for memory_s, gain in self._gains.items():
             self._gains[memory_s] = gain * math.exp(-dt / memory_s) + (force - self._resting_force) * dt
         return any(abs(gain) > self._departure(memory_s) for memory_s, gain in self._gains.items())
 
-    def _learn_rest(self, force: float, dt: float, resting_s: float) -> None:
+    def _learn_rest(self) -> None:
+        force, dt, resting_s = self._force, self._dt, self._time - self._moved
         weight = min(dt / min(resting_s, REFERENCE_MEMORIES * max(self._memories)), 1.0)
         self._resting_force += (force - self._resting_force) * weight
         self._noise_density += ((force - self._last_force) ** 2 * dt / 2 - self._noise_density) * weight

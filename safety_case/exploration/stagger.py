@@ -4,12 +4,8 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from channels.inertial.aiding import TICK_S
-from channels.inertial.grades import GRADES
-from channels.inertial.stagger import Stagger
+from channels.inertial.stagger import TURN_TICKS, Stagger
 from safety_case.exploration.explorer import Machine, Step
-
-_TURNS = tuple(sorted({round(grade.hold_s / TICK_S) for grade in GRADES.values()}))
 
 HELD = "The selected lane holds nothing that the wheel said within the last turn."
 FREE = "The selected lane is never aided."
@@ -30,13 +26,13 @@ class _State(NamedTuple):
     ages: tuple[int, ...]  # ticks since each lane, or the one it was copied from, saw the wheel; at most a turn
 
 
-def stagger_machine(turns: Sequence[int] = _TURNS) -> Machine[_State, Wheel]:
+def stagger_machine(turns: Sequence[int] = (TURN_TICKS,)) -> Machine[_State, Wheel]:
     return Machine(
         name="Stagger",
         scope=(
-            f"channels/inertial/stagger.py with turns of {', '.join(map(str, turns))} ticks, as the IMU grades have, "
-            "from every offset. Not covered: the seconds after a start on the move or a reseating, in which every lane "
-            "follows the wheel."
+            f"channels/inertial/stagger.py with turns of {', '.join(map(str, turns))} ticks, from every offset. "
+            "Not covered: the seconds after a start on the move or a reinitialisation, in which every lane follows "
+            "the wheel."
         ),
         starts=[_State(Stagger(turn, clock, unfed=turn), (turn,) * 3) for turn in turns for clock in range(turn)],
         inputs=list(Wheel),

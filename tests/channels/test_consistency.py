@@ -5,9 +5,10 @@ import pytest
 from benchmarks.consistency import GRADES, measure
 from benchmarks.slow_slide import is_caught
 from channels.inertial import states as at
+from channels.inertial.averaging import Span
 from channels.inertial.dynamics import Dynamics
 from channels.inertial.grades import error_model
-from channels.inertial.strapdown import Span, Strapdown
+from channels.inertial.strapdown import MeanMotion, Strapdown
 from models.config import Config
 from models.config.sensors import Imu
 from models.events import EventLog
@@ -30,6 +31,7 @@ def test_gyro_noise_makes_the_tilt_a_random_walk_of_its_density():
     """Short journeys would not show this: in them the biases outweigh it."""
     state = [float(index == at.UP + 2) for index in range(at.SIZE)]
     level = Strapdown(state, (0.0, 0.0, 0.0), ImuSample(0.0, 0.0, 0.0, 9.81, 0.0, 0.0, 0.0), memory_s=1.0)
-    span = Span(0.2, (0.0, 0.0, 0.0), 0.0, 0.01, [0.0] * 6, 0.0)
-    _, noise = Dynamics(Config(), error_model(Imu(grade="tactical")), EventLog()).over(span, level, resting=False)
+    dynamics, still = Dynamics(Config(), error_model(Imu(grade="tactical")), EventLog()), (0.0, 0.0, 0.0)
+    dynamics.measure_noise(Span(0.2, still, 0.01, [0.0] * 6, 0.0), level, resting=False)
+    _, noise = dynamics.over(MeanMotion(0.2, still, still, 0.0, 0.0, 0.0, 0.2), level)
     assert noise[at.UP, at.UP] == pytest.approx(2e-4**2 * 0.2)
