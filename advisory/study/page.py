@@ -7,19 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from advisory.advice import Action
-from advisory.comparison import LEAST_ENERGY, LOWER_SPEED, Outcome
+from advisory.comparison import COASTING_WAYS, LEAST_ENERGY, LOWER_SPEED, Outcome
 from advisory.plots import drawing as draw
 from advisory.plots.template import rendered
 from advisory.study import text
 from advisory.study.study import Study
 from models.units import KMH
 
-# The ways that coast lie almost on top of each other, so each has a chart of its own.
-_OVERVIEW = {
+_STYLES = {
     "flat out": (draw.MUTED, 1.2, "solid"),
-    "linear braking": (draw.PURPLE, 1.2, "dash"),
+    "linear braking": (draw.YELLOW, 1.5, "dash"),
     LOWER_SPEED: (draw.INK, 1.2, "dot"),
+    "coasting": (draw.ORANGE, 2.0, "solid"),
+    "coasting, regenerative": (draw.DARK_RED, 2.0, "dash"),
     LEAST_ENERGY: (draw.BLUE, 2.5, "solid"),
+    "least energy, regenerative": (draw.GREEN, 2.0, "dashdot"),
 }
 _ACTIONS = {Action.POWER: draw.BLUE, Action.HOLD: draw.MUTED, Action.COAST: draw.GREEN, Action.BRAKE: draw.ORANGE}
 _MOST_POINTS = 5000
@@ -41,17 +43,19 @@ def page(study: Study) -> str:
 
 
 def _charts(study: Study) -> Iterator[tuple[str, draw.Json]]:
-    runs = [_run(outcome) for outcome in study.outcomes if outcome.name in _OVERVIEW]
-    yield "Speed over distance", _figure(study, [_limit(study), *runs], 380, "km/h")
-    baseline = [_run(study.baseline)] if study.baseline else []
-    for outcome in study.coasting:
-        saving = study.saving(outcome)
-        title = outcome.name.capitalize() + ("" if saving is None else f": saves {100 * saving:z.1f} %")
-        yield title, _figure(study, [*baseline, *_actions(outcome)], 240, "km/h")
-    yield "Height of the line", _figure(study, [_height(study)], 180, "m")
+    """The ways that coast lie almost on top of each other, so they are drawn by their differences."""
+    best, top = study.best, max(sample.speed for sample in study.flat_out.samples) / KMH
+    speeds = {"title": {"text": "km/h"}, "range": [0, 1.2 * top]}  # with room for the stops' names
+    runs = [_run(outcome) for outcome in study.outcomes if outcome is best or outcome.name not in COASTING_WAYS]
+    yield "Speed over distance", _figure(study, [_limit(study), *runs], 380, speeds)
+    yield "Advice for least energy", _figure(study, [_limit(study), *_actions(best)], 300, speeds)
+    differences = [_difference(outcome, best) for outcome in study.coasting]
+    faster = {"title": {"text": "km/h faster than least energy"}}
+    yield "How the ways that coast differ", _figure(study, differences, 340, faster)
+    yield "Height of the line", _figure(study, [_height(study)], 180, {"title": {"text": "m"}})
 
 
-def _figure(study: Study, lines: list[draw.Json], height: int, unit: str) -> draw.Json:
+def _figure(study: Study, lines: list[draw.Json], height: int, y_axis: draw.Json) -> draw.Json:
     places = [stop / 1e3 for stop in study.stops]
     x_axis = {"title": {"text": "km"}, "range": [places[0], places[-1]]}
     step = len(places) // _MOST_NAMED + 1
@@ -63,19 +67,30 @@ def _figure(study: Study, lines: list[draw.Json], height: int, unit: str) -> dra
         | {"xanchor": "right" if at == places[-1] else "left", "yanchor": "top"}
         for at, name in stops
     ]
-    return draw.figure(lines, height, x_axis, {"title": {"text": unit}}, shapes=shapes, annotations=names)
+    return draw.figure(lines, height, x_axis, y_axis, shapes=shapes, annotations=names)
+
+
+def _course(outcome: Outcome) -> draw.Array:
+    """Places in km, and the speed at each in km/h."""
+    return np.array([(sample.location / 1e3, sample.speed / KMH) for sample in outcome.samples]).T
 
 
 def _run(outcome: Outcome) -> draw.Json:
-    samples = outcome.samples
-    kept = [*samples[:: len(samples) // _MOST_POINTS + 1], samples[-1]]
-    places, speeds = np.array([(sample.location / 1e3, sample.speed / KMH) for sample in kept]).T
-    return draw.line(outcome.name, places, speeds, *_OVERVIEW[outcome.name])
+    return _line(outcome.name, *_course(outcome))
+
+
+def _difference(outcome: Outcome, other: Outcome) -> draw.Json:
+    places, speeds = _course(outcome)
+    return _line(outcome.name, places, speeds - np.interp(places, *_course(other)))
+
+
+def _line(way: str, places: draw.Array, values: draw.Array) -> draw.Json:
+    kept = [*range(0, len(places), len(places) // _MOST_POINTS + 1), -1]
+    return draw.line(way, places[kept], values[kept], *_STYLES[way])
 
 
 def _actions(outcome: Outcome) -> list[draw.Json]:
-    samples = outcome.samples
-    places, speeds = np.array([(sample.location / 1e3, sample.speed / KMH) for sample in samples]).T
+    samples, (places, speeds) = outcome.samples, _course(outcome)
     lines = []
     for action, colour in _ACTIONS.items():
         shown = np.array([sample.action is action for sample in samples])

@@ -61,7 +61,7 @@ class Study(NamedTuple):
 
     @property
     def baseline(self) -> Outcome | None:
-        """The run that uses the same time without coasting. Most of a saving over flat out is only its longer time."""
+        """The run that uses the same time by holding one speed. Most of a saving over flat out is the longer time."""
         return next((outcome for outcome in self.outcomes if outcome.name == LOWER_SPEED), None)
 
     @property

@@ -99,7 +99,9 @@ class Charts:
         places = trace.first("true_position" if trace.has("true_position") else "position")
         speeds = self._limit_range()
         data = [*self._limits(places), *self._authorities(speeds)]
-        x_axis = {"title": {"text": "location of the train's front, m"}}
+        x_axis: Json = {"title": {"text": "location of the train's front, m"}}
+        if len(known := _known(np.concatenate([places, trace.first("danger_point")]))):
+            x_axis["range"] = [known.min() + end for end in draw.padded(np.ptp(known))]
         figure = draw.figure(data, 340, x_axis, {"title": {"text": "speed, m/s"}, "range": speeds})
         caption = "The same along the line."
         if trace.has("danger_point"):

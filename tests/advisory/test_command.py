@@ -5,6 +5,7 @@ import json
 
 import pytest
 
+from advisory.comparison import WAYS
 from advisory.files import EXAMPLE_LINE, EXAMPLE_TRAIN
 from tests.advisory.files import PATH, STOCK, TRACK, write
 from tests.chromium import open_page
@@ -59,10 +60,13 @@ def test_the_saved_files_and_coasting_by_saved_tables(short, tmp_path):
         last = {row["way"]: row for row in csv.DictReader(file)}["least energy"]
     assert (float(last["t"]), float(last["s"])) == pytest.approx((saved["time_s"], 1200), abs=0.1)
 
-    page = open_page(out / "coasting.html", script="document.querySelectorAll('.js-plotly-plot').length")
-    assert (page.errors, page.requests, page.value) == ([], [], 6)
-    assert all(f"{way}: saves" in page.text for way in ("Coasting", "Least energy, regenerative"))
-    assert page.text.count(NAME[:28]) > 6  # each chart names the first stop
+    styles = "[...document.querySelectorAll('.js-plotly-plot')].map((c) => c.data.map((d) => [d.name, d.line.color]))"
+    page = open_page(out / "coasting.html", script=styles)
+    assert (page.errors, page.requests) == ([], [])
+    overview, _, differences, _ = map(dict, page.value)
+    assert overview.keys() | differences.keys() == {"limit", *WAYS}
+    assert len(set(differences.values())) == 4
+    assert page.text.count(NAME[:28]) == 6  # in the title, under it, and at the first stop of each chart
     assert "<img src=x onerror=alert(1)>" in page.text
 
     tables = json.loads((out / "tables.json").read_text())

@@ -126,7 +126,7 @@ def test_the_time_within_subset_041_counts_each_bound_and_only_trusted_cycles():
     within = bounded(4.5, 5, 5.5), bounded(-51.3, -50, -48.7)  # 0.56 and 1.44 m/s are allowed
     summary = summary_of(cycle(0, state="starting"), *within, bounded(4.9, 5, 5.6), cycle(1, state="safe"))
     assert summary["within_subset_041_s"] == 0.1
-    assert {each.label: each.value for each in headlines(summary)}["Within SUBSET-041"] == "66.6 %"
+    assert {each.label: each.value for each in headlines(summary)}["SUBSET-041"] == "66.6 % inside"
 
 
 def test_the_summary_compares_with_the_truth_where_there_is_one():
