@@ -1,4 +1,4 @@
-"""A board's whole state as plain data. docs/link.md describes the format.
+"""A board's whole state as plain data. docs/link-formats.md describes the format.
 
 Restoring it runs no code that the data chooses: it only fills in classes that cannot reach a file, socket or process.
 """

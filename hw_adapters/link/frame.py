@@ -1,4 +1,4 @@
-"""The bytes on the link: a fixed header, a body, and a keyed code over both. docs/link.md has the table."""
+"""The bytes on the link: a fixed header, a body, and a keyed code over both. See docs/link-formats.md."""
 
 import hmac
 import math

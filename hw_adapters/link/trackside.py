@@ -1,4 +1,4 @@
-"""Authorities and virtual balises from the trackside sender, under a key of its own. docs/link.md has the frame.
+"""Authorities and virtual balises from the trackside sender, under a key of its own. See docs/link-formats.md.
 
 In every cycle the board publishes a poll with its epoch and its time. A message must quote a recent poll, and a later
 one than the last message did. So it cannot be late, repeated or out of order, whichever side has restarted.

@@ -62,8 +62,9 @@ def test_a_frame_is_laid_out_as_documented():
 
 
 def test_the_body_has_the_documented_fields():
-    manual = (ROOT / "docs" / "link.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "link-formats.md").read_text(encoding="utf-8")
     assert all(f"`{field}`" in manual for kind in (Decision, ProtectionState, BrakeCommand) for field in kind._fields)
+    assert all(f"`{grip}`" in manual for grip in Grip)
     assert " ".join(ChannelResult._fields) == (
         "health speed acceleration distance position standstill slip inertial lanes effort wheel grip cold_movement"
     )
