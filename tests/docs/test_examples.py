@@ -1,15 +1,12 @@
 """Each page's examples run, in order, in an empty folder.
 
 `sh` and `python` blocks are executed. A block whose first line is a comment with a file's name is saved as that file
-instead. A `toml` block that no later example uses must be a configuration, a scenario or a fault file.
+instead. A `toml` block that no later example uses must be a configuration, a scenario or a fault file. Each line of an
+`output` block must be among those that the example before it printed; `...` stands for any text.
 """
 
-import os
 import re
-import subprocess
-import sys
 import tomllib
-from pathlib import Path
 
 import pytest
 
@@ -17,33 +14,49 @@ from hw_adapters.files.toml import load_config
 from models.errors import InputError
 from testbed.faults.catalogue import load_faults
 from testbed.simulation import load_scenario
-from tests.docs.pages import PAGES, blocks
+from tests.docs.pages import PAGES, blocks, execute
 from tests.tercet.command import tercet
 
-_FILE_NAME = re.compile(r"# ([\w.-]+\.\w+)\n")
 _RUN = ("sh", "python")
 
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if any(block.language in (*_RUN, "toml") for block in blocks(page))],
+    [
+        pytest.param(page, marks=[pytest.mark.long] if page.name.startswith("tutorial") else [])
+        for page in PAGES
+        if any(block.language in (*_RUN, "toml") for block in blocks(page))
+    ],
     ids=lambda page: page.name,
 )
 def test_the_examples_run(page, tmp_path):
-    found = blocks(page)
+    found, printed = blocks(page), ""
     for number, block in enumerate(found):
-        named = _FILE_NAME.match(block.text)
-        path = tmp_path / (named[1] if named else f"block-{block.line}.{block.language}")
+        named = block.file_name
+        path = tmp_path / (named or f"block-{block.line}.{block.language}")
         path.write_text(block.text, encoding="utf-8")
         if block.language == "toml":
             tomllib.loads(block.text)
             if not any(later.language in _RUN and path.name in later.text for later in found[number + 1 :]):
                 assert _refusals(path) == [], f"{page.name}, line {block.line}"
         elif block.language in _RUN and (not named or block.language == "sh"):
-            done = _execute(block, tmp_path)
+            done = execute(block, tmp_path)
             assert done.returncode == 0, f"{page.name}, line {block.line}:\n{done.stdout}{done.stderr}"
+            printed = done.stdout
+        elif block.language == "output":
+            assert _unprinted(block.text, printed) == [], f"{page.name}, line {block.line}:\n{printed}"
         elif block.language == "python":
             compile(block.text, path.name, "exec")
+
+
+def _unprinted(shown, printed):
+    lines = [" ".join(line.split()) for line in printed.splitlines()]
+    patterns = {line: ".*".join(map(re.escape, " ".join(line.split()).split("..."))) for line in shown.splitlines()}
+    return [line for line, pattern in patterns.items() if not any(re.fullmatch(pattern, each) for each in lines)]
+
+
+def test_output_that_was_not_printed_is_noticed():
+    assert _unprinted("Truth in bounds (...)\nTruth in", "  Truth    in bounds (0.2 m/s)") == ["Truth in"]
 
 
 def _refusals(path):
@@ -56,15 +69,6 @@ def _refusals(path):
         else:
             return []
     return refusals
-
-
-def _execute(block, folder):
-    """Each block must stand alone, but for the files that earlier ones left."""
-    program = ["bash", "-euo", "pipefail", "-c"] if block.language == "sh" else [sys.executable, "-c"]
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    return subprocess.run(
-        [*program, block.text], cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True
-    )
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -32,3 +32,8 @@ def test_every_link_leads_somewhere(page):
 def test_the_readme_leads_to_every_page():
     linked = {ROOT / link.partition("#")[0] for link in links(PAGES[0])}
     assert [page.name for page in PAGES[1:] if page not in linked] == []
+
+
+def test_every_picture_is_shown():
+    shown = {(page.parent / link).resolve() for page in PAGES for link in links(page)}
+    assert [picture.name for picture in (ROOT / "docs" / "pictures").iterdir() if picture not in shown] == []
