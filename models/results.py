@@ -75,6 +75,7 @@ class Reason(StrEnum):
     IMU = "imu"
     PROBATION = "probation"
     RADAR = "radar"
+    DISAGREES = "disagrees"  # in a vote on anything but a train, which names the quantity
 
 
 class Vote(NamedTuple):

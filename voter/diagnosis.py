@@ -9,6 +9,7 @@ from models.results import ChannelResult, Grip, Reason
 from voter.vote import odd_one_out
 
 PERSISTENCE_S = 2.0
+GRIPPING = (Grip.ROLLING, Grip.HOLDING, Grip.WORKING)
 BLAME = {Grip.APART: Reason.IMU, Grip.RADAR_APART: Reason.RADAR}
 
 
@@ -17,16 +18,20 @@ def signs(results: Mapping[str, ChannelResult]) -> dict[str, Reason]:
     found: dict[str, Reason] = {}
     if len(results) < 3:
         return found
-    grips = {name: result.grip for name, result in results.items()}
-    gripping = [name for name, grip in grips.items() if grip in (Grip.ROLLING, Grip.HOLDING, Grip.WORKING)]
-    odd_wheel = odd_one_out({name: result.wheel for name, result in results.items() if result.wheel})
-    if len(gripping) == 2:
-        found = {name: BLAME[grip] for name, grip in grips.items() if grip in BLAME}
-    if odd_wheel and (
-        odd_wheel in found or all(grip == Grip.ROLLING for name, grip in grips.items() if name != odd_wheel)
+    wheels, efforts, gripping = {}, {}, 0
+    for name, result in results.items():
+        gripping += result.grip in GRIPPING
+        if result.wheel:
+            wheels[name] = result.wheel
+        if result.effort:
+            efforts[name] = result.effort
+    if gripping == 2:
+        found = {name: BLAME[result.grip] for name, result in results.items() if result.grip in BLAME}
+    if (odd_wheel := odd_one_out(wheels)) and (
+        odd_wheel in found or all(result.grip == Grip.ROLLING for name, result in results.items() if name != odd_wheel)
     ):
         found[odd_wheel] = Reason.WHEEL
-    if odd_effort := odd_one_out({name: result.effort for name, result in results.items() if result.effort}):
+    if odd_effort := odd_one_out(efforts):
         found[odd_effort] = Reason.IMU
     return found
 
@@ -37,5 +42,7 @@ class Diagnosis:
 
     def step(self, now: float, results: Mapping[str, ChannelResult]) -> dict[str, Reason]:
         found = signs(results)
+        if not (found or self._since):  # as in nearly every cycle
+            return found
         self._since = {name: self._since.get(name, now) for name in found}
         return {name: reason for name, reason in found.items() if now - self._since[name] >= PERSISTENCE_S}

@@ -23,6 +23,8 @@ def screen(result: ChannelResult | None) -> Reason | None:
         (result.distance, MAX_DISTANCE),
         (result.position, MAX_DISTANCE),
     ):
-        if interval is not None and not -limit <= interval.low <= interval.value <= interval.high <= limit:
-            return Reason.INVALID
+        if interval is not None:
+            low, value, high = interval
+            if not -limit <= low <= value <= high <= limit:
+                return Reason.INVALID
     return Reason.STARTING if result.distance is None else None

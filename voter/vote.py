@@ -1,28 +1,28 @@
-"""The vote itself: pure functions on the results of two or three channels.
+"""The vote itself: pure functions on the intervals or results of two or three channels.
 
 Two healthy channels both contain the truth, so they overlap. Of three intervals of which two contain the truth, the
 middle lower bound and the middle upper bound contain it too. Of two, only their hull does.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 
 from models.cold_movement import ColdMovement
 from models.interval import Interval, hull
 from models.results import ChannelResult
 
-KEEP_SELECTION = 0.03  # m/s; a selected channel this close to the best value stays selected
 
-
-def combine(intervals: Sequence[Interval]) -> Interval:
+def combine(intervals: Collection[Interval]) -> Interval:
     """Bounds that hold the truth whatever one of two or three intervals is."""
     if len(intervals) == 2:
         return hull(intervals)
-    a, b, c = intervals
-    return Interval(_middle(a.low, b.low, c.low), _middle(a.value, b.value, c.value), _middle(a.high, b.high, c.high))
+    (a_low, a, a_high), (b_low, b, b_high), (c_low, c, c_high) = intervals
+    return Interval(_middle(a_low, b_low, c_low), _middle(a, b, c), _middle(a_high, b_high, c_high))
 
 
-def _middle(*three: float) -> float:
-    return sorted(three)[1]
+def _middle(a: float, b: float, c: float) -> float:
+    if b < a:
+        a, b = b, a
+    return a if c < a else c if c < b else b
 
 
 def unconfirmed(intervals: Mapping[str, Interval]) -> list[str]:
@@ -30,7 +30,7 @@ def unconfirmed(intervals: Mapping[str, Interval]) -> list[str]:
     if len(intervals) < 2:
         return []
     first, *others = intervals.values()
-    if all(map(first.overlaps, others)):  # as in nearly every cycle
+    if first.overlaps(others[0]) and first.overlaps(others[-1]):  # as in nearly every cycle
         return []
     return [name for name, own in intervals.items() if sum(map(own.overlaps, intervals.values())) == 1]
 
@@ -41,25 +41,25 @@ def odd_one_out(intervals: Mapping[str, Interval]) -> str | None:
     return alone[0] if len(alone) == 1 else None
 
 
-def select(speeds: Mapping[str, Interval], voted: Interval, previous: str) -> str:
+def select(counted: Mapping[str, Interval], voted: Interval, previous: str, hysteresis: float) -> str:
     """The channel whose value is used: the middle one of three; of two, one that lies within the other's bounds.
 
-    How sure a channel is of itself plays no part. Ties go to the channel in use, and then to the higher speed.
+    How sure a channel is of itself plays no part. Ties go to the channel in use, and then to the greater magnitude.
     """
-    if len(speeds) == 3:
-        best = [name for name, speed in speeds.items() if speed.value == voted.value]
-        kept = speeds.get(previous)
-        if kept and abs(kept.value - voted.value) <= KEEP_SELECTION and voted.contains(kept.value):
+    if len(counted) == 3:
+        kept = counted.get(previous)
+        if kept and abs(kept.value - voted.value) <= hysteresis and voted.contains(kept.value):
             return previous
+        best = [name for name, own in counted.items() if own.value == voted.value]
     else:
-        confirmed = [name for name, own in speeds.items() if all(each.contains(own.value) for each in speeds.values())]
-        best = confirmed or list(speeds)
+        best = [name for name, own in counted.items() if all(each.contains(own.value) for each in counted.values())]
+        best = best or list(counted)
         if previous in best:
             return previous
-    return max(best, key=lambda name: (abs(speeds[name].value), speeds[name].value, name))
+    return max(best, key=lambda name: (abs(counted[name].value), counted[name].value, name))
 
 
-def vote_position(results: Sequence[ChannelResult]) -> Interval | None:
+def vote_position(results: Iterable[ChannelResult]) -> Interval | None:
     """Known only if two channels know it and agree."""
     positions = [result.position for result in results if result.position]
     if len(positions) < 2 or (len(positions) == 2 and not positions[0].overlaps(positions[1])):
@@ -67,7 +67,7 @@ def vote_position(results: Sequence[ChannelResult]) -> Interval | None:
     return combine(positions)
 
 
-def vote_cold_movement(results: Sequence[ChannelResult]) -> ColdMovement | None:
+def vote_cold_movement(results: Iterable[ChannelResult]) -> ColdMovement | None:
     """Two boards decide. None while too few have reported."""
     verdicts = [result.cold_movement for result in results if result.cold_movement]
     if len(verdicts) < 2:

@@ -1,53 +1,54 @@
-"""The voter: decides which channels count, and what they say together.
+"""The train's voter: `TwoOutOfThree` on the speeds, told of all else that speaks against a channel.
 
-    starting -> nominal <-> degraded <-> safe
-
-Three channels that count give `nominal` and two give `degraded`. With fewer there is no value: `starting` until there
-has been one, `safe` from then on.
+The channels that count there also give the acceleration, the distance and the position.
 """
 
-import math
 from collections.abc import Mapping
+from typing import cast
 
 from models.config import Config
 from models.events import EventLog
 from models.interval import Interval
 from models.results import CHANNELS, ChannelResult, Reason, State, Vote
 from voter.diagnosis import Diagnosis
-from voter.probation import CLEAN
 from voter.screening import screen
 from voter.smoothing import SmoothDistance
-from voter.vote import combine, odd_one_out, select, unconfirmed, vote_cold_movement, vote_position
+from voter.two_out_of_three import TwoOutOfThree, Verdict
+from voter.vote import combine, odd_one_out, unconfirmed, vote_cold_movement, vote_position
 
 LATE_START_S = 10.0  # how long after the first trusted vote a channel may still join without probation
-NOT_THERE = (Reason.SILENT, Reason.STARTING)
+KEEP_SELECTION = 0.03  # m/s; a selected channel this close to the best value stays selected
 
 
 class Voter:
     def __init__(self, config: Config, events: EventLog) -> None:
         self._events = events
         self._term = max(round(config.odometry.probation / config.odometry.cycle), 1)
+        self.speeds = TwoOutOfThree(
+            probation=self._term, late_start=LATE_START_S, hysteresis=KEEP_SELECTION, disagreement=Reason.SPEED
+        )
         self._diagnosis = Diagnosis()
         self._smooth = SmoothDistance()
-        self._newcomers = set(CHANNELS)
-        self._first_trusted = math.inf
         self._last = Vote(State.STARTING, dict.fromkeys(CHANNELS, Reason.STARTING))
-        self.standings = dict.fromkeys(CHANNELS, CLEAN)
 
     def step(self, now: float, results: Mapping[str, ChannelResult]) -> Vote:
         """A channel that is missing from `results` is silent."""
-        faults = {name: reason for name in CHANNELS if (reason := screen(results.get(name)))}
-        valid = {name: results[name] for name in CHANNELS if name not in faults}
-        faults |= self._diagnosis.step(now, valid) | _contradictions(valid)
-        excluded = self._judge(now, faults)
-        counted = {name: result for name, result in valid.items() if name not in excluded}
-        cold_movement = vote_cold_movement(list(results.values()))
-        if len(counted) >= 2:
-            self._first_trusted = min(self._first_trusted, now)
-            vote = _trusted(counted, excluded, self._last.selected)
-        else:
-            vote = Vote(State.STARTING if self._last.state is State.STARTING else State.SAFE, excluded)
-        if cold_movement:
+        faults, valid, speeds, distances, positions = {}, {}, {}, {}, {}
+        for name in CHANNELS:
+            if reason := screen(results.get(name)):
+                faults[name] = reason
+                continue
+            result = valid[name] = results[name]
+            speeds[name], distances[name] = cast(Interval, result.speed), cast(Interval, result.distance)
+            if result.position:
+                positions[name] = result.position
+        faults |= self._diagnosis.step(now, valid)
+        if odd := odd_one_out(positions):
+            faults[odd] = Reason.POSITION
+        for name in unconfirmed(distances):
+            faults[name] = Reason.DISTANCE
+        vote = _completed(self.speeds.decide(now, speeds, faults), valid)
+        if cold_movement := vote_cold_movement(results.values()):
             vote = vote._replace(cold_movement=cold_movement)
         self._report(vote, results)
         self._last = vote
@@ -55,25 +56,6 @@ class Voter:
             self._smooth.restart()
             return vote
         return vote._replace(distance=self._smooth.step(now, vote.speed.value, vote.standstill, vote.distance))
-
-    def _judge(self, now: float, faults: dict[str, Reason]) -> dict[str, Reason]:
-        """Who is left out, and why. Probation is served only while another channel confirms."""
-        excluded, confirmed = {}, len(faults) <= 1
-        for name, standing in self.standings.items():
-            fault = faults.get(name)
-            if fault in NOT_THERE and name in self._newcomers and now < self._first_trusted + LATE_START_S:
-                excluded[name] = Reason.STARTING
-                continue
-            self._newcomers.discard(name)
-            if fault:
-                self.standings[name] = standing.after_fault(self._term, wrong=fault not in NOT_THERE)
-                excluded[name] = Reason.UNHEALTHY if fault is Reason.STARTING else fault
-                continue
-            if standing.owed:
-                excluded[name] = Reason.PROBATION
-            if confirmed:
-                self.standings[name] = standing.after_agreement(self._term)
-        return excluded
 
     def _report(self, vote: Vote, results: Mapping[str, ChannelResult]) -> None:
         last = self._last
@@ -92,32 +74,22 @@ class Voter:
             self._events.add("selection_jump", previous=last.selected, to=vote.selected, speed=speed, distance=distance)
 
 
-def _contradictions(valid: Mapping[str, ChannelResult]) -> dict[str, Reason]:
-    found = {}
-    if name := odd_one_out({name: result.position for name, result in valid.items() if result.position}):
-        found[name] = Reason.POSITION
-    for name in unconfirmed({name: result.distance for name, result in valid.items() if result.distance}):
-        found[name] = Reason.DISTANCE
-    for name in unconfirmed({name: result.speed for name, result in valid.items() if result.speed}):
-        found[name] = Reason.SPEED
-    return found
-
-
-def _trusted(counted: Mapping[str, ChannelResult], excluded: dict[str, Reason], previous: str) -> Vote:
-    results = list(counted.values())
-    speeds = {name: result.speed for name, result in counted.items() if result.speed}
-    bounds = combine(list(speeds.values()))
-    selected = select(speeds, bounds, previous)
+def _completed(verdict: Verdict, valid: Mapping[str, ChannelResult]) -> Vote:
+    state, excluded, speed, selected = verdict
+    if speed is None:
+        return Vote(state, excluded)
+    counted = [result for name, result in valid.items() if name not in excluded]
+    accelerations, distances, standing, slip = [], [], 0, False
+    for result in counted:
+        accelerations.append(cast(Interval, result.acceleration))
+        distances.append(cast(Interval, result.distance))
+        standing += result.standstill
+        slip |= bool(result.slip)
+        if not result.inertial:
+            state = State.DEGRADED
+    position = vote_position(counted)
     return Vote(
-        state=State.NOMINAL if sum(result.inertial for result in results) == len(CHANNELS) else State.DEGRADED,
-        excluded=excluded,
-        speed=Interval(bounds.low, speeds[selected].value, bounds.high),
-        acceleration=combine([result.acceleration for result in results if result.acceleration]),
-        distance=combine([result.distance for result in results if result.distance]),
-        position=vote_position(results),
-        standstill=sum(result.standstill for result in results) >= 2,
-        slip=any(result.slip for result in results),
-        selected=selected,
+        state, excluded, speed, combine(accelerations), combine(distances), position, standing >= 2, slip, selected
     )
 
 

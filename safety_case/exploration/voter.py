@@ -22,6 +22,7 @@ from voter.voter import LATE_START_S, Voter
 
 _SPEED, _DISTANCE = 10.0, 100.0  # the truth
 _LEAP_S = max(LATE_START_S, PERSISTENCE_S) / 2  # a step, so that each of the voter's timers runs out within two
+_SETTINGS = ("_late_start", "_hysteresis")  # floats that never change
 _ABSENT = ("silent", "starting", "unhealthy", "not a number")
 _LYING = ("slightly fast", "at standstill", "too far")
 FEW_CLASSES = ("sound", "silent", "unhealthy", "not a number", *_LYING)
@@ -113,7 +114,7 @@ def _results(index: int) -> dict[str, ChannelResult | None]:
 def _step(term: int, before: _State, sent: Sent) -> Step[_State]:
     voter, now = pickle.loads(before.pickled), before.now + _LEAP_S
     vote = voter.step(now, sent.results)
-    voter.standings = {name: Standing(standing.owed) for name, standing in voter.standings.items()}
+    voter.speeds.standings = {name: Standing(standing.owed) for name, standing in voter.speeds.standings.items()}
     voter._events.drain(now)
     counted = frozenset(CHANNELS) - set(vote.excluded)
     at_fault = {name for name, reason in vote.excluded.items() if reason not in (Reason.STARTING, Reason.PROBATION)}
@@ -144,12 +145,10 @@ def _holds(before: _State, sent: Sent, vote: Vote, counted: frozenset[str]) -> d
 
 
 def _memory(value: object, now: float) -> Hashable:
-    """Every attribute of the voter, so that a new one cannot be overlooked. Its floats are instants."""
+    """Every attribute of the voter, so that a new one cannot be overlooked. Its other floats are instants."""
     match value:
-        case EventLog() | SmoothDistance():  # the latter decides nothing, and only widens the bounds
+        case EventLog() | Vote() | SmoothDistance():  # the last vote feeds the journal, and smoothing only widens
             return None
-        case Vote():
-            return value.state is State.STARTING, value.selected  # the rest of the last vote only feeds the journal
         case float():
             return min(now - value, _LEAP_S)
         case int() | str() | tuple():
@@ -158,4 +157,4 @@ def _memory(value: object, now: float) -> Hashable:
             return frozenset(value)
         case dict():
             return frozenset((key, _memory(each, now)) for key, each in value.items())
-    return _memory(vars(value), now)
+    return _memory({name: each for name, each in vars(value).items() if name not in _SETTINGS}, now)

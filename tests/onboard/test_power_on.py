@@ -11,7 +11,7 @@ from models.events import EventLog
 from models.interval import hull
 from models.supervision import Mode
 from onboard.power_on import power_on_test
-from voter import voter
+from voter import two_out_of_three
 
 DIVERSE = Config(channel={"b": ChannelTables(imu=Imu(grade="none")), "c": ChannelTables(imu=Imu(kind="biaxial"))})
 
@@ -56,7 +56,7 @@ def test_a_biaxial_solution_of_the_wrong_size_fails(monkeypatch):
 
 @pytest.mark.parametrize(("part", "wrong"), [("combine", hull), ("unconfirmed", lambda intervals: [])])
 def test_a_voter_that_votes_wrongly_fails(monkeypatch, part, wrong):
-    monkeypatch.setattr(voter, part, wrong)
+    monkeypatch.setattr(two_out_of_three, part, wrong)
     assert failures("b") == ["voter"]
 
 

@@ -7,6 +7,7 @@ from channels.trust.monitor import WheelMonitor
 from channels.trust.table import TRANSITIONS, Evidence, Trust
 from safety_case.exploration import explorer, probation, stagger, trust, voter
 from safety_case.exploration.explorer import Machine, Step, explore
+from voter import two_out_of_three
 from voter import voter as real_voter
 from voter.probation import Standing
 
@@ -78,10 +79,10 @@ def test_a_sabotaged_stagger_is_found(tick, invariant, monkeypatch):
 @pytest.mark.parametrize(
     ("owner", "name", "sabotage", "sent", "invariant"),
     [
-        (real_voter, "combine", lambda intervals: intervals[-1], "slightly fast", voter.TRUTH),
+        (two_out_of_three, "combine", lambda intervals: [*intervals][-1], "slightly fast", voter.TRUTH),
         (real_voter, "screen", lambda result: None, "unhealthy", voter.SCREENED),
-        (real_voter, "select", lambda speeds, bounds, previous: max(speeds), "slightly fast", voter.SELECTED),
-        (real_voter, "unconfirmed", lambda found: [*found] * (len(found) == 2), "silent", voter.SERVICE),
+        (two_out_of_three, "select", lambda speeds, *_: max(speeds), "slightly fast", voter.SELECTED),
+        (two_out_of_three, "unconfirmed", lambda found: [*found] * (len(found) == 2), "silent", voter.SERVICE),
         (Standing, "after_fault", lambda self, term, wrong: self, "too far", voter.PROBATION),
         (Standing, "after_agreement", lambda self, term: self, "too far", voter.RECOVERS),
     ],

@@ -11,7 +11,7 @@ def named(*intervals):
 
 
 def selected(*speeds, previous=""):
-    return select(named(*speeds), combine(speeds), previous)
+    return select(named(*speeds), combine(speeds), previous, 0.03)
 
 
 def test_three_intervals_give_their_middle_bounds():
@@ -63,7 +63,7 @@ def test_of_two_equals_the_one_in_use_stays_and_else_the_faster_is_taken(margin)
 
 @pytest.mark.parametrize("names", ["abc", "cab", "bca"])
 def test_a_dead_heat_is_settled_by_name_and_not_by_order(names):
-    assert select(dict.fromkeys(names, GOOD.speed), GOOD.speed, previous="") == "c"
+    assert select(dict.fromkeys(names, GOOD.speed), GOOD.speed, "", 0.03) == "c"
 
 
 def test_a_position_needs_two_channels_that_agree():

@@ -265,3 +265,10 @@ def test_a_sensor_is_not_named_on_the_word_of_one_channel():
 def test_one_channel_that_claims_to_roll_cannot_have_a_sliding_wheel_blamed():
     vote = Panel().step(LASTING, a=wheel(20, Grip.WORKING), b=wheel(15, Grip.UNKNOWN), c=wheel(20, Grip.ROLLING))
     assert vote.excluded == {}
+
+
+@pytest.mark.parametrize(("apart", "selected"), [(0.029, "b"), (0.031, "a")])
+def test_the_selected_channel_stays_while_it_is_within_3_cm_per_second_of_the_middle(apart, selected):
+    panel = Panel(running=False)
+    assert panel.step(a=result(19.9), c=result(20.1)).selected == "b"
+    assert panel.step(a=result(20.0 + apart), c=result(20.1)).selected == selected

@@ -9,7 +9,7 @@ from testbed import rigs
 from testbed.fault import Fault
 from testbed.faults import Injection
 from tests.testbed.faults.steady import WHEEL_ONLY, SteadyWorld
-from voter import voter
+from voter import two_out_of_three, voter
 from voter.probation import Standing
 
 LIAR = Fault("result_speed", "a", 1, None, {"size": 5})
@@ -27,9 +27,10 @@ def complaints(fault, seconds, sabotage=lambda: None):
 
 
 def believes_channel_a(patch):
-    patch.setattr(voter.Voter, "_judge", lambda *_: {})
-    patch.setattr(voter, "combine", lambda intervals: intervals[0])
-    patch.setattr(voter, "select", lambda *_: "a")
+    patch.setattr(two_out_of_three.TwoOutOfThree, "_judge", lambda *_: {})
+    for module in (voter, two_out_of_three):
+        patch.setattr(module, "combine", lambda intervals: next(iter(intervals)))
+    patch.setattr(two_out_of_three, "select", lambda *_: "a")
 
 
 def takes_one_word_for_standstill(patch):
@@ -42,11 +43,17 @@ def takes_one_word_for_standstill(patch):
 
 
 def blames_channel_b(patch):
-    patch.setattr(voter.Voter, "_judge", lambda self, now, faults: {"b": Reason.SPEED} if now > 1 else {})
+    patch.setattr(
+        two_out_of_three.TwoOutOfThree, "_judge", lambda self, now, faults: {"b": Reason.SPEED} if now > 1 else {}
+    )
 
 
 def gives_up_at_the_first_fault(patch):
-    patch.setattr(voter.Voter, "_judge", lambda self, now, faults: dict.fromkeys("abc" * (now > 1), Reason.SPEED))
+    patch.setattr(
+        two_out_of_three.TwoOutOfThree,
+        "_judge",
+        lambda self, now, faults: dict.fromkeys("abc" * (now > 1), Reason.SPEED),
+    )
 
 
 def never_forgives(patch):

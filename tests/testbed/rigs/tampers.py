@@ -71,4 +71,4 @@ class Traitor(Tamper):
 class BrokenMemory(Tamper):
     def memory(self, board, t, live):
         if board == "a" and t == 3:
-            live.voter.standings = None
+            live.voter.speeds.standings = None

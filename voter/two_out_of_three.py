@@ -1,0 +1,106 @@
+"""The vote on any three measurements with bounds: which of them count, and what they say together.
+
+    starting -> nominal <-> degraded <-> safe
+
+Three channels that count give `nominal` and two give `degraded`. With fewer there is no value: `starting` until there
+has been one, `safe` from then on.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import NamedTuple
+
+from models.errors import InputError
+from models.interval import Interval
+from models.results import CHANNELS, Reason, State
+from voter.probation import CLEAN
+from voter.vote import combine, select, unconfirmed
+
+NOT_THERE = (Reason.SILENT, Reason.STARTING)
+
+
+class Verdict(NamedTuple):
+    state: State
+    excluded: Mapping[str, Reason]
+    voted: Interval | None = None  # None exactly in `starting` and `safe`
+    selected: str = ""
+
+
+class TwoOutOfThree:
+    def __init__(
+        self,
+        names: Sequence[str] = CHANNELS,
+        *,
+        probation: int = 10,
+        late_start: float = 0.0,
+        hysteresis: float = 0.0,
+        disagreement: Reason = Reason.DISAGREES,
+    ) -> None:
+        """docs/voting.md explains the arguments."""
+        if not len(names) == len(set(names)) == 3:
+            raise InputError(f"a vote needs three different names, not {names!r}")
+        if not (isinstance(probation, int) and probation >= 1 and late_start >= 0 and hysteresis >= 0):
+            raise InputError("probation must be a whole number from 1, and late_start and hysteresis at least 0")
+        self._term, self._late_start, self._hysteresis = probation, late_start, hysteresis
+        self._disagreement, self._selected = disagreement, ""
+        self._newcomers = set(names)
+        self._first_trusted = math.inf
+        self.standings = dict.fromkeys(names, CLEAN)
+
+    def step(self, now: float, measurements: Mapping[str, object]) -> Verdict:
+        """Each is an `Interval`, or the `Reason` to leave its channel out. One that is missing or None is silent."""
+        if unknown := measurements.keys() - self.standings.keys():
+            raise InputError(f"{unknown.pop()!r} is not one of the names {list(self.standings)}")
+        screened = {name: _screened(measurements.get(name)) for name in self.standings}
+        valid = {name: each for name, each in screened.items() if isinstance(each, Interval)}
+        return self.decide(now, valid, {name: each for name, each in screened.items() if isinstance(each, Reason)})
+
+    def decide(self, now: float, valid: Mapping[str, Interval], faults: Mapping[str, Reason]) -> Verdict:
+        """For measurements that are already screened. Every channel is in `valid`, in `faults`, or in both."""
+        if alone := unconfirmed(valid):
+            faults = {**faults, **dict.fromkeys(alone, self._disagreement)}
+        excluded = self._judge(now, faults)
+        counted = {name: each for name, each in valid.items() if name not in excluded} if excluded else valid
+        if len(counted) < 2:
+            self._selected = ""
+            return Verdict(State.STARTING if self._first_trusted == math.inf else State.SAFE, excluded)
+        self._first_trusted = min(self._first_trusted, now)
+        bounds = combine(counted.values())
+        selected = self._selected = select(counted, bounds, self._selected, self._hysteresis)
+        voted = Interval(bounds.low, counted[selected].value, bounds.high)
+        return Verdict(State.DEGRADED if excluded else State.NOMINAL, excluded, voted, selected)
+
+    def _judge(self, now: float, faults: Mapping[str, Reason]) -> dict[str, Reason]:
+        """Who is left out, and why. Probation is served only while another channel confirms."""
+        excluded = {}
+        for name, standing in self.standings.items():
+            fault = faults.get(name)
+            if name in self._newcomers:
+                if fault in NOT_THERE and now < self._first_trusted + self._late_start:
+                    excluded[name] = Reason.STARTING
+                    continue
+                self._newcomers.remove(name)
+            if fault:
+                self.standings[name] = standing.after_fault(self._term, wrong=fault not in NOT_THERE)
+                excluded[name] = Reason.UNHEALTHY if fault is Reason.STARTING else fault
+            elif standing != CLEAN:
+                if standing.owed:
+                    excluded[name] = Reason.PROBATION
+                if len(faults) <= 1:
+                    self.standings[name] = standing.after_agreement(self._term)
+        return excluded
+
+
+def _screened(measurement: object) -> Interval | Reason:
+    """NaN passes every `>` test and scrambles a median, so it must not get as far as a comparison."""
+    match measurement:
+        case None:
+            return Reason.SILENT
+        case Reason():
+            return measurement
+        case (Real() as low, Real() as value, Real() as high):
+            found = Interval(float(low), float(value), float(high))
+            if -math.inf < found.low <= found.value <= found.high < math.inf:
+                return found
+    return Reason.INVALID
