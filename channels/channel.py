@@ -14,6 +14,7 @@ from channels.estimate import Estimate, Estimator
 from channels.inertial.estimator import InertialEstimator
 from channels.monitors import SensorMonitor
 from channels.odometer import Odometer
+from channels.plugin import PluginEstimator
 from channels.screening import Screening
 from channels.self_test import StopTest
 from channels.tachometer import with_resolution
@@ -25,6 +26,7 @@ from models.events import EventLog
 from models.interval import Interval, between
 from models.results import CHANNELS, ChannelResult, Health, Reason, Vote
 from models.samples import BiaxialSample, ImuSample, Inputs
+from models.speed_estimate import Ask
 
 UNCALIBRATED = Calibration()
 RESTART_AFTER_S = 5.0  # how long a channel may be outvoted before it starts its estimator afresh
@@ -69,7 +71,8 @@ class Channel:
     def fail_self_test(self) -> None:
         self._failed = True
 
-    def step(self, now: float, inputs: Inputs) -> ChannelResult:
+    def step(self, now: float, inputs: Inputs, ask: Ask | None = None) -> ChannelResult:
+        """`ask` reaches the user's own estimator, if the configuration names one."""
         self._now = now
         inputs = self._self_tested(now, self._screening.screen(now, inputs))
         health = self._monitor.check(now, inputs, self._result.acceleration)
@@ -77,7 +80,7 @@ class Channel:
             health = Health.SELF_TEST_FAILED
         elif self._refuted:
             health = Health.SENSOR_CONFLICT
-        outcome = self._estimate(now, inputs) if health is Health.OK else health
+        outcome = self._estimate(now, inputs, ask) if health is Health.OK else health
         result = self._without_estimate(outcome) if isinstance(outcome, Health) else self._publish(outcome, inputs)
         if result.health is not self._result.health:
             self._events.add("health", health=result.health, previous=self._result.health, **self._monitor.evidence)
@@ -127,19 +130,20 @@ class Channel:
             pairs = zip_longest(offsets, self.calibration.offsets, fillvalue=0.0)
             self.estimator.recalibrate(tuple(new - old for new, old in pairs))
             self.calibration = self.calibration._replace(offsets=offsets)
-        if not offsets:
+        if not offsets or self._config.estimator.factory:  # which could not be told when the offsets change
             return inputs
         return inputs._replace(
             imu=[ImuSample(*_less(sample, offsets)) for sample in inputs.imu],
             biaxial=[BiaxialSample(*_less(sample, offsets)) for sample in inputs.biaxial],
         )
 
-    def _estimate(self, now: float, inputs: Inputs) -> Estimate | Health:
+    def _estimate(self, now: float, inputs: Inputs, ask: Ask | None) -> Estimate | Health:
         estimator = self.estimator
         if isinstance(estimator, BiaxialEstimator):
             estimator.position, estimator.orientation = self._result.position, self.orientation
-        if self._result.speed is None and isinstance(estimator, InertialEstimator | BiaxialEstimator):
-            estimator.direction = self._odometer.direction(now) or self._voted_direction
+        if self._result.speed is None and self._inertial:
+            if isinstance(estimator, InertialEstimator | BiaxialEstimator):
+                estimator.direction = self._odometer.direction(now) or self._voted_direction
             standing = self._voted_standstill or bool(inputs.standstill_signal)
             moving = self._doubted or bool(self._voted_direction)
             if isinstance(estimator, InertialEstimator) and (standing or moving):
@@ -147,6 +151,8 @@ class Channel:
             elif moving and not standing:
                 self._monitor.note_movement()
         self._doubted = False
+        if isinstance(estimator, PluginEstimator):
+            return estimator.step(now, inputs, ask)
         return estimator.step(now, inputs)
 
     def _publish(self, estimate: Estimate, inputs: Inputs) -> ChannelResult:
@@ -194,6 +200,8 @@ class Channel:
 
     def _new_estimator(self) -> Estimator:
         config = self._config
+        if config.estimator.factory:
+            return PluginEstimator(config, self._events)
         if not self._inertial:
             return WheelOnlyEstimator(config)
         if config.imu.kind == "biaxial":

@@ -8,7 +8,9 @@ from typing import Any
 import attrs
 
 from hw_adapters.checked_file import digest
+from hw_adapters.user_code import by_content
 from models.config import Config
+from models.config.estimator import Estimator
 
 _Selection = Callable[[Any], dict[str, object]]  # which keys of a table count, with their values
 
@@ -68,7 +70,9 @@ def _changed_keys(table: Any) -> dict[str, object]:
 
 
 def _plain(value: object, select: _Selection) -> Any:
-    if attrs.has(type(value)):
+    if isinstance(value, Estimator) and value.factory:  # what its file holds counts, and not where that lies
+        value = select(value) | {"factory": by_content(value.factory)}
+    elif attrs.has(type(value)):
         value = select(value)
     if isinstance(value, Mapping):
         return {str(key): _plain(item, select) for key, item in value.items()}

@@ -36,6 +36,31 @@ def beside(name: str, folder: Path) -> str:
     return f"{folder / place}:{attribute}" if place.endswith(".py") and (folder / place).is_file() else name
 
 
+def anchored(name: str, folder: Path) -> str:
+    """The name with an absolute path, which means the same in any working directory. A module's name is kept."""
+    place, _, attribute = name.rpartition(":")
+    return f"{(folder / place).absolute()}:{attribute}" if place.endswith(".py") else name
+
+
+def read_file(name: str) -> dict[str, bytes]:
+    """For `receive_files`: the file that a name is in, without running it. Empty for a module's name."""
+    place = name.rpartition(":")[0]
+    try:
+        return {place: Path(place).read_bytes()} if place.endswith(".py") else {}
+    except OSError as error:
+        raise UserCodeError(f"{place}: {error.strerror}") from None
+
+
+def by_content(name: str) -> str:
+    """The name with its file's SHA-256 in place of the folder. A module's name is kept."""
+    try:
+        for source in read_file(name).values():
+            return f"{Path(name).name} (SHA-256 {hashlib.sha256(source).hexdigest()})"
+    except UserCodeError:
+        return f"{Path(name).name} (unreadable)"
+    return name
+
+
 def source_of(name: str) -> bytes:
     """The text of the module that a name was found in, or none if it has no file."""
     place = name.rpartition(":")[0]

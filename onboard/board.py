@@ -17,6 +17,7 @@ from models.events import EventLog
 from models.interval import Interval
 from models.results import CHANNELS, ChannelResult, Health, Reason, State, Vote
 from models.samples import Inputs
+from models.speed_estimate import Ask
 from models.stored import StoredState
 from onboard.power_on import CHECKSUM, power_on_test
 from onboard.relays import RelayMonitor
@@ -77,13 +78,13 @@ class Board:
             failed_sensor=self._failed_sensor,
         )
 
-    def sense(self, now: float, inputs: Inputs, saved: bool) -> ChannelResult:
-        """Run the channel. `saved` says that the last cycle's `stored` is on disk."""
+    def sense(self, now: float, inputs: Inputs, saved: bool, ask: Ask | None = None) -> ChannelResult:
+        """Run the channel. `saved` says that the last `stored` is on disk, and `ask` reaches a user's estimator."""
         self._now, self._inputs, self._saved = now, inputs, saved
         is_out = self._failed_sensor or self._wrong_checksum or bool(self._failed_parts)
         if is_out:
             self.channel.fail_self_test()
-        result = self.channel.step(now, inputs)
+        result = self.channel.step(now, inputs, ask)
         self._failed_sensor |= result.health is Health.SELF_TEST_FAILED and not is_out
         verdict = self._cold_movement.result
         self._result = result._replace(cold_movement=verdict) if verdict else result

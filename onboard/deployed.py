@@ -23,6 +23,7 @@ from onboard.board import Board
 from onboard.commissioning import load_for_start
 from onboard.cycle_timer import CycleTimer, prioritise_cycle
 from onboard.event_printer import EventPrinter
+from onboard.own_estimator import own_estimator
 from onboard.recording import RecordedBoard
 from onboard.records import Records
 from onboard.systemd import Notifier
@@ -44,6 +45,7 @@ class DeployedBoard:
             key = keys.get(TRACKSIDE, b"") if keys else LOOPBACK_KEY
             receiver = partial(TracksideReceiver, name, config, epoch, key, transport, self._events)
             more = [Opener(TRACKSIDE, receiver, frozenset())] if link.trackside else []
+            self._ask = stack.enter_context(own_estimator(config.for_channel(name), real_time=True))
             self._hardware = stack.enter_context(Hardware(config.for_channel(name), self._events, home, more))
             with suppress(OSError):  # store and journal will report it, and the vote needs neither
                 folder.mkdir(parents=True, exist_ok=True)
@@ -75,7 +77,7 @@ class DeployedBoard:
         board, timer = self._recorded, self._timer
         now = timer.wait(board)
         inputs = self._hardware.poll(now)
-        board.sense(now, inputs, self._records.store.saved)
+        board.sense(now, inputs, self._records.store.saved, self._ask)
         timer.exchange(board, board.frames().items())
         output = board.decide()
         latency = time.monotonic() - timer.due

@@ -1,6 +1,8 @@
 """Records all that passes a board's boundary. `playback` feeds it to the same code again."""
 
 from collections.abc import Mapping
+from functools import partial
+from typing import Any
 
 from hw_adapters.link.codec import pack
 from hw_adapters.link.frame import CODE_BYTES
@@ -9,6 +11,7 @@ from hw_adapters.recorder.writer import Recorder
 from models.cycle import BoardOutput
 from models.events import EventLog
 from models.samples import Inputs
+from models.speed_estimate import Ask, Reply
 from onboard.board import Board
 from onboard.snapshot import snapshot
 
@@ -22,10 +25,17 @@ class RecordedBoard:
         self._notes: list[tuple[Topic, float, object]] = []
         self._now = 0.0
 
-    def sense(self, now: float, inputs: Inputs, saved: bool) -> None:
+    def sense(self, now: float, inputs: Inputs, saved: bool, ask: Ask | None = None) -> None:
+        """The reply of a user's estimator is an input like any other, so playback needs none of their code."""
+
+        def noted(ask: Ask, *question: Any) -> Reply:
+            reply = ask(*question)
+            self._notes[-1] = Topic.SENSED, now, Sensed(now, inputs, saved, reply)
+            return reply
+
         self._now = now
         self._notes.append((Topic.SENSED, now, Sensed(now, inputs, saved)))
-        self._board.sense(now, inputs, saved)
+        self._board.sense(now, inputs, saved, ask and partial(noted, ask))
 
     def frames(self) -> dict[str, bytes]:
         frames = self._board.frames()

@@ -9,6 +9,7 @@ from testbed import rigs
 from testbed.fault import Fault
 from testbed.faults import Injection
 from testbed.logs import Inspection, Log, LogWorld
+from testbed.own_estimators import estimator_files
 from testbed.reference import Reference, ReferencedWorld
 from testbed.run_folder.summary import RunInfo
 from testbed.world import Cycle, Tick, World
@@ -29,7 +30,7 @@ class Replay:
         """`sources` are where the configuration and the faults came from, if those were files."""
         inspection = Inspection(log, config)
         inspection.refuse_mistakes()
-        self._config, self._seed = config, seed
+        self._config, self._seed, sources = config, seed, [*sources, *estimator_files(config)]
         world: World = LogWorld(log, config, inspection.statistics.duration)
         facts: dict[str, object] = {"log": log.name, "rows": inspection.statistics.rows.count}
         if reference:

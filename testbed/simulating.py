@@ -10,6 +10,7 @@ from testbed import rigs
 from testbed.fault import Fault
 from testbed.faults import Injection
 from testbed.faults.catalogue import checked_faults
+from testbed.own_estimators import estimator_files
 from testbed.run_folder.summary import RunInfo
 from testbed.simulation import SimulatedWorld, export
 from testbed.simulation.driver.script import PREPARATION
@@ -50,7 +51,7 @@ class Simulation:
             description=stated.description,
             facts={"scenario": str(scenario), "seed": seed, "simulated": True},
             warnings=warnings,
-            inputs=read.paths,
+            inputs=(*read.paths, *estimator_files(self.config)),
             attachments=export.FILES if exported else (),
             results=self._results,
         )

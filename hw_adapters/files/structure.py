@@ -4,13 +4,16 @@ import math
 from collections.abc import Mapping
 from enum import Enum
 from functools import cache
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 import attrs
 
 from hw_adapters.files.source import Key, Source, spell
+from hw_adapters.user_code import anchored
 from models.config import Config
+from models.config.estimator import Estimator
 from models.config.setting import SettingError
 from models.errors import InputError
 from models.text import nearest
@@ -113,6 +116,8 @@ def _instance(table: Mapping[str, object], cls: type, key: Key, source: Source) 
         table = _with_inheritance(table)
     # In the class's order, so that a fault in [imu] is found there and not in a table that inherits it.
     values = {name: _convert(table[name], kind, (*key, name), source) for name, kind in kinds.items() if name in table}
+    if cls is Estimator and "factory" in values:  # a source that is no file counts as in the working directory
+        values["factory"] = anchored(str(values["factory"]), Path(source.name).parent)
     try:
         return cls(**values)
     except SettingError as error:

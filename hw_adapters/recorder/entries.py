@@ -4,6 +4,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from models.samples import Inputs
+from models.speed_estimate import Reply
 
 PROFILE = "tercet"
 FORMAT = "2"
@@ -28,6 +29,7 @@ class Sensed(NamedTuple):
     now: float
     inputs: Inputs
     saved: bool  # whether the store had caught up
+    reply: Reply | None = None  # of a user's own estimator, if it was asked
 
 
 class Heard(NamedTuple):

@@ -8,6 +8,7 @@ from models.config.biaxial import Biaxial
 from models.config.braking import Brakes, Supervising
 from models.config.cold_movement import ColdMovementDetection
 from models.config.devices import Devices
+from models.config.estimator import Estimator
 from models.config.link import Link, Storage
 from models.config.log import LogFormat
 from models.config.self_test import SelfTest
@@ -27,6 +28,7 @@ class ChannelTables:
     gnss: Gnss | None = None
     devices: Devices | None = None
     radar: Radar | None = None
+    estimator: Estimator | None = None
 
 
 @frozen
@@ -49,6 +51,7 @@ class Config:
     log: LogFormat = Factory(LogFormat)
     channel: Mapping[str, ChannelTables] = Factory(dict)
     radar: Radar = Factory(Radar)
+    estimator: Estimator = Factory(Estimator)
 
     def __attrs_post_init__(self) -> None:
         if unknown := sorted(set(self.channel) - set(CHANNELS)):
@@ -64,5 +67,6 @@ class Config:
             wheel=own.wheel or self.wheel,
             gnss=own.gnss or self.gnss,
             radar=own.radar or self.radar,
+            estimator=own.estimator or self.estimator,
             devices=own.devices or self.devices,
         )

@@ -5,7 +5,7 @@ from typing import Literal
 
 from attrs import Factory, field, frozen
 
-from models.config.setting import SettingError, setting
+from models.config.setting import SettingError, check_code_name, setting
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 # The inputs that read a relay back, with its name in `Inputs.relays`. `relay_closed` is the emergency brake's.
@@ -147,9 +147,7 @@ class Plugin:
     )
 
     def __attrs_post_init__(self) -> None:
-        place, _, name = self.factory.rpartition(":")
-        if not (name.isidentifier() and (place.endswith(".py") or all(map(str.isidentifier, place.split("."))))):
-            raise SettingError("factory", f"must look like file.py:Name or package.module:Name, not {self.factory!r}")
+        check_code_name("factory", self.factory)
 
 
 @frozen

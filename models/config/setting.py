@@ -27,3 +27,9 @@ def setting(default: T, doc: str, *, low: float = -math.inf, high: float = math.
             raise SettingError(key.name, f"must be a finite number from {low:g} to {high:g}, not {value}")
 
     return attrs.field(default=default, validator=check, metadata={"doc": doc, "low": low, "high": high})
+
+
+def check_code_name(key: str, name: str) -> None:
+    place, _, attribute = name.rpartition(":")
+    if not (attribute.isidentifier() and (place.endswith(".py") or all(map(str.isidentifier, place.split("."))))):
+        raise SettingError(key, f"must look like file.py:Name or package.module:Name, not {name!r}")

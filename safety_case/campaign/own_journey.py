@@ -20,6 +20,7 @@ from testbed.faults import Injection
 from testbed.faults.kind import Kind, Need
 from testbed.faults.needs import needs_met
 from testbed.logs import LogWorld, open_log
+from testbed.own_estimators import estimator_files
 from testbed.reference import Reference, ReferencedWorld, read_reference
 from testbed.replaying import Replay
 from testbed.run_folder.manifest import file_hash
@@ -77,7 +78,8 @@ class OwnJourney:
             paths = Simulation(self.scenario).about.inputs
         else:
             named = (Path(each) for each in (self.config, self.truth) if each)
-            paths = [*open_log(self.log, load_config(self.config or None)).paths, *named]
+            config = load_config(self.config or None)
+            paths = [*open_log(self.log, config).paths, *estimator_files(config), *named]
             if self.truth and not paths[-1].is_file():
                 read_reference(self.truth)  # which says what is wrong with it
         return tuple(map(file_hash, paths))

@@ -73,6 +73,7 @@ def _less_transport(config: Config) -> Config:
         tables[name] = ChannelTables(
             imu=own.imu,
             biaxial=own.biaxial,
+            estimator=own.estimator,
             wheel=evolve(own.wheel, latency=max(own.wheel.latency - TRANSPORT_S, 0.0)),
             gnss=evolve(own.gnss, latency=max(own.gnss.latency - TRANSPORT_S, 0.0)),
             radar=evolve(own.radar, latency=max(own.radar.latency - TRANSPORT_S, 0.0)),

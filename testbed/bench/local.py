@@ -69,6 +69,7 @@ def local_deployment(
         tables[board] = ChannelTables(
             imu=evolve(own.imu, timeout=max(own.imu.timeout, 2 * PATIENCE_S)),
             biaxial=own.biaxial,
+            estimator=own.estimator,
             wheel=evolve(own.wheel, latency=_later(own.wheel.latency, TRANSPORT_S)),
             gnss=evolve(own.gnss, latency=_later(own.gnss.latency, TRANSPORT_S)),
             radar=evolve(own.radar, latency=_later(own.radar.latency, TRANSPORT_S), trusted=trusted),

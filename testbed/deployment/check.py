@@ -1,7 +1,7 @@
 """Finds what is wrong with a deployment before it runs. No device is opened."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import closing, suppress
 from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
@@ -53,6 +53,7 @@ class _Board:
         except InputError as error:
             yield Finding(str(error), refuses=True)
             return
+        yield from self._estimator()
         yield from self._odometry()
         yield from self._protection()
         yield from self._kernel_devices()
@@ -66,6 +67,21 @@ class _Board:
     def _lacks(self, *fields: str) -> bool:
         """A plug-in may supply anything."""
         return not self._devices.plugins and not self._sources.keys() & fields
+
+    def _estimator(self) -> Iterator[Finding]:
+        """It is loaded and made, in a process of its own. It gets no samples."""
+        if not self._config.estimator.factory:
+            return
+        from hw_adapters.estimator.runner import EstimatorRunner
+
+        try:
+            with closing(EstimatorRunner(self._config, real_time=False)) as runner:
+                cause = runner.cause
+        except InputError as error:
+            yield Finding(str(error), refuses=True)
+            return
+        if cause:
+            yield Finding(f"estimator.factory: the estimator fails as it starts, so its channel will be out: {cause}")
 
     def _odometry(self) -> Iterator[Finding]:
         imu = self._config.imu

@@ -60,7 +60,8 @@ class _Player:
             self._board = restore(data)
         elif topic is Topic.SENSED:
             self._sent_exactly = False
-            board.sense(*unpack(Sensed, data, lenient=True))
+            now, inputs, saved, reply = unpack(Sensed, data, lenient=True)
+            board.sense(now, inputs, saved, reply and (lambda *_: reply))
         elif topic is Topic.SENT:
             self._sent_exactly = pack(without_codes(board.frames())) == data
         elif topic is Topic.HEARD:

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from models.results import ChannelResult
 from models.samples import Inputs
 from onboard.board import Board
 from onboard.commissioning import load_for_start, placed, surveyed_start
+from onboard.own_estimator import own_estimator
 from onboard.records import Records
 from testbed.rigs.tamper import Tamper
 from testbed.world import Tick
@@ -54,6 +56,8 @@ class BoardHost:
 
     def __init__(self, setup: Setup) -> None:
         self.name, self.setup = setup.name, setup
+        self._stack, own = ExitStack(), setup.config.for_channel(setup.name)
+        self._ask = self._stack.enter_context(own_estimator(own, real_time=setup.on_own_clock))
         self._records = Records(setup.name, setup.folder, setup.config, wait=not setup.on_own_clock)
         self._records.open_journal()
         self._epochs = random.Random(f"{setup.seed} {setup.name}")
@@ -65,7 +69,7 @@ class BoardHost:
     def sense(self, feed: Feed) -> None:
         self._result, self._notices = None, feed.notices
         if feed.powered:
-            self._result = self._booted(feed).sense(feed.t, feed.inputs, self._records.store.saved)
+            self._result = self._booted(feed).sense(feed.t, feed.inputs, self._records.store.saved, self._ask)
         else:
             self._switch_off()
 
@@ -95,7 +99,8 @@ class BoardHost:
         return Report(self._records.keep(output, board.stored, self._notices))
 
     def close(self) -> None:
-        self._records.close()
+        with self._stack:
+            self._records.close()
 
     def _commission(self) -> None:
         """As an engineer does before the first start. A train that was parked in this folder is left as it is."""

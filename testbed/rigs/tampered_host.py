@@ -85,7 +85,7 @@ class TamperedHost(BoardHost):
         inputs = _restamped(tamper.inputs(name, t, feed.inputs), t, self._now)
         tamper.memory(name, t, board)
         try:
-            result = board.sense(self._now, inputs, self._records.store.saved)
+            result = board.sense(self._now, inputs, self._records.store.saved, self._ask)
         except Exception as error:
             self._crash(error)
         else:

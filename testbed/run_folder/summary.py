@@ -14,6 +14,7 @@ from models.interval import Interval
 from models.results import State, Vote
 from models.version import __version__
 from testbed.accuracy import is_within, speed_allowance
+from testbed.own_estimators import EstimatorFailures
 from testbed.run_folder.incidents import Exclusions, Interventions, ProtectionFaults
 from testbed.run_folder.no_speed import NoSpeed
 from testbed.world import Cycle, Truth
@@ -47,7 +48,7 @@ class RunStatistics:
         self._distance: Interval | None = None
         self._exclusions, self._interventions = Exclusions(), Interventions()
         self._protection_faults = ProtectionFaults()
-        self._no_speed = NoSpeed()
+        self._no_speed, self._estimators = NoSpeed(), EstimatorFailures()
         self._truth: _AgainstTruth | None = None
 
     def add(self, cycle: Cycle) -> None:
@@ -64,6 +65,7 @@ class RunStatistics:
             self._standstills += vote.standstill
             self._within_allowance += is_within(vote.speed, speed_allowance(vote.speed.value))
         self._no_speed.add(cycle)
+        self._estimators.add(cycle)
         self._exclusions.add(cycle)
         self._protection_faults.add(cycle)
         self._interventions.add(cycle)
@@ -90,7 +92,12 @@ class RunStatistics:
             "passed_danger_point": None if "log" in about.facts else self._truth and self._truth.margin < 0,
             "truth": truth and truth.summary(),
             "common_causes": list(about.common_causes),
-            "warnings": [*about.warnings, *cast(list[str], results.pop("warnings", [])), *self._no_speed.warnings()],
+            "warnings": [
+                *about.warnings,
+                *cast(list[str], results.pop("warnings", [])),
+                *self._estimators.warnings(),
+                *self._no_speed.warnings(),
+            ],
             **results,
         }
 
