@@ -15,11 +15,15 @@ class RadarEstimator:
         self.radar, self.rate = config.radar, config.vehicle.max_rate
         self.noise = sigmas * config.radar.noise
         self.scale_error = config.radar.tolerance + sigmas * GROUND_ERROR
+        self.patience = 3.0 / config.odometry.cycle  # steps
         self.time: float | None = None
         self.low, self.value, self.high = -config.vehicle.max_speed, 0.0, config.vehicle.max_speed
 
     def step(self, now: float, inputs: Inputs) -> Interval | None:
         if self.time is None and not inputs.radar:
+            self.patience -= 1
+            if self.patience < 0:
+                raise ValueError("this channel has no radar samples")
             return None
         change = 0.0 if self.time is None else self.rate * (now - self.time)
         self.time, self.low, self.high = now, self.low - change, self.high + change

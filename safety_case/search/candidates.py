@@ -13,6 +13,7 @@ from safety_case.campaign.trial import Attempt
 from safety_case.scenarios.choices import Choices
 from safety_case.scenarios.faults import common_cause
 from safety_case.scenarios.journeys import Drawn, draw_run
+from safety_case.search.estimators import with_estimators
 from safety_case.search.results import Candidate, Header, Tried
 from testbed.faults import KINDS, Kind
 from testbed.faults.kind import Need
@@ -38,9 +39,13 @@ def drawn(header: Header, candidate: Candidate, choices: Choices | None = None) 
         faults = "single"
     usable = [kind for kind in KINDS.values() if _suits(kind, ideal)]
     if faults == "common cause":
-        return draw_run(choices, [common_cause(choices.stream("fault.kind"), usable)], common_cause=True, ideal=ideal)
-    kinds = [_kind(choices, f"fault.{number}", usable) for number in range(("none", "single", "pair").index(faults))]
-    return draw_run(choices, kinds, ideal=ideal)
+        kinds = [common_cause(choices.stream("fault.kind"), usable)]
+    else:
+        kinds = [_kind(choices, f"fault.{at}", usable) for at in range(("none", "single", "pair").index(faults))]
+    run = draw_run(choices, kinds, common_cause=faults == "common cause", ideal=ideal)
+    if header.estimators and not ideal:
+        return run._replace(scenario=with_estimators(run.scenario, header.estimators))
+    return run
 
 
 def _suits(kind: Kind, ideal: bool) -> bool:

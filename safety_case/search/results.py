@@ -21,10 +21,12 @@ class Header:
     seed: int
     only: str = ""  # "odometry" or "protection"
     checkers: tuple[str, ...] = ()
+    estimators: str = ""  # a configuration file, whose estimators the channels run
 
     @property
     def options(self) -> str:
         words = ["--seed", str(self.seed), *(["--only", self.only] if self.only else [])]
+        words += ["--estimators", self.estimators] if self.estimators else []
         return shlex.join(words + [word for name in self.checkers for word in ("--checker", name)])
 
 

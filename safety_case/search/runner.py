@@ -16,6 +16,7 @@ from safety_case.campaign.runner import MAX_RUNS, MAX_SEED, how_many_workers, wi
 from safety_case.campaign.software import code_hash
 from safety_case.checkers.checks import CheckerLike, names_of
 from safety_case.search.candidates import drawn, try_candidate
+from safety_case.search.estimators import file_hashes
 from safety_case.search.folder import SearchFolder, open_search
 from safety_case.search.results import FORMAT_VERSION, Header, Search, Tried
 from safety_case.search.shrinking import last_hazard, shrunk
@@ -39,6 +40,7 @@ def run_search(
     first: bool = False,
     shrink: bool = True,
     checkers: Sequence[CheckerLike] = (),
+    estimators: Path | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress = lambda share, runs, failures: None,
@@ -52,10 +54,11 @@ def run_search(
     if not 0 < minutes <= MAX_MINUTES:
         raise InputError(f"minutes must be above 0 and at most {MAX_MINUTES:,.0f}, not {minutes:g}")
     runs, names = within("runs", runs, 1, MAX_RUNS) or MAX_RUNS, names_of(checkers)
-    header, workers = header_of(seed, only, names), how_many_workers(workers, names)
+    identify = partial(header_of, seed, only, names, str(estimators or ""))
+    header, workers = identify(), how_many_workers(workers, names)
     with (
         open_search(Path(out), header) as folder,
-        open_pool(workers, scheduler, partial(code_hash, (), names)) as pool,
+        open_pool(workers, scheduler, identify) as pool,
     ):
         _hunt(folder, pool, 60 * minutes, runs, first, progress)
         allowed = max(_SHRINKING_SHARE * 60 * folder.search().minutes, _LEAST_SHRINKING_S) if shrink else 0.0
@@ -63,8 +66,9 @@ def run_search(
         return folder.finish()
 
 
-def header_of(seed: int, only: str, checkers: tuple[str, ...]) -> Header:
-    return Header(FORMAT_VERSION, __version__, code_hash((), checkers), seed, only, checkers)
+def header_of(seed: int, only: str, checkers: tuple[str, ...], estimators: str = "") -> Header:
+    files = file_hashes(estimators) if estimators else ()
+    return Header(FORMAT_VERSION, __version__, code_hash((), checkers, files), seed, only, checkers, estimators)
 
 
 def _hunt(folder: SearchFolder, pool: Pool, seconds: float, runs: int, first: bool, progress: Progress) -> None:

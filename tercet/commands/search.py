@@ -19,6 +19,9 @@ def command(
     first: Annotated[bool, typer.Option("--first", help="Stop at the first hazard that fails the search.")] = False,
     only: Annotated[str, typer.Option(metavar="PART", help="Search only odometry, or only protection.")] = "",
     checker: Checkers = None,
+    estimators: Annotated[
+        Path | None, typer.Option(metavar="TOML", help="Run the estimators that this configuration names.")
+    ] = None,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -35,7 +38,7 @@ def command(
         with counting_bar("Searching") as show:
             search = run_search(
                 out, minutes=minutes, runs=runs, seed=seed, only=only, first=first, checkers=checker or (),
-                workers=workers, scheduler=scheduler,
+                estimators=estimators, workers=workers, scheduler=scheduler,
                 progress=lambda share, made, failures: show(share, f"{made:,} runs, {failures:,} unlisted hazards"),
             )  # fmt: skip
     except KeyboardInterrupt:

@@ -114,6 +114,17 @@ def test_diverse_channels():
     assert not any(each.vote.excluded for each in cycles if each.tick.t > 5)
 
 
+@pytest.mark.long
+def test_three_estimators():
+    _, cycles = run("three-estimators")
+    assert sum(each.truth.slip for each in cycles) > 40
+    for each in (each for each in cycles if each.tick.t > 5):
+        radar = each.boards["b"].result
+        assert radar.speed.contains(each.truth.speed) and radar.distance.contains(each.truth.distance)
+        assert each.vote.state is State.NOMINAL
+    assert not causes(cycles)
+
+
 def test_time_supervised():
     _, cycles = run("time-supervised")
     interventions = events(cycles, "intervention")
