@@ -37,7 +37,7 @@ class _File:
 
     def _add(self, topic: Topic, data: bytes, survey: ClockSurvey) -> None:
         if topic is Topic.SENSED:
-            now, inputs, _ = unpack(Sensed, data, lenient=True)
+            now, inputs, *_ = unpack(Sensed, data, lenient=True)
             self.times = [*self.times[:1], now] if math.isfinite(now) else self.times
             self.fields.update(name for name in TIMED if getattr(inputs, name))
             self.bogies.update(sample.bogie for sample in inputs.bogies)
