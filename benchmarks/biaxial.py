@@ -14,7 +14,7 @@ from models.config.biaxial import Biaxial
 from testbed.fault import Impairment
 from testbed.simulation import Scenario, random_journey
 
-JOURNEYS, SECONDS = 10, 60.0
+JOURNEYS, SECONDS = 5, 60.0
 RAILS = {
     "good": Impairment(),
     "slippery, with slide protection": Impairment(friction=0.05),

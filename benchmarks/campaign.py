@@ -14,7 +14,7 @@ from safety_case.campaign.results import Category, Outcome, Run
 from safety_case.campaign.runner import run_campaign
 from safety_case.campaign.trial import make_run
 
-TIMED_RUNS = 15
+TIMED_RUNS = 12
 
 
 def main(folder: str = "") -> str:

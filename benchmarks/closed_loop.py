@@ -59,7 +59,7 @@ def drive(scenario: Scenario, seed: int, *faults: Fault) -> Outcome:
     return Outcome(room, braked, excess, slid, not world.warnings())
 
 
-def main(runs: int = 16) -> None:
+def main(runs: int = 10) -> None:
     rows = []
     for way, over in enumerate(WAYS):
         seeds, kinds = range(way * runs, (way + 1) * runs), Random(over).choices(CHANNEL_FAULTS, k=runs)

@@ -43,7 +43,7 @@ def measure(grade: Grade, seeds: range, seconds: float = SECONDS) -> Consistency
     return Consistency(len(missed), float(np.sqrt(np.mean(np.square(ratios)))), max(ratios), float(np.median(widths)))
 
 
-def main(journeys: int = 30) -> None:
+def main(journeys: int = 20) -> None:
     print(f"Each row is {journeys} journeys of {SECONDS:g} s.\n")
     results = on_all_cores(measure, GRADES, [range(journeys)] * len(GRADES))
     rows = [

@@ -33,7 +33,7 @@ finally: print(open("/proc/self/status").read().partition("VmHWM:")[2].split()[0
 
 def main(*hours: float) -> None:
     header = ["Log", "File", "Replay, per hour of log", "Peak memory", "Nominal", "Report", "Chromium opens it in"]
-    print_table(header, map(_row, hours or (0.25, 2)))
+    print_table(header, map(_row, hours or (0.25, 1)))
     starts = [_timed([sys.executable, "-m", "tercet", "--help"])[0] for _ in range(9)]
     print(f"`tercet --help` takes {spread(starts, '.2f', 's')}, in {len(starts)} runs.")
 

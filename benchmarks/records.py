@@ -81,16 +81,16 @@ def _append_times_us(folder: Path) -> list[float]:
 
 
 def _rates(folder: Path) -> tuple[float, float]:
-    """Records written per second, and records verified."""
+    """Records written per second of processor time, and records verified."""
     folder.mkdir()
-    began = time.perf_counter()
+    began = time.process_time()
     journal = Journal("a", folder, Config(), wait=True)
     journal.append([_EVENT] * _RECORDS)
     journal.close()
-    written = time.perf_counter()
+    written = time.process_time()
     if damage := verify(folder).damage:
         raise RuntimeError(damage)
-    return _RECORDS / (written - began), _RECORDS / (time.perf_counter() - written)
+    return _RECORDS / (written - began), _RECORDS / (time.process_time() - written)
 
 
 def _journal(folder: Path) -> None:

@@ -121,7 +121,7 @@ def test_a_hole_of_150_seconds_invents_nothing():
 
 @pytest.mark.long
 def test_ten_hours_leave_the_covariance_sound_and_the_memory_flat():
-    """At one sample a second, to be quick. `benchmarks.long_log` runs ten hours at full rate."""
+    """At one sample a second, to be quick. `benchmarks.long_log 10` runs ten hours at full rate."""
     events, rng, sizes = EventLog(), np.random.default_rng(0), []
     channel = Channel("a", Config(imu=Imu(grade="tactical", timeout=3)), events)
     for t, noise in enumerate(rng.normal(0, [0.02] * 3 + [2e-4] * 3 + [0.02], (36_000, 7)).tolist()):
