@@ -60,7 +60,7 @@ def drive(scenario: Scenario, seed: int, *faults: Fault) -> Outcome:
 
 
 def main(runs: int = 10) -> None:
-    rows = []
+    rows: list[list[object]] = []
     for way, over in enumerate(WAYS):
         seeds, kinds = range(way * runs, (way + 1) * runs), Random(over).choices(CHANNEL_FAULTS, k=runs)
         reckless = on_all_cores(drive_recklessly, seeds, map(_seconds, seeds), [over] * runs, kinds)

@@ -102,8 +102,8 @@ def _allowance(summary: Summary) -> Headline:
     """Rounded down, so that 100 % means always."""
     within, trusted = summary["within_subset_041_s"], summary["states_s"]["nominal"] + summary["states_s"]["degraded"]
     share = floor(round(1000 * within / trusted, 3)) / 10
-    outside = f"; bounds too wide for {span(trusted - within)}" if share < 100 else ""
-    return Headline("SUBSET-041", f"{share:g} % inside", f"of the time with a trusted speed{outside}")
+    outside = f"; too wide for {span(trusted - within)}" if share < 100 else ""
+    return Headline("SUBSET-041", f"{share:g} % inside", f"while the speed was trusted{outside}")
 
 
 def _exclusions(summary: Summary) -> Headline:
