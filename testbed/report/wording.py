@@ -24,6 +24,7 @@ _REASONS = {
     "wheel": "its wheel disagreed with the others",
     "imu": "its IMU disagreed with the others",
     "radar": "its radar disagreed with its wheel and its IMU",
+    "disagrees": "its value disagreed with the others'",
     "starting": "it was starting",
     "probation": "it had yet to prove itself after a fault",
     "imu_silent": "its IMU fell silent",
