@@ -163,7 +163,8 @@ if not TYPE_CHECKING:  # or a misspelt name would pass a type checker
         if cause := hidden_package():
             raise ImportError(cause)
         home = next(module for module, names in _HOMES.items() if name in names.split())
-        return getattr(import_module(home), name)
+        found = globals()[name] = getattr(import_module(home), name)  # a plug-in may look it up in every cycle
+        return found
 
 
 def __dir__() -> list[str]:

@@ -17,7 +17,7 @@ from models.samples import Inputs
 from models.speed_estimate import Reply, SpeedEstimate
 
 WAIT_SHARE = 0.25  # of a cycle; the peers wait longer for this board
-START_S = 60.0
+START_S = 30.0
 RESTART_S = 8.0  # on a simulated clock, where a rig takes a board that is silent for 10 s to be dead
 HUNG_S = 2.0  # on a simulated clock, on top of the timeout, as the machine may be busy
 FIRST_PAUSE_S, LONGEST_PAUSE_S = 1.0, 64.0

@@ -28,7 +28,7 @@ def surface(scenario):
         names |= {f"{module.__name__}.{name}": value for name, value in own.items()}
     for name, value in list(names.items()):
         if isinstance(value, type) and not issubclass(value, Exception):
-            inherited = dir(tuple) if issubclass(value, tuple) else ()
+            inherited = [member for base in (tuple, str) if issubclass(value, base) for member in dir(base)]
             members = (member for member in dir(value) if member[0] != "_" and member not in inherited)
             names |= {f"{name}.{member}": getattr(value, member) for member in members}
     return {

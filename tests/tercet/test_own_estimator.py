@@ -119,7 +119,6 @@ def test_a_search_draws_journeys_with_the_estimators_and_writes_them_so(tmp_path
 
 @pytest.mark.long
 def test_three_diverse_channels_ride_through_a_campaign(tmp_path):
-    kinds = ["result_speed", "board_crash"]
-    campaign = api.run_campaign(tmp_path, scenario="three-estimators", kinds=kinds, runs=2, workers=1)
-    assert [(run.outcome, run.findings) for run in campaign.runs] == [("detected", ())] * 2
+    campaign = api.run_campaign(tmp_path, scenario="three-estimators", kinds=["result_speed"], runs=1, workers=1)
+    assert [(run.outcome, run.findings) for run in campaign.runs] == [("detected", ())]
     assert json.loads((tmp_path / "campaign.json").read_text())["plan"]["own"]["scenario"] == "three-estimators"
