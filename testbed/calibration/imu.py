@@ -14,7 +14,8 @@ from testbed.logs.traces import STEP, Array, Trace
 
 DENSE = 0.026  # seconds; between samples this close a body's own turning hardly changes
 FLICKER_FLOOR = 0.664  # the flat part of an Allan deviation over the bias instability
-MISFIT_WINDOW, DRIFT_WINDOW = 160, 320  # steps
+MISFIT_WINDOW, DRIFT_WINDOW, CEILING_WINDOW = 160, 320, 480  # steps
+LEAST_WINDOWS = 12
 # The mean square that a parabola leaves of a random walk over T seconds is 3/70 T, and of its integral T^3/2520.
 _WALK, _INTEGRATED_WALK = 3 / 70, 1 / 2520
 _CLEARLY_LESS = 0.7
@@ -34,6 +35,7 @@ class Axis(NamedTuple):
     mean_at_rest: float
     noise_at_rest: float
     in_motion: Pieces
+    ceiling: float = math.nan  # of the noise in motion, by the agreement with the wheel
 
     @property
     def stability(self) -> float:
@@ -45,6 +47,7 @@ class Motion(NamedTuple):
     """What the wheel shows of the IMU in motion."""
 
     misfit_noise: float  # the accelerometer's noise that would explain all that is unexplained
+    pitch_noise_ceiling: float  # likewise, the pitch gyro's
     gyro_drift: float  # 1 sigma of the pitch gyro's bias, from one half minute to another
     accelerometer_drift: float  # likewise, of the vertical one
     slipping: float  # the share of the ride in which the wheel and the IMU disagree far more than elsewhere
@@ -96,10 +99,20 @@ def measure_motion(ride: Ride, wheel_variance: float, gyro_noise: float) -> Moti
     vertical = windows(ride.force[2] + ride.speed * (ride.rate[1] - _typical(ride.rate[1])), DRIFT_WINDOW)[moving]
     return Motion(
         misfit_noise=math.sqrt(max(left, 0.0) / (length * _WALK)) if left == left else math.nan,
+        pitch_noise_ceiling=_pitch_noise_ceiling(difference, ride.speed),
         gyro_drift=_spread(2 * bends / GRAVITY),
         accelerometer_drift=_spread(vertical.mean(axis=1)),
         slipping=float(slips.mean()) if len(slips) else 0.0,
     )
+
+
+def _pitch_noise_ceiling(difference: Array, speed: Array) -> float:
+    """A body that really pitches looks like a noisy gyro, but only noise takes the IMU's speed away from the wheel."""
+    misfits = power(unexplained(difference, CEILING_WINDOW))[is_moving(speed, CEILING_WINDOW)]
+    misfits = misfits[~np.isnan(misfits)]
+    if len(misfits) < LEAST_WINDOWS:
+        return math.nan
+    return math.sqrt(np.percentile(misfits, 75) / ((CEILING_WINDOW * STEP) ** 3 * _INTEGRATED_WALK)) / GRAVITY
 
 
 def _without_what_a_channel_learns(ride: Ride) -> Array:

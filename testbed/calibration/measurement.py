@@ -46,10 +46,11 @@ class Measurement:
         rests = find_rests(wheel, samples[self.inertial[0]]) if self.inertial else []
         axes = [imu.measure_axis(name, samples[name], wheel, rests, is_gyro=name in gyros) for name in self.inertial]
         self.accelerometers, self.gyros = axes[: len(axes) - len(gyros)], axes[len(axes) - len(gyros) :]
-        self.motion = imu.Motion(math.nan, math.nan, math.nan, 0.0)
+        self.motion = imu.Motion(math.nan, math.nan, math.nan, math.nan, 0.0)
         if gyros:
             variance = np.nan_to_num(self.noises["wheel"]) ** 2 * min(wheel.interval / STEP, 2 / 3)
             self.motion = imu.measure_motion(self._ride, variance, np.nan_to_num(self.gyros[1].in_motion.typical))
+            self.gyros[1] = self.gyros[1]._replace(ceiling=self.motion.pitch_noise_ceiling)
         if is_counter:
             self.noises["wheel"] = math.nan  # a channel works it out from the size of a pulse
 

@@ -6,10 +6,9 @@ from itertools import cycle
 from pathlib import Path
 
 import numpy as np
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 
 from advisory.plots.drawing import BLUE, CHANNEL_COLOURS, GREEN, INK, ORANGE, PURPLE, Chart, Json, figure, line, packed
+from advisory.plots.template import rendered
 from channels.inertial.grades import error_model
 from testbed.calibration.imu import Axis
 from testbed.calibration.measurement import Measurement
@@ -23,17 +22,15 @@ _COLOURS = {"gnss": PURPLE, "radar": BLUE, "reference": INK}
 
 
 def write_page(calibration: Calibration, path: Path) -> None:
-    loader = ChoiceLoader([PackageLoader(__package__, "."), PackageLoader("advisory.plots", ".")])
-    template = Environment(loader=loader, autoescape=True, undefined=StrictUndefined).get_template("page.html")
     charts = [chart for chart in _charts(calibration) if chart.figure["data"]]
-    page = template.render(
+    page = rendered(
+        Path(__file__).with_name("page.html"),
         calibration=calibration,
         rows=[(key, json.dumps(value), reason) for key, value, reason in calibration.document.entries.values()],
         charts=charts,
         drawn={chart.name: chart.figure for chart in charts},
-        plotly=get_plotlyjs(),
     )
-    path.write_text(page, encoding="utf-8", errors="replace")
+    path.write_text("".join(page), encoding="utf-8", errors="replace")
 
 
 def _charts(calibration: Calibration) -> Iterator[Chart]:

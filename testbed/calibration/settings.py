@@ -79,7 +79,8 @@ def state_wheel(document: Document, table: str, group: Group) -> None:
     state_speed_noise(document, table, "wheel", group)
     band = worst(each.dead_band for each in group)
     if not math.isnan(band):
-        reason = f"Before a stop and after a start it reads down to {band:.2g} m/s."
+        lowest = f"{band:.2g} m/s" if band else "its own noise"
+        reason = f"Before a stop and after a start it reads down to {lowest}."
         document.set(f"{table}.dead_band", rounded_up(max(band, stated.dead_band), 0, 5), reason)
     else:
         document.lacks("The wheel's dead band: it takes a speed signal that falls to zero at a stop.")
@@ -143,13 +144,15 @@ def _state_noise(document: Document, key: str, axes: Sequence[Axis], per_speed: 
         document.lacks("The IMU's noise with the vibration: it takes half a minute in motion.")
         return
     at_rest, in_motion = worst(axis.noise_at_rest for axis in axes), worst(pieces.typical for pieces in moving)
-    rough = worst(np.percentile(pieces.figure - per_speed * pieces.speed, 75) for pieces in moving)
+    rough = worst(_rough_noise(axis, per_speed) for axis in _speed_axes(axes))
     needed = worst([at_rest, rough, misfit - per_speed * np.median(moving[0].speed)])
     unit = "rad/s" if "gyro" in key else "m/s2"
     reason = f"In motion the noise is {in_motion:.2g} {unit} per root Hz"
     reason += "." if math.isnan(at_rest) else f", and at rest {at_rest:.2g}."
     reason += f" The misfit with the wheel amounts to {misfit:.2g}." if misfit > in_motion else ""
-    reason += f" The grade adds {per_speed:g} for each m/s of speed." if per_speed else ""
+    reason += " Much of that is real motion, as the wheel shows." * bool(needed < in_motion and not per_speed)
+    if per_speed:
+        reason += f" The grade covers {per_speed:g} of the noise for each m/s of speed, and this key the rest."
     document.set(key, rounded_up(MARGIN * needed, 1e-6, 1), reason)
 
 
@@ -180,9 +183,18 @@ def _axes(group: Group) -> tuple[list[Axis], list[Axis]]:
     return [axis for each in group for axis in each.accelerometers], [axis for each in group for axis in each.gyros]
 
 
+def _speed_axes(axes: Sequence[Axis]) -> list[Axis]:
+    return [axis for axis in axes if axis.name.startswith(SPEED_AXES) and len(axis.in_motion.figure) >= LEAST_PIECES]
+
+
+def _rough_noise(axis: Axis, per_speed: float) -> float:
+    """That of the rougher quarter of the ride, unless the wheel shows that it is clearly less."""
+    rough = float(np.percentile(axis.in_motion.figure - per_speed * axis.in_motion.speed, 75))
+    return axis.ceiling if axis.ceiling < rough / 2 else rough
+
+
 def _in_motion(axes: Sequence[Axis]) -> list[Pieces]:
-    found = (axis.in_motion for axis in axes if axis.name.startswith(SPEED_AXES))
-    return [pieces for pieces in found if len(pieces.figure) >= LEAST_PIECES]
+    return [axis.in_motion for axis in _speed_axes(axes)]
 
 
 def _rate_bias(group: Group) -> float:

@@ -36,7 +36,10 @@ def noise_of(sensor: Trace, wheel: Trace) -> float:
 
 
 def dead_band(wheel: Trace, noise: float) -> float:
-    """The reading next to a second of zeros, with its doubt, or NaN. A slow tachometer makes it look wider."""
+    """From the readings next to a second of zeros, or NaN. It is 0 if those are lost in the noise.
+
+    A slow tachometer misses the moment at which it falls to zero, so its lowest such readings tell the most.
+    """
     t, speed = wheel.t, np.abs(wheel.values)
     turning = np.flatnonzero(speed)
     if not len(turning):
@@ -44,9 +47,13 @@ def dead_band(wheel: Trace, noise: float) -> float:
     ends = np.r_[t[0], t[turning], t[-1]]
     stops = np.diff(ends) >= max(1.0, 1.5 * wheel.interval)
     zeros = np.diff(np.r_[-1, turning, len(t)]) > 1
-    edges = speed[turning][(stops & zeros)[:-1] | (stops & zeros)[1:]]
-    edges = edges[edges < HIGHEST_DEAD_BAND]
-    return float(np.percentile(edges, 75) + noise / math.sqrt(len(edges))) if len(edges) else math.nan
+    sides = (speed[turning][side] for side in ((stops & zeros)[:-1], (stops & zeros)[1:]))  # starts, and stops
+    edges = [low for side in sides if len(low := side[side < HIGHEST_DEAD_BAND])]
+    if not edges:
+        return math.nan
+    lowest, every = max(side.min() for side in edges), np.concatenate(edges)
+    usual = np.percentile(every, 75) + noise / math.sqrt(len(every))
+    return float(min(usual, lowest + 2 * noise)) if lowest > 2 * noise else 0.0
 
 
 def reads_reverse(wheel: Trace) -> bool:

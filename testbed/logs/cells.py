@@ -17,6 +17,7 @@ from testbed.logs.rows import EXACT, to_stamps
 from testbed.logs.units import MICROSECONDS_IN
 
 _FLAGS = {"true": 1.0, "false": 0.0}
+_NO_SAMPLE = {"na", "n/a", "#n/a", "<na>", "null", "none"}  # as R, spreadsheets, pandas and databases write it
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -61,6 +62,8 @@ class ColumnReader:
             return math.nan if cell is None else float(cell)  # type: ignore[arg-type]
         if not isinstance(cell, str):
             raise self._error(line, f"values of the type {type(cell).__name__}, which are not numbers")
+        if cell.strip().lower() in _NO_SAMPLE:
+            return math.nan
         if self._is_flag and normalise(cell) in _FLAGS:
             return _FLAGS[normalise(cell)]
         if self._name == "t" and ":" in cell:

@@ -9,7 +9,9 @@ import numpy as np
 import pytest
 
 from tercet import load_config
+from testbed.calibration.speeds import dead_band
 from testbed.logs.corrections import rotation
+from testbed.logs.traces import Trace
 from tests.tercet.command import tercet
 from tests.testbed.calibration.simulated import simulated
 from tests.testbed.logs.journey import IMU, SHORT, inspected, journey, ticks, write
@@ -168,6 +170,22 @@ def test_a_channel_with_its_own_table_gets_its_own_figures(tmp_path):
     assert config.wheel.noise < 0.03
     assert 0.2 <= config.for_channel("b").wheel.noise <= 0.3
     assert 0.2 <= calibrated(tmp_path, log)[0].wheel.noise <= 0.3
+
+
+@pytest.mark.parametrize(("band", "low", "high"), [(0, 0, 0.1), (0.5, 0.5, 0.7)])
+def test_a_slow_tachometer_does_not_widen_the_dead_band(band, low, high):
+    t = np.arange(2000.0)
+    speed = np.maximum(8 * np.sin(t / 9.3), 0)  # it gains 0.86 m/s from one sample to the next
+    assert low <= dead_band(Trace(t, speed * (speed > band)), noise=0.05) <= high
+
+
+@pytest.mark.parametrize("is_motion", [True, False])
+def test_a_body_that_really_pitches_is_told_from_a_noisy_gyro(tmp_path, is_motion):
+    log = journey([(10, 0), (20, 0.8), *[(20, 0.2), (20, -0.2)] * 10], rate=10, gnss=False)
+    rate = np.random.default_rng(0).normal(0, 0.003 * 10**0.5, len(log["t"])) * (log["t"] > 10)
+    pitch = (np.cumsum(rate) - rate / 2) / 10
+    config, _ = calibrated(tmp_path, log | {"gy": log["gy"] + rate, "ax": log["ax"] - 9.81 * pitch * is_motion})
+    assert config.imu.gyro_noise < 0.001 if is_motion else 0.003 <= config.imu.gyro_noise < 0.006
 
 
 def test_a_locked_wheel_is_not_taken_for_rest(tmp_path):
