@@ -4,6 +4,7 @@ import pickle
 from collections import deque
 from collections.abc import Hashable
 from enum import StrEnum
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -69,8 +70,13 @@ class _Record(NamedTuple):
 class _State:
     memory: Hashable  # all that the monitor's next decision depends on
     record: _Record
-    pickled: bytes = field(eq=False)
+    monitor: WheelMonitor = field(eq=False)
     now: float = field(eq=False)
+
+    @cached_property
+    def pickled(self) -> bytes:
+        """Made only for the few states that are new."""
+        return pickle.dumps(self.monitor)
 
 
 def trust_machine() -> Machine[_State, Given]:
@@ -84,7 +90,7 @@ def trust_machine() -> Machine[_State, Given]:
             f"and may brake. Steps are {_LEAP_S:g} s apart, so that every timer runs out. Not covered: how standstill "
             "evidence is gathered, traction, which mirrors braking, and other numbers than one for each class."
         ),
-        starts=[_State(_memory(monitor), _Record(), pickle.dumps(monitor), 0.0)],
+        starts=[_State(_memory(monitor), _Record(), monitor, 0.0)],
         inputs=inputs,
         step=_step,
         invariants=(RAISED, EVIDENCE, WIDTH, STANDSTILL, VITAL),
@@ -137,7 +143,7 @@ def _step(state: _State, given: Given) -> Step[_State]:
         moved_in_doubt=after.doubted and before.doubted and (record.moved_in_doubt or moved),
         forced=bool(effort) or (after.doubted and record.forced),
     )
-    return Step(_State(_memory(monitor), record, pickle.dumps(monitor), now), holds, after is Trust.ROLLING)
+    return Step(_State(_memory(monitor), record, monitor, now), holds, after is Trust.ROLLING)
 
 
 def _memory(monitor: WheelMonitor) -> Hashable:
