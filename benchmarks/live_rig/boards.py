@@ -22,14 +22,14 @@ class LiveRig:
     def __init__(
         self, folder: Path, addresses: Mapping[str, str], settings: str = "", homes: Mapping[str, Sequence[str]] = {}
     ) -> None:
-        """`settings` is TOML. `homes` holds, for each board, a command that runs another in its network namespace."""
+        """`settings` is dotted TOML keys. `homes` holds each board's command that runs another in its namespace."""
         self.folder, self.config, self._homes = folder, folder / "tercet.toml", homes
         self.processes: dict[str, subprocess.Popen[bytes]] = {}
         self.departure = math.inf
         self._rows: dict[str, list[Row]] = {name: [] for name in CHANNELS}
         self._read = dict.fromkeys(CHANNELS, 0)
         write_keys(folder / "keys")
-        lines = [settings, "[link]", 'keys = "keys"', *(f'{name} = "{address}"' for name, address in addresses.items())]
+        lines = [settings, 'link.keys = "keys"', *(f'link.{name} = "{each}"' for name, each in addresses.items())]
         for name, (offset, rate) in CLOCKS.items():
             options = f'folder = {json.dumps(str(folder))}, board = "{name}", offset = "{offset}", rate = "{rate}"'
             lines += [f"[[channel.{name}.devices.plugins]]", 'factory = "benchmarks.live_rig.train:Train"']

@@ -5,7 +5,7 @@ import signal
 import subprocess
 import time
 from bisect import bisect_right
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from itertools import pairwise, permutations
 
 import pytest
@@ -16,10 +16,14 @@ from benchmarks.live_rig.train import motion
 from testbed.records.playback import play_back
 from testbed.records.recording import Recording
 
+pytestmark = pytest.mark.realtime
+
 HOSTS = {"a": "192.0.2.1", "b": "192.0.2.2", "c": "192.0.2.3"}  # they exist only inside the namespaces
-WATCHDOG_S = 0.15  # a relay drops this long after its board's last output
-STALL_S = 0.11  # between two outputs of a running board: the machine, not the fault, has then held it up
-ATTEMPTS = 4
+# Twice the default cycle and timeout, so that a slow machine keeps up.
+SETTINGS = "odometry.cycle = 0.1\nlink.timeout = 0.36\nodometry.probation = 0.5"
+WATCHDOG_S = 0.3  # a relay drops this long after its board's last output
+STALL_S = 0.2  # between two outputs of a running board: the machine, not the fault, has then held it up
+ATTEMPTS = 3
 
 
 class Network:
@@ -70,11 +74,20 @@ def network():
         yield made
 
 
-@pytest.fixture
-def rig(network, tmp_path):
+class Stalled(Exception):
+    """The machine held up a second board, so the boards were right to brake."""
+
+
+@contextmanager
+def departed(network, folder):
     addresses = {name: f"{host}:7301" for name, host in HOSTS.items()}
-    with closing(LiveRig(tmp_path, addresses, "odometry.probation = 0.5", network.homes)) as made:
-        yield made
+    with closing(LiveRig(folder, addresses, SETTINGS, network.homes)) as rig:
+        for name in "cab":
+            rig.start(name)
+            rig.wait_for(lambda _: True, [name])
+        rig.wait_until_nominal()
+        rig.depart()
+        yield rig
 
 
 def braked(rig, since, until):
@@ -91,22 +104,23 @@ def braked(rig, since, until):
 
 
 def stalled(rig, since, until, names):
-    spans = ([row.written for row in rig.rows(name, since - 0.3) if row.written < until] + [until] for name in names)
+    spans = (
+        [row.written for row in rig.rows(name, since - 2 * WATCHDOG_S) if row.written < until] + [until]
+        for name in names
+    )
     return any(later - earlier > STALL_S for times in spans for earlier, later in pairwise(times))
 
 
 def ride_through(rig, fault, victim=None):
-    """Braking is right when a busy machine stalls a second board, and then the fault is tried again."""
-    for _ in range(ATTEMPTS):
-        since = true_time()
-        fault()
-        rig.wait_until_nominal()
-        until = true_time()
-        assert not misses(rig)
-        if not braked(rig, since, until):
-            return
+    since = true_time()
+    fault()
+    # A brake is released only at standstill, and this train ignores its brakes.
+    rig.wait_for(lambda row: row.state == "nominal" and (not row.emergency or braked(rig, since, true_time())))
+    until = true_time()
+    assert not misses(rig)
+    if braked(rig, since, until):
         assert stalled(rig, since, until, [name for name in HOSTS if name != victim]), f"{fault.__name__} braked"
-    pytest.skip("this machine is too busy to keep a 50 ms cycle")
+        raise Stalled
 
 
 def misses(rig):
@@ -117,7 +131,24 @@ def misses(rig):
     return [row for name in HOSTS for row in rig.rows(name) if row.speed and not holds_the_truth(row)]
 
 
-def test_boards_ride_through_restarts_stops_and_cuts_and_every_cycle_can_be_replayed(network, rig):
+def test_boards_ride_through_restarts_stops_and_cuts_and_every_cycle_can_be_replayed(network, tmp_path_factory):
+    for _ in range(ATTEMPTS):
+        with suppress(Stalled), departed(network, tmp_path_factory.mktemp("boards")) as rig:
+            meet_each_fault(network, rig)
+            return
+    pytest.skip("this machine is too busy to keep the boards' cycle")
+
+
+def test_the_bounds_hold_while_a_fifth_of_all_packets_is_lost_and_the_boards_recover(network, tmp_path):
+    with departed(network, tmp_path) as rig:
+        rig.wait_for(lambda row: row.speed and row.speed[1] > 1)
+        with network.dropping(*permutations(HOSTS, 2), percent=20):
+            time.sleep(4)
+        rig.wait_for(lambda row: row.state == "nominal")
+        assert not misses(rig)
+
+
+def meet_each_fault(network, rig):
     def missed(name, *by):
         rig.wait_for(lambda row: name in row.excluded, by)
 
@@ -138,11 +169,6 @@ def test_boards_ride_through_restarts_stops_and_cuts_and_every_cycle_can_be_repl
             missed("c", "a")
             time.sleep(1)
 
-    for name in "cab":
-        rig.start(name)
-        rig.wait_for(lambda _: True, [name])
-    rig.wait_until_nominal()
-    rig.depart()
     for fault, victim in ((cut, None), (one_way_cut, None), (stop, "b")):
         ride_through(rig, fault, victim)
     for name in HOSTS:
@@ -154,19 +180,15 @@ def test_boards_ride_through_restarts_stops_and_cuts_and_every_cycle_can_be_repl
 
         ride_through(rig, restart, name)
 
-    with network.dropping(*permutations(HOSTS, 2), percent=20):
-        time.sleep(4)
-    rig.wait_until_nominal()
-
+    rig.wait_for(lambda row: row.speed and row.speed[1] > 5)
     rig.kill("a", "c")
     lost = true_time()
     rig.wait_for(lambda row: row.state == "safe", "b")
-    rig.wait_for(lambda row: row.t > lost + 0.3, "b")
-    assert all(row.emergency and row.speed is None for row in rig.rows("b") if row.t > lost + 0.2)
+    rig.wait_for(lambda row: row.t > lost + 0.7, "b")
+    assert all(row.emergency and row.speed is None for row in rig.rows("b") if row.t > lost + 0.4)
     rig.close()
 
     assert not misses(rig)
-    assert all(max(row.speed[1] for row in rig.rows(name) if row.speed) > 5 for name in HOSTS)
     recordings = sorted(rig.folder.glob("tercet-data/recording-b-*.mcap"))
     replayed = [each for path in recordings for each in play_back(Recording(path))]
     assert all(each.exact for each in replayed)
