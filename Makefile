@@ -10,10 +10,12 @@ demo: .venv/.runtime
 # Many tests start processes, and each would compile the sources anew where Python may not write bytecode.
 test: .venv/.dev
 	$(BIN)/python -m compileall -q $(PACKAGES)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m 'not long'
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m 'not long and not realtime'
 
 test-long: .venv/.dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m long
+	$(BIN)/python -m compileall -q $(PACKAGES)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist worksteal -m 'long and not realtime'
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -m realtime
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

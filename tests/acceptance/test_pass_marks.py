@@ -5,7 +5,7 @@ import pytest
 from benchmarks.reference import BY_TITLE
 from tests.tercet.command import tercet
 
-QUICK = ("recordings/highway", "recordings/tram")
+QUICK = ("recordings/highway",)
 
 
 def cases(*titles):
@@ -24,6 +24,7 @@ def test_replay_meets_the_pass_marks(shared, tmp_path, case):
     assert figures["missed"] == [], figures
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("case", cases("recordings/highway", "recordings/kingston", "services/leaves-locked"))
 def test_three_processes_write_the_same_bytes(shared, tmp_path, case):
     files = case.prepare(tmp_path, shared)

@@ -49,6 +49,7 @@ def test_the_least_time_is_itself_accepted_and_stops_cost_time(short):
     assert figures(*short, "--reserve", 0, "--non-stop")["min_time_s"] < stopping["min_time_s"] - 10
 
 
+@pytest.mark.long
 def test_the_saved_files_and_coasting_by_saved_tables(short, tmp_path):
     out = tmp_path / "new" / "out"
     timetable = write(tmp_path / "t.csv", f"stop,arrival,departure\n{NAME[:28]},,0\nB,100,120\nC,220,\n")

@@ -230,6 +230,7 @@ def test_a_restored_channel_goes_on_exactly_as_the_original():
     assert pickle.loads(pickle.dumps(train)).run(2, -1.0) == train.run(2, -1.0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(6))
 def test_the_bounds_hold_on_the_simulated_train(seed):
     rail = list(RAILS.values())[seed % 3]

@@ -22,6 +22,7 @@ def test_the_error_is_about_one_sigma_and_the_truth_stays_in_bounds(grade):
     assert 0.5 < result.error_over_sigma < 1.25
 
 
+@pytest.mark.long
 def test_the_stagger_catches_a_slow_slide_and_not_one_as_slow_as_drift():
     assert is_caught("industrial", 0.1, seed=0)
     assert not is_caught("industrial", 0.002, seed=0)

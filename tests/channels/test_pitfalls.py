@@ -67,6 +67,7 @@ def test_rolling_back_with_forward_selected_is_a_negative_speed(signed):
     assert not trip.misses()
 
 
+@pytest.mark.long
 def test_ten_minutes_parked_with_a_large_gyro_bias_bring_no_drift():
     ride = Ride((600, 0), channels="a")
     ride.imu["a"][:, 3:] += 0.02

@@ -68,6 +68,7 @@ def test_an_unsigned_wheel_and_a_very_noisy_imu_never_give_the_wrong_direction(s
     assert not trip.misses("a")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("seed", range(4))
 def test_the_gate_allows_for_a_consumer_imus_error_in_the_effort(seed):
     ride = Ride((5, 0), (20, 1), (15, 0), (35, -0.45), grade="consumer", seed=seed)

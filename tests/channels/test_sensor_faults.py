@@ -25,6 +25,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("fault", FAULTS)
 def test_the_faulty_channel_is_named_and_no_other_while_the_service_goes_on(fault):
     ride = Ride((3, 0), (12, 1), (17, 0))

@@ -48,6 +48,7 @@ def by_stop(cycles, name):
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", ["six_axis", "biaxial"])
 def test_a_drifting_accelerometer_is_corrected_after_the_set_number_of_stops(kind):
     drifting = Fault("imu_drift", "b", 6.0, duration=10.0, parameters={"rate": 0.035})
@@ -66,6 +67,7 @@ def test_a_broken_accelerometer_is_failed_at_the_next_stop(kind):
     assert (cycles[-1].vote.state, list(cycles[-1].vote.excluded)) == (State.DEGRADED, ["b"])
 
 
+@pytest.mark.long
 def test_diverse_channels_agree_through_a_slide():
     cycles = [cycle for cycle in run(load_scenario("diverse-channels")) if cycle.vote.speed and cycle.tick.t > 4]
     biaxial = [(cycle.boards["c"].result, cycle.truth) for cycle in cycles]

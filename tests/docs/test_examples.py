@@ -20,10 +20,14 @@ from tests.tercet.command import tercet
 _RUN = ("sh", "python")
 
 
+def _starts_programs(page):
+    return any(block.language in _RUN for block in blocks(page))
+
+
 @pytest.mark.parametrize(
     "page",
     [
-        pytest.param(page, marks=[pytest.mark.long] if page.name.startswith("tutorial") else [])
+        pytest.param(page, marks=[pytest.mark.long] if _starts_programs(page) else [])
         for page in PAGES
         if any(block.language in (*_RUN, "toml") for block in blocks(page))
     ],

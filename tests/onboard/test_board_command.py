@@ -35,6 +35,7 @@ def rig(tmp_path, addresses):
         yield made
 
 
+@pytest.mark.realtime
 def test_a_lone_board_brakes_feeds_systemd_s_watchdog_and_stops_cleanly(rig, addresses, monkeypatch):
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd, StatusListener(addresses) as monitor:
         systemd.bind(f"\0tercet-test-{os.getpid()}")
@@ -52,6 +53,7 @@ def test_a_lone_board_brakes_feeds_systemd_s_watchdog_and_stops_cleanly(rig, add
     assert tercet("playback", *rig.folder.glob("tercet-data/*.mcap")).status == 0
 
 
+@pytest.mark.realtime
 def test_boards_whose_settings_differ_never_vote_and_name_the_setting(rig):
     other = rig.folder / "other.toml"
     other.write_text(f"vehicle.max_speed = 50\n{rig.config.read_text()}")
@@ -64,6 +66,7 @@ def test_boards_whose_settings_differ_never_vote_and_name_the_setting(rig):
     assert "settings_differ" in [record.kind for record in read_records(journal_path(rig.folder / "tercet-data", "a"))]
 
 
+@pytest.mark.realtime
 def test_two_boards_vote_although_they_can_write_nothing(tmp_path, addresses):
     (tmp_path / "a-file").touch()
     with closing(LiveRig(tmp_path, addresses, 'storage.folder = "a-file/data"')) as rig:

@@ -97,6 +97,7 @@ def test_a_probation_that_is_too_short_is_found(monkeypatch):
     assert broken(probation.probation_machine(3))[probation.OWES] == "missing"
 
 
+@pytest.mark.long
 def test_the_trust_in_a_wheel_holds():
     assert broken(trust.trust_machine()) == {}
 

@@ -81,6 +81,7 @@ def page(tmp_path_factory):
     return open_page(folder / "report.html", script=USE)
 
 
+@pytest.mark.long
 def test_it_opens_offline_without_an_error(page):
     assert page.errors == []
     assert page.requests == []

@@ -42,6 +42,7 @@ def kill_a_writer(server, folder, life, already, chance):
     assert int(server.stdout.readline()) == -signal.SIGKILL
 
 
+@pytest.mark.long
 def test_100_kills_lose_no_acknowledged_record_and_leave_every_journal_verifying(server, tmp_path):
     chance, in_mid_write = random.Random(4), 0
     for life in range(KILLS):

@@ -62,6 +62,7 @@ def test_the_folder_holds_every_run_and_is_sealed(reference):
     assert verify(reference).intact and verify(reference).seal
 
 
+@pytest.mark.long
 def test_a_killed_campaign_leaves_no_process_and_resumes_to_the_same_bytes(reference, tmp_path):
     command = [sys.executable, "-c", "from tercet.cli import main; main()", *ARGUMENTS, "--out", tmp_path]
     # The workers inherit the pipe, so it ends only when the last of them has.
@@ -93,6 +94,7 @@ def test_only_the_missing_runs_are_made_and_a_torn_line_is_dropped(reference, co
     assert contents(copy) == contents(reference)
 
 
+@pytest.mark.long
 def test_a_local_dask_cluster_gives_the_same_bytes(reference, tmp_path):
     distributed = pytest.importorskip("distributed")
     local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}

@@ -12,7 +12,7 @@ from tests.testbed.faults.steady import WHEEL_ONLY, SteadyWorld
 from voter import two_out_of_three, voter
 from voter.probation import Standing
 
-LIAR = Fault("result_speed", "a", 1, None, {"size": 5})
+LIAR = Fault("result_speed", "a", 1, None, {"size": 10})  # well past the slip that a wheel's bounds allow for
 
 
 def complaints(fault, seconds, sabotage=lambda: None):

@@ -52,6 +52,7 @@ def copy_of_the_packages(folder):
     return folder
 
 
+@pytest.mark.long
 def test_an_installed_package_writes_a_whole_pack_says_not_run_and_exits_1(tmp_path):
     installed, pack = copy_of_the_packages(tmp_path / "site"), tmp_path / "pack"
     command = [sys.executable, "-c", "from tercet.cli import main; main()", "evidence", "--quick", "--runs", "1"]

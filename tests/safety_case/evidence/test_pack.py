@@ -73,6 +73,7 @@ def table(pack, name):
     return json.loads((pack / "tables" / f"{name}.json").read_text())
 
 
+@pytest.mark.long
 def test_it_opens_offline_without_an_error_in_the_parts_of_en_50129(page):
     assert (page.errors, page.requests) == ([], [])
     parts = ["Definition of", "Quality management", "Safety management", "Technical safety", "Related", "Conclusion"]

@@ -35,6 +35,7 @@ def test_the_folder_holds_every_run_and_is_sealed(reference):
     assert verify(reference).intact and verify(reference).seal
 
 
+@pytest.mark.long
 def test_an_interrupted_search_resumes_on_other_workers_with_the_same_runs(reference, tmp_path):
     def interrupt(share, runs, failures):
         raise KeyboardInterrupt

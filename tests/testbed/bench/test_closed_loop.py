@@ -19,7 +19,7 @@ from testbed.simulation import SimulatedWorld, load_scenario
 from testbed.simulation.scenario.writing import config_text
 from tests.tercet.command import tercet
 
-pytestmark = pytest.mark.long
+pytestmark = pytest.mark.realtime
 
 ATTEMPTS = 3
 TERCET = [sys.executable, "-P", "-m", "tercet"]

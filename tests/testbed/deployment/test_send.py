@@ -31,6 +31,7 @@ def eventually(attempt):
     return any(attempt() for _ in range(10))
 
 
+@pytest.mark.realtime
 def test_authorities_and_virtual_balises_reach_deployed_boards_and_a_refusal_comes_back(rig):
     for name in "abc":
         rig.start(name)

@@ -7,14 +7,18 @@ from functools import cache
 import pytest
 
 from models.results import State
+from testbed import rigs
 from testbed.fault import Fault
-from testbed.faults import KINDS
+from testbed.faults import KINDS, Injection
 from testbed.faults.kind import Scope
+from testbed.simulation import Scenario, SimulatedWorld
+from testbed.simulation.scenario.steps import Step
+from testbed.simulation.scenario.tables import Sensors
 from tests.testbed.faults.steady import CONFIG, ridden
 
 START = 1.0
 BOARD_KINDS = [kind for kind in KINDS.values() if kind.group in ("computation", "link", "clock", "storage")]
-SHOWN_ELSEWHERE = ("filter_bit_flip", "memory_bit_flip", "voter_never_brakes", "disk_full")
+SHOWN_ELSEWHERE = ("filter_bit_flip", "memory_bit_flip", "voter_never_brakes", "disk_full", "mode_stuck", "mode_late")
 
 
 def fault(kind, start=START, duration=None, **parameters):
@@ -47,6 +51,21 @@ def test_outputs_change_from_the_proof_on_and_the_vote_rides_through(kind):
         assert cycle.vote.speed.contains(cycle.truth.speed)
         assert not cycle.brakes.emergency
         assert "a" not in cycle.vote.excluded
+
+
+@pytest.mark.parametrize("kind", ["mode_stuck", "mode_late"])
+def test_a_stale_mode_takes_effect_only_when_the_mode_changes_and_is_outvoted(kind):
+    assert ridden([fault(kind)])[0].effects[0].first is None
+
+    steps = (Step("wait", seconds=3), Step("lever", standby=True))
+    world = SimulatedWorld(Scenario(duration=14, sensors=Sensors(ideal=True), step=steps))
+    injection = Injection(world, [fault(kind, 2.0)], world.config)
+    cycles = list(rigs.run(injection, world.config, tamper=injection.tamper))
+    change = next(
+        each for each in cycles if each.tick.t > 2 and each.boards["a"].protection != each.boards["b"].protection
+    )
+    assert injection.effects[0].first == change.tick.t
+    assert all(each.boards["a"].protection == each.boards["c"].protection for each in cycles)
 
 
 @pytest.mark.parametrize("kind", ["filter_bit_flip", "memory_bit_flip"])
@@ -103,6 +122,7 @@ def test_real_processes_give_the_same_cycles_and_proofs_as_the_seeded_rig():
     assert processes.warnings() == []
 
 
+@pytest.mark.realtime
 def test_a_fault_reaches_boards_that_keep_their_own_time():
     injection, _ = ridden([fault("board_crash", 0.5)], 2, mode="realtime")
     assert injection.effects[0].first >= 0.5

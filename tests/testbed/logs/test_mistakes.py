@@ -116,6 +116,7 @@ def test_a_sensor_that_falls_silent_is_reported():
     assert warning == "arrays, column wheel_c: has no sample for 51.9 s after t = 100.000, until the log ends"
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name",
     [

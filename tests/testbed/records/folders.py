@@ -65,3 +65,8 @@ def wait_until(condition):
         assert time.monotonic() < deadline, "gave up waiting"
         time.sleep(0.002)
     return outcome
+
+
+def has_voted(folder):
+    """Whether a board that runs there has journalled its first nominal vote."""
+    return any(b'"state":"nominal"' in path.read_bytes() for path in folder.glob("journal-?.sqlite"))

@@ -4,7 +4,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from contextlib import closing
 
 import pytest
@@ -16,6 +15,7 @@ from models.results import State
 from testbed.records.verification import verify
 from testbed.rigs import run
 from testbed.rigs.tamper import Tamper
+from tests.testbed.records.folders import has_voted, wait_until
 from tests.testbed.rigs.tampers import Rough
 from tests.testbed.rigs.world import CONFIG, Line, between, children_of, events, is_running, misses, states
 
@@ -44,6 +44,7 @@ def test_a_fault_that_cannot_reach_a_process_is_bad_input():
         next(run(Line(1), CONFIG, mode="processes", tamper=Local()))
 
 
+@pytest.mark.realtime
 def test_in_real_time_a_stopped_board_and_a_killed_one_end_in_safe_and_no_process_is_left(tmp_path):
     cycles = []
     with closing(run(Line(6), CONFIG, mode="realtime", folder=tmp_path)) as running:
@@ -67,17 +68,7 @@ def test_in_real_time_a_stopped_board_and_a_killed_one_end_in_safe_and_no_proces
     assert not list(tmp_path.glob("*.pid"))
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def has_started(folder):
-    return any(b'"state":"nominal"' in path.read_bytes() for path in folder.glob("journal-?.sqlite"))
-
-
+@pytest.mark.realtime
 @pytest.mark.parametrize(
     ("options", "ending"), [((), signal.SIGINT), (("--realtime",), signal.SIGINT), (("--realtime",), signal.SIGKILL)]
 )
@@ -85,7 +76,7 @@ def test_however_a_run_ends_it_leaves_no_process_and_a_readable_folder(tmp_path,
     command = [sys.executable, "-c", "from tercet.cli import main; main()", "run", "--out", str(tmp_path), *options]
     with subprocess.Popen(command, process_group=0, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as process:
         try:
-            eventually(lambda: process.poll() is not None or has_started(tmp_path))
+            wait_until(lambda: process.poll() is not None or has_voted(tmp_path))
             boards = children_of(process.pid)
             if options:
                 os.kill(boards[0], signal.SIGSTOP)
@@ -93,7 +84,7 @@ def test_however_a_run_ends_it_leaves_no_process_and_a_readable_folder(tmp_path,
             os.killpg(process.pid, ending)  # as a line does
         assert b"Traceback" not in process.communicate(timeout=60)[1]
     assert len(boards) == 3
-    eventually(lambda: not any(map(is_running, boards)))
+    wait_until(lambda: not any(map(is_running, boards)))
     assert verify(tmp_path).intact
     if ending == signal.SIGINT:
         assert process.returncode == 130

@@ -56,6 +56,7 @@ def test_demo():
     assert abs(summary["train"]["position_m"] - 1300) < 20
 
 
+@pytest.mark.long
 def test_healthy():
     summary, cycles = run("healthy")
     assert not excluded(cycles)
@@ -95,6 +96,7 @@ def test_roll_away():
     assert 95 < summary["train"]["position_m"] < 99.5
 
 
+@pytest.mark.long
 def test_cold_movement():
     summary, cycles = run("cold-movement")
     results = [each.vote.cold_movement for each in cycles if each.vote.cold_movement]
@@ -105,6 +107,7 @@ def test_cold_movement():
     assert abs(summary["train"]["position_m"] - 180) < 5
 
 
+@pytest.mark.long
 def test_diverse_channels():
     _, cycles = run("diverse-channels")
     biaxial = [(each.boards["c"].result, each.truth) for each in cycles if each.tick.t > 5]
@@ -125,6 +128,7 @@ def test_three_estimators():
     assert not causes(cycles)
 
 
+@pytest.mark.long
 def test_time_supervised():
     _, cycles = run("time-supervised")
     interventions = events(cycles, "intervention")

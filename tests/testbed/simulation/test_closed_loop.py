@@ -14,6 +14,7 @@ seeds = st.integers(0, 2**32)
 UNSHRUNK = [Phase.generate]  # a smaller seed is no simpler journey
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("over", WAYS)
 @settings(max_examples=4, phases=UNSHRUNK)
 @given(seed=seeds, kind=st.sampled_from(CHANNEL_FAULTS))
@@ -28,6 +29,7 @@ def test_without_brakes_the_same_driver_does_pass_it():
     assert drive(random_journey(0, 30, reckless=True), 0, *faults).room < 0
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("over", WAYS)
 @settings(max_examples=2, phases=UNSHRUNK)
 @given(seed=seeds)

@@ -8,7 +8,6 @@ import runpy
 import signal
 import subprocess
 import sys
-import time
 from contextlib import closing
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from testbed.simulation.scenario.loading import BUILT_IN
 from testbed.simulation.scenario.steps import Step
 from testbed.simulation.scenario.tables import Grant, RollingStock, Scenario, Sensors
 from tests.tercet.command import tercet
+from tests.testbed.records.folders import has_voted, wait_until
 from tests.testbed.simulation.bench import samples, ticks, world
 
 SHORT = """
@@ -193,6 +193,7 @@ def test_bad_usage_exits_2(tmp_path, monkeypatch, arguments, message):
     assert (outcome.status, message in outcome.err) == (2, True)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "obstacle", ["authority = [{end = 10}]", "line.gradients = [[0, 30]]\ntrain.acceleration = 0.1"]
 )
@@ -202,15 +203,14 @@ def test_a_driver_who_cannot_get_on_gives_up_and_says_so(tmp_path, obstacle):
     assert "gave up step 1" in outcome.err
 
 
+@pytest.mark.realtime
 def test_in_real_time_a_board_can_be_killed_by_its_pid_file(tmp_path):
     # A long cycle, so that a loaded machine is not taken for a second failure.
     scenario = written(tmp_path, "duration = 8\nconfig.odometry.cycle = 0.25")
     command = [sys.executable, "-c", "from tercet.cli import main; main()", "run", scenario, "--realtime", "--out"]
     pid_file = tmp_path / "run" / "board-b.pid"
     with subprocess.Popen([*command, pid_file.parent], stdout=subprocess.DEVNULL) as process:
-        while not pid_file.exists() and process.poll() is None:
-            time.sleep(0.05)
-        time.sleep(3)
+        wait_until(lambda: has_voted(pid_file.parent) or process.poll() is not None)
         os.kill(int(pid_file.read_text()), signal.SIGKILL)
     assert process.returncode == 0
     assert not list(pid_file.parent.glob("*.pid"))
