@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import Generic, TypeVar
 
 from channels.tachometer import PulseCounter
+from channels.trust.effort_gate import LIGHT_DEMAND
+from channels.trust.standstill import JOLT
 from models.config import Config
 from models.events import EventLog
 from models.samples import (
@@ -80,7 +82,8 @@ class Screening:
         balise_s = wheel_s + config.survey.balise_latency
         self._balises = _Stream[BaliseSample]("balises", 1e15, balise_s, events, ordered=False)
         self._counter = PulseCounter(config.wheel)
-        self._signed = config.wheel.signed
+        self._signed, self._dead_band = config.wheel.signed, config.wheel.dead_band > JOLT
+        self._released = False
         self._clear_radar_speed = SLOWEST_RADAR + config.odometry.sigmas * config.radar.noise
         self._radar_speed, self._radar_moving_until = 0.0, -math.inf
 
@@ -95,7 +98,10 @@ class Screening:
         radar = inputs.radar and self._radar.screen(now, inputs.radar)
         if radar:
             self._watch_radar(radar)
-        if now < self._radar_moving_until:
+        if demand := inputs.demand and self._demand.screen(now, inputs.demand):
+            self._released = demand[-1].share > -LIGHT_DEMAND
+        # Without its brake, a train can creep off inside the dead band more gently than the accelerometer feels.
+        if now < self._radar_moving_until or (self._dead_band and self._released and not standstill_signal):
             standstill_signal = False
         return Inputs(
             self._imu.screen(now, inputs.imu),
@@ -107,7 +113,7 @@ class Screening:
             standstill_signal=standstill_signal,
             cab=inputs.cab,
             radar=radar,
-            demand=inputs.demand and self._demand.screen(now, inputs.demand),
+            demand=demand,
             own_radar=inputs.own_radar,
         )
 

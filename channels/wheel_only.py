@@ -9,7 +9,8 @@ from collections import deque
 
 from channels.estimate import Estimate
 from channels.trust.effort_gate import LEAST_ADHESION, LIGHT_DEMAND
-from channels.trust.standstill import CONFIRM_S, CREEP
+from channels.trust.felt_stop import CONFIRM_S
+from channels.trust.standstill import CREEP
 from channels.trust.table import Evidence, Trust, after
 from channels.trust.wheel_limits import LOW_SPEED_SLIP
 from models.config import Config

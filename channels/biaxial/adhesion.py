@@ -7,8 +7,9 @@ import math
 from collections.abc import Sequence
 
 from channels.biaxial.step import Step
+from channels.trust.felt_stop import LEAST_STEP
 from channels.trust.monitor import Comparison, WheelMonitor
-from channels.trust.standstill import LEAST_SLIDING_DECELERATION, LEAST_STEP
+from channels.trust.standstill import LEAST_SLIDING_DECELERATION
 from channels.trust.table import Trust
 from channels.trust.wheel_limits import LOW_SPEED_SLIP
 from models.config.sensors import Wheel

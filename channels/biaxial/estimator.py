@@ -13,7 +13,8 @@ from channels.biaxial.step import Step, total
 from channels.estimate import Estimate
 from channels.surveyed_line import SurveyedLine
 from channels.trust.effort_gate import SMOOTHING_S as EFFORT_SMOOTHING_S
-from channels.trust.standstill import Motion, StandstillDetector
+from channels.trust.felt_stop import Motion
+from channels.trust.standstill import CREEP, StandstillDetector
 from channels.trust.table import Evidence, Trust
 from channels.wear import starting_calibration
 from models.calibration import Calibration
@@ -146,7 +147,8 @@ class BiaxialEstimator:
         motion = Motion(
             noise_density=self._forces.noise_density,
             acceleration_error=acceleration.half_width,
-            speed=speed,
+            may_stand=speed.widened(CREEP).contains(0.0),
+            speed=speed.value,
             likely_speed=speed.magnitude,
             direction=monitor.gate.direction,
         )

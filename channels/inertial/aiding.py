@@ -19,6 +19,7 @@ CHECK_S = 0.25  # between checks of the wheel: several in each cycle of slide pr
 JITTER_S = 0.01  # of the last sample in a cycle
 LOOK_AHEAD_S = 1.0  # a reading aids this late, so that the first moments of a slide or a departure do not get in
 SETTLE_S = 4.0  # how long a filter without a known attitude follows the wheel on every lane
+WIDEST_TURN = 0.05  # rad; over more than this the errors turn too far for one linear step, and the filter updates early
 GROSS_ERROR = 3.0  # m/s; beyond its bounds by this much, an IMU is not noisy but broken or wrongly mounted
 
 
@@ -27,7 +28,7 @@ class Aiding:
         self._config, self._lanes, self._stagger, self._events = config, lanes, stagger, events
         self._bogies = Bogies(config, lanes)
         self._settled_time = self._vital_fed_time = self._rested_until = -math.inf
-        self._checked_time = lanes.strapdown.time
+        self._checked_time = self._tick_time = lanes.strapdown.time
         self._hold_s = lanes.dynamics.model.hold_s
         self.wheel = WheelCheck(config, lanes, events)
         self.gnss, self.radar = GnssReference(config.gnss, lanes, events), RadarReference(config.radar, lanes, events)
@@ -67,17 +68,23 @@ class Aiding:
         """
         lanes, strapdown = self._lanes, self._lanes.strapdown
         lanes.dynamics.measure_noise(strapdown.samples.take_span(), strapdown, resting_since is not None)
-        due = strapdown.time - strapdown.filter_time >= self._hold_s / self._stagger.turn - JITTER_S
-        if due:
+        due = strapdown.time - self._tick_time >= self._hold_s / self._stagger.turn - JITTER_S
+        early = not due and strapdown.turned > WIDEST_TURN
+        if due or early:
             lanes.predict()
+        if due:
             self._feed_references()
         self.wheel.step(strapdown.time - self._checked_time, bounds, self.referenced)
         self._checked_time = strapdown.time
         if due:
-            self._update(resting_since)
-        return due
+            self._tick_time = strapdown.time
+            self._tick(resting_since)
+        elif early:
+            lanes.update(learn_wheel_scale=self.referenced)
+            lanes.select(self._stagger.selected)
+        return due or early
 
-    def _update(self, resting_since: float | None) -> None:
+    def _tick(self, resting_since: float | None) -> None:
         lanes = self._lanes
         doubted = self.wheel.monitor.state.doubted
         aided = () if doubted else ALL if self.settling else self._stagger.aided

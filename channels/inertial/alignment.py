@@ -15,7 +15,8 @@ from channels.inertial.measurements import Measurement, zero_turn
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Strapdown
 from channels.risk import sigma_multiple
-from channels.trust.standstill import CREEP, JOLT, LEAST_STEP
+from channels.trust.felt_stop import LEAST_STEP
+from channels.trust.standstill import CREEP, JOLT
 from models.calibration import WheelCalibration
 from models.config import Config
 from models.events import EventLog

@@ -35,7 +35,8 @@ class Bounds:
         self._origin, self._drift = lanes.strapdown.speed, 0.0
         self._excess = ZERO  # by which the bounds reach beyond the vital lane's own
         self._leg_excess = ZERO
-        self.inertial = self._published = around(0.0, lanes.margins.speed)  # without and with a contradicting sensor
+        self._vital = around(0.0, lanes.margins.speed)
+        self.inertial = self._published = self._vital  # without and with a sensor that contradicts the IMU
         self.speed = around(lanes.strapdown.speed, lanes.margins.speed)
         self.acceleration = around(0.0, self._max_rate)
         self.leg = ZERO
@@ -58,7 +59,7 @@ class Bounds:
         margin = MODEL_ERROR + MODEL_ERROR_SHARE * abs(strapdown.speed) + CHORD_ERROR * abs(strapdown.chord)
         margin += lanes.sigmas * math.sqrt(lanes.dynamics.noise.variances[0])
         vital = around(tracking + self._speed_error, lanes.margins.speed + margin)
-        vital = vital.plus(lanes.vital_acceleration_error.times(strapdown.time - strapdown.filter_time))
+        self._vital = vital = vital.plus(lanes.vital_acceleration_error.times(strapdown.time - strapdown.filter_time))
         if rest_margin is not None:
             limits.set(-rest_margin - origin, rest_margin - origin)
         elif not max(limits.low, vital.low) < min(limits.high, vital.high):
@@ -97,10 +98,11 @@ class Bounds:
         least, most = low if low < before.low else before.low, high if high > before.high else before.high
         self._update_leg(least * dt, most * dt)
 
-    @property
-    def undisputed(self) -> Interval:
-        """The speed, without what a sensor that contradicts the IMU has added to its bounds."""
-        low, _, high = self.inertial
+    def likely_speed(self, share: float) -> Interval:
+        """With this share of the vital lane's margin, and without what a sensor that contradicts the IMU has added."""
+        (low, _, high), vital = self.inertial, self._vital
+        spared = (1 - share) * self._lanes.margins.speed
+        low, high = min(max(low, vital.low + spared), high), max(min(high, vital.high - spared), low)
         return between(self._origin + low - self._drift, self.speed.value, self._origin + high + self._drift)
 
     @property

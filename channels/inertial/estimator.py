@@ -16,7 +16,8 @@ from channels.inertial.grades import error_model
 from channels.inertial.lanes import Lanes
 from channels.inertial.stagger import TURN_TICKS, Stagger
 from channels.trust.effort_gate import QUIET
-from channels.trust.standstill import CREEP, Motion, StandstillDetector
+from channels.trust.felt_stop import Motion
+from channels.trust.standstill import CREEP, StandstillDetector
 from channels.trust.table import Evidence, Trust
 from channels.trust.wheel_limits import most_slip
 from models.calibration import WheelCalibration
@@ -192,7 +193,8 @@ class RunningFilter:
             motion = Motion(
                 noise_density=lanes.dynamics.force_noise,
                 acceleration_error=likely * lanes.margins.acceleration,
-                speed=self._bounds.undisputed,
+                may_stand=self._bounds.likely_speed(likely).widened(CREEP).contains(0.0),
+                speed=self._bounds.speed.value,
                 likely_speed=abs(strapdown.speed) + likely * lanes.margins.tracking_speed,
                 direction=monitor.gate.direction,
             )
@@ -231,7 +233,11 @@ class RunningFilter:
         if aiding.refuted:
             return Health.SENSOR_CONFLICT
         self._bounds.after_update()
-        self._effort_margin = min(EFFORT_SIGMAS * lanes.margins.effort / lanes.sigmas, self._widest_effort_margin)
+        # After a start on the move no stagger stands behind the gate, which then opens only for a coasting train.
+        effort_error = (
+            math.inf if self._proven_time == math.inf else EFFORT_SIGMAS * lanes.margins.effort / lanes.sigmas
+        )
+        self._effort_margin = min(effort_error, self._widest_effort_margin)
         self._letters = aiding.letters
         self.references += aiding.referenced
         return None

@@ -25,7 +25,7 @@ VITAL = len(ALL)  # where that bank begins in the stack, after the tracking one
 SCALE_SIGMAS = math.sqrt(3)  # a tolerance is a hard bound, taken as uniform
 IGNORED = 1e30  # the variance of a measurement that a lane is not to take
 SWAY_TIME_S = 0.25  # a quarter of the body's slowest swing, after which its sway is new
-NONLINEARITY_S = 100.0  # a linear filter leaves out speed error times mounting error, which stays alike for this long
+NONLINEARITY_S = 100.0  # a linear filter leaves out speed error times angle error, which stays alike for this long
 LOST = {at.VELOCITY: 0.5, at.UP: 0.02, at.GYRO_BIAS: 0.002}  # 1 sigma, once the strapdown has gone astray
 
 
@@ -66,7 +66,8 @@ class Lanes:
         self.strapdown.age(mean.duration)
         speeds, mounts = (self.covariances[:, state, state].tolist() for state in (at.VELOCITY, at.MOUNT_PITCH))
         weight, lasting = SWAY_TIME_S / mean.duration, NONLINEARITY_S / mean.duration
-        vagueness = [lasting * speed * mount for speed, mount in zip(speeds, mounts, strict=True)]
+        turning = self.dynamics.rate_noise * mean.duration
+        vagueness = [lasting * speed * (mount + turning) for speed, mount in zip(speeds, mounts, strict=True)]
         for row, residual, variance in measurements.rail_constraint(self.strapdown, mean, self.dynamics.model):
             half_way_back = 1.5 * row - 0.5 * row.dot(transition)
             self._queue.append((half_way_back, residual, [weight * variance + each for each in vagueness]))

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from channels.trust.effort_gate import LIGHT_DEMAND, SETTLE_S, EffortGate
+from channels.trust.effort_gate import LEAST_ADHESION, LIGHT_DEMAND, SETTLE_S, EffortGate
+from channels.trust.felt_stop import LEAST_STEP
 from channels.trust.slip_history import SlipHistory
-from channels.trust.standstill import LEAST_STEP
 from channels.trust.table import Evidence, Trust, after
 from models.config.sensors import Wheel
 from models.events import EventLog
@@ -13,6 +13,7 @@ from models.results import Grip
 
 OUTLIERS_TO_DOUBT = 2  # one may be a rail joint
 EASING = 0.2  # m/s2: a force that has fallen this far was released, which running resistance alone does not do
+REGRIP_S = 5.0  # on the worst rail, a released wheelset takes this long to run up to the train's speed
 LOAD_MEMORY_S = 10.0  # slip that ends shows within two turns of the stagger
 
 
@@ -162,4 +163,7 @@ class WheelMonitor:
         gone &= gate.is_quiet(-sign, since) or gate.may_err(-sign, since)
         faded = self._onset_effort - force.effort >= 2 * EASING
         eased = force.easing >= EASING or (self.history.came_back and (faded or force.easing >= LEAST_STEP))
-        return gone and eased and reading.turning
+        # A wheel that was not seen to come back must be near the inertial speed, and have had time to grip again.
+        near = sign * reading.residual <= reading.threshold / 2
+        idle = force.peak - force.easing < LEAST_ADHESION / 2 and not gate.explains(sign, since - REGRIP_S)
+        return gone and eased and reading.turning and (self.history.came_back or (near and idle))

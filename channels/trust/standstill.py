@@ -4,47 +4,23 @@ A still wheel alone proves nothing: it may be locked, or inside its dead band.
 """
 
 import math
-from collections import deque
 from collections.abc import Sequence
-from statistics import fmean, median
-from typing import NamedTuple
 
 from channels.numbers import lagging, within
+from channels.trust.felt_stop import CALM, CONFIRM_S, FeltStop, Motion
 from channels.trust.table import Evidence, Trust
 from models.config.sensors import Wheel
-from models.interval import Interval
 from models.samples import SpeedSample
 
-CONFIRM_S = 1.0
 CREEP = 0.05  # m/s; a smoothed wheel speed above this is movement
 JOLT = 0.15  # m/s; a single wheel sample above this is movement, and standstill promises no more
 BLIND_SIGMAS = 1.5  # a coarse tachometer reads zero up to this many sigmas of its noise
-SMOOTHING_S = 0.3
-CALM = 0.08  # m/s2 that a body shows as it settles on its springs
+SMOOTHING_S = 0.3  # averages the noise, and still shows a departure before it reaches JOLT
 LEAST_SLIDING_DECELERATION = 0.2  # m/s2, on the level
-LEAST_STEP = 0.1  # m/s2: less than a sliding wheel gives, and more than a change of gradient or wind within seconds
-BEFORE_STOP_S = (4.0, 2.5)  # this long before a stop is confirmed, a jerk-limited brake still had its force
 SMALLEST_DEPARTURE = 0.06  # m/s gained, as the accelerometer sees it
 DEPARTURE_MEMORIES_S = (0.3, 2.0)  # for a brisk start and a gentle one
 DEAD_BAND_MEMORY_S = 10.0  # and for one that the tachometer will not show; bias over temperature allows no longer
 REFERENCE_MEMORIES = 5  # the force at rest is averaged over this many of the longest memory
-
-
-class Motion(NamedTuple):
-    """What the estimator says of a train whose wheel is still."""
-
-    noise_density: float  # of the force, squared
-    acceleration_error: float  # from its offset, without noise
-    speed: Interval  # the bounds
-    likely_speed: float  # the greatest, if the wheel has not slipped unseen
-    direction: int  # of travel; 0 if unknown
-
-
-class _Moment(NamedTuple):
-    t: float
-    force: float
-    acceleration: float
-    wheel: float
 
 
 class StandstillDetector:
@@ -52,7 +28,7 @@ class StandstillDetector:
         self._blind_below = max(CREEP + BLIND_SIGMAS * wheel.noise, wheel.dead_band)
         self._dead_band = wheel.dead_band > JOLT
         self._memories = DEPARTURE_MEMORIES_S + (DEAD_BAND_MEMORY_S,) * self._dead_band
-        self._recent: deque[tuple[float, float, float, float]] = deque()  # moments, as plain tuples for pace
+        self._stop = FeltStop()
         self._time = self._wheel_time = -math.inf
         self._moved = self._turned = self._longest_slide_ends = math.inf
         self._wheel = self._smooth_wheel = self._acceleration = 0.0
@@ -109,7 +85,7 @@ class StandstillDetector:
         """The sensor has been recalibrated, which is no departure."""
         self._resting_force += change
         self._last_force += change
-        self._recent.clear()
+        self._stop.forget()
 
     def _watch(self, now: float, samples: Sequence[SpeedSample], acceleration: float) -> None:
         self._acceleration = lagging(self._acceleration, acceleration, self._dt / SMOOTHING_S)
@@ -118,10 +94,7 @@ class StandstillDetector:
             smooth = lagging(self._smooth_wheel, self._wheel, (t - self._wheel_time) / SMOOTHING_S)
             self._smooth_wheel, self._wheel_time = within(smooth, JOLT), t
             self._wheel_turns = abs(self._wheel) > JOLT or abs(self._smooth_wheel) > CREEP
-        recent = self._recent
-        recent.append((now, self._force, acceleration, self._wheel))
-        while recent[0][0] < now - BEFORE_STOP_S[0]:
-            recent.popleft()
+        self._stop.add((now, self._force, acceleration, self._wheel))
 
     def _note_movement(self) -> Evidence:
         self._moved, self._resting_force, self._last_force = self._time, self._force, self._force
@@ -132,35 +105,16 @@ class StandstillDetector:
         calm = CALM + motion.acceleration_error + 3 * math.sqrt(motion.noise_density / (2 * SMOOTHING_S))
         if now < self._longest_slide_ends:
             calm = min(calm, LEAST_SLIDING_DECELERATION)
-        if abs(self._acceleration) > calm or not motion.speed.widened(CREEP).contains(0.0):
+        if abs(self._acceleration) > calm or not motion.may_stand:
             return False
-        return not (self._crept and abs(motion.speed.value) > CREEP)
+        return not (self._crept and abs(motion.speed) > CREEP)
 
     def _felt_stop(self, now: float, motion: Motion) -> Evidence | None:
-        """Sliding friction ends in a step when the train stops. Only the seconds after that step are evidence."""
         self._note_movement()
-        since = [_Moment(*each) for each in self._recent if each[0] > now - CONFIRM_S]
-        before = [_Moment(*each) for each in self._recent if each[0] <= now - BEFORE_STOP_S[1]]
-        if now - self._turned < CONFIRM_S or not before or len(since) < 2:
-            return None
-        forces, noise = [each.force for each in since], math.sqrt(motion.noise_density / CONFIRM_S)
-        step = fmean(forces) - median(each.force for each in before)
-        unsettled = abs(fmean(forces[: len(forces) // 2]) - fmean(forces[len(forces) // 2 :]))
-        if abs(step) < LEAST_STEP + 2 * noise or unsettled > LEAST_STEP / 4 + 4 * noise:
-            return None
-        self._moved, self._resting_force = now - CONFIRM_S, fmean(forces)
-        left = abs(fmean(each.acceleration for each in since))
-        ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration_error + 3 * noise)
-        if ended and step * motion.direction >= 0 and motion.speed.widened(CREEP).contains(0.0):
-            return Evidence.STOP_FELT
-        return Evidence.ROLLED_TO_REST if self._rolled_to_rest(before, step) else None
-
-    def _rolled_to_rest(self, before: Sequence[_Moment], step: float) -> bool:
-        """Whether the wheel was slowing at the rate by which the force has stepped, within a factor of two."""
-        first, last = before[0], before[-1]
-        slowed = abs(first.wheel) - abs(last.wheel)
-        felt = abs(step) * (last.t - first.t)
-        return felt / 2 < slowed < 2 * felt and abs(last.wheel) < abs(step) * BEFORE_STOP_S[1]
+        evidence = self._stop.look(now, self._turned, motion)
+        if self._stop.resting_force is not None:
+            self._moved, self._resting_force = now - CONFIRM_S, self._stop.resting_force
+        return evidence
 
     def _departure(self, memory_s: float) -> float:
         return max(SMALLEST_DEPARTURE, 4 * math.sqrt(self._noise_density * memory_s / 2))

@@ -10,6 +10,8 @@ from hw_adapters.config_hash import configuration_hash
 from hw_adapters.journal.database import journal_path
 from hw_adapters.store import Store
 from models.results import CHANNELS
+from models.config import Config
+from models.config.sensors import Gnss
 from models.version import __version__
 from onboard.board import Board
 from testbed.records.journal_reader import read_records
@@ -28,8 +30,8 @@ WHEEL_ERRORS = (-0.015, 0.0, -0.008)
 def journey(tmp_path_factory):
     folder = tmp_path_factory.mktemp("journey")
     line, sensors = Line(stops=(0, 3000), limits=((0, 20),)), Sensors(gnss=True, wheel_errors=WHEEL_ERRORS)
-    steps = (Step("wait", seconds=4), Step("drive"))
-    world = SimulatedWorld(Scenario(duration=76, line=line, sensors=sensors, step=steps), 1)
+    steps, config = (Step("wait", seconds=4), Step("drive")), Config(gnss=Gnss(trusted=True))
+    world = SimulatedWorld(Scenario(duration=76, line=line, sensors=sensors, step=steps, config=config), 1)
     cycles = run(world, world.config, folder=folder)
     return folder, world.config, [event for cycle in cycles for event in cycle.boards["a"].events]
 
