@@ -19,7 +19,6 @@ CHECK_S = 0.25  # between checks of the wheel: several in each cycle of slide pr
 JITTER_S = 0.01  # of the last sample in a cycle
 LOOK_AHEAD_S = 1.0  # a reading aids this late, so that the first moments of a slide or a departure do not get in
 SETTLE_S = 4.0  # how long a filter without a known attitude follows the wheel on every lane
-WIDEST_TURN = 0.05  # rad; over more than this the errors turn too far for one linear step, and the filter updates early
 GROSS_ERROR = 3.0  # m/s; beyond its bounds by this much, an IMU is not noisy but broken or wrongly mounted
 
 
@@ -27,8 +26,9 @@ class Aiding:
     def __init__(self, config: Config, lanes: Lanes, stagger: Stagger, events: EventLog) -> None:
         self._config, self._lanes, self._stagger, self._events = config, lanes, stagger, events
         self._bogies = Bogies(config, lanes)
-        self._settled_time = self._vital_fed_time = self._rested_until = -math.inf
-        self._checked_time = self._tick_time = lanes.strapdown.time
+        self._settled_time = self._vital_fed_time = -math.inf
+        self._rest = (lanes.strapdown.time,) * 2  # the stretch of standstill that the filter has yet to take in
+        self._checked_time = lanes.strapdown.time
         self._hold_s = lanes.dynamics.model.hold_s
         self.wheel = WheelCheck(config, lanes, events)
         self.gnss, self.radar = GnssReference(config.gnss, lanes, events), RadarReference(config.radar, lanes, events)
@@ -68,29 +68,24 @@ class Aiding:
         """
         lanes, strapdown = self._lanes, self._lanes.strapdown
         lanes.dynamics.measure_noise(strapdown.samples.take_span(), strapdown, resting_since is not None)
-        due = strapdown.time - self._tick_time >= self._hold_s / self._stagger.turn - JITTER_S
-        early = not due and strapdown.turned > WIDEST_TURN
-        if due or early:
-            lanes.predict()
+        due = strapdown.time - strapdown.filter_time >= self._hold_s / self._stagger.turn - JITTER_S
         if due:
+            lanes.predict()
             self._feed_references()
         self.wheel.step(strapdown.time - self._checked_time, bounds, self.referenced)
+        self.wheel.release(strapdown.time - (0.0 if self.settling else LOOK_AHEAD_S))
         self._checked_time = strapdown.time
+        if resting_since is not None:  # as of a moment that is known by now not to have been the start of a departure
+            self._rest = max(self._rest[0], resting_since - LOOK_AHEAD_S / 2), strapdown.time - LOOK_AHEAD_S
         if due:
-            self._tick_time = strapdown.time
-            self._tick(resting_since)
-        elif early:
-            lanes.update(learn_wheel_scale=self.referenced)
-            lanes.select(self._stagger.selected)
-        return due or early
+            self._tick()
+        return due
 
-    def _tick(self, resting_since: float | None) -> None:
+    def _tick(self) -> None:
         lanes = self._lanes
         doubted = self.wheel.monitor.state.doubted
         aided = () if doubted else ALL if self.settling else self._stagger.aided
-        fed = self._feed_wheel(aided) | self._feed_bogies(aided)
-        if resting_since is not None:
-            fed |= self._feed_rest(aided, resting_since)
+        fed = self._feed_wheel(aided) | self._feed_bogies(aided) | self._feed_rest(aided)
         lanes.update(learn_wheel_scale=self.referenced)  # an IMU's own scale is not good enough to measure a wheel by
         self._stagger, copies = self._stagger.tick(doubted, fed)
         for source, target in copies:
@@ -113,7 +108,7 @@ class Aiding:
 
     def _feed_wheel(self, aided: tuple[int, ...]) -> bool:
         strapdown, fed = self._lanes.strapdown, False
-        for reading, rolled in self.wheel.sound_readings(strapdown.time - (0.0 if self.settling else LOOK_AHEAD_S)):
+        for reading, rolled in self.wheel.take_sound():
             fed |= self._feed(measurements.wheel_speed(strapdown, reading, self._config.wheel.latency), aided, rolled)
         return fed
 
@@ -127,15 +122,15 @@ class Aiding:
             self._lanes.add(measurement)
         return self._feed(measurement, aided, vital=True)
 
-    def _feed_rest(self, aided: tuple[int, ...], resting_since: float) -> bool:
-        """Zero speed and zero turn, as of a moment that is known by now not to have been the start of a departure."""
+    def _feed_rest(self, aided: tuple[int, ...]) -> bool:
+        """Zero speed and zero turn."""
         lanes, strapdown, sigmas = self._lanes, self._lanes.strapdown, self._config.odometry.sigmas
-        start, end = max(self._rested_until, resting_since - LOOK_AHEAD_S / 2), strapdown.time - LOOK_AHEAD_S
+        start, end = self._rest
         if end - start < CHECK_S - JITTER_S:
             return False
-        self._rested_until = end
+        self._rest = end, end
         still = measurements.zero_speed(strapdown, end)
-        still = still._replace(variance=still.variance + 3 * lanes.drift_variance(LOOK_AHEAD_S))
+        still = still._replace(variance=still.variance + 3 * lanes.drift_variance(strapdown.time - end))
         (tracking_error, tracking_sigma), (error, sigma) = lanes.innovations(still)
         if abs(error) > 2 * sigmas * sigma:
             self._reinitialise(error)

@@ -55,7 +55,7 @@ class InertialEstimator:
         if motion := self._alignment.step(inputs, self.direction):
             config, turn = self._config, TURN_TICKS
             latency = max(config.wheel.latency, config.gnss.latency, config.radar.latency)
-            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + self._model.hold_s / turn + 1
+            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 2 * self._model.hold_s / turn + 1
             lanes = self._alignment.start(motion, memory_s, self._events)
             stagger = Stagger(turn, clock=round(self._offset * turn) % turn, unfed=turn)
             self.filter = RunningFilter(config, lanes, stagger, self._events)

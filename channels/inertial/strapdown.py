@@ -88,11 +88,6 @@ class Strapdown:
             effort,
         )
 
-    @property
-    def turned(self) -> float:
-        """The yaw since the filter's last update, rad."""
-        return abs(self._integrals[2])
-
     def take_mean(self) -> MeanMotion:
         duration = self.time - self.filter_time
         wx, wy, wz, px, py, pz, force, effort = [integral / duration for integral in self._integrals]

@@ -10,7 +10,7 @@ from channels.inertial.lanes import Lanes
 from channels.inertial.measurements import Reading
 from channels.inertial.wheel_readings import WheelReadings
 from channels.trust.monitor import Comparison, WheelMonitor
-from channels.trust.slip_history import FOLLOW_S
+from channels.trust.slip_history import FOLLOW_S, STEADY_S
 from channels.trust.table import Trust
 from channels.trust.wheel_limits import WheelLimits
 from models.config import Config
@@ -25,6 +25,8 @@ class WheelCheck:
     def __init__(self, config: Config, lanes: Lanes, events: EventLog) -> None:
         self._wheel, self._sigmas, self._lanes = config.wheel, config.odometry.sigmas, lanes
         self._passed: deque[Reading] = deque()
+        self._suspect_until = {1: -math.inf, -1: -math.inf}  # by the sign of the wheel's error
+        self._sound: dict[bool, list[Reading]] = {False: [], True: []}
         self.readings, self.monitor = WheelReadings(config, lanes), WheelMonitor(config.wheel, events)
         self.limits = WheelLimits(config.wheel, self.monitor)
         self.implied: Interval | None = None  # by a rolling wheel, less the uncorrected inertial speed
@@ -49,25 +51,30 @@ class WheelCheck:
         if monitor.state.doubted != was_doubted and not tracking_is_better:
             lanes.reset_tracking()
         self.limits.take(comparison, implied, reading.speed)
-        # Half way to the threshold, and the way that the force pushes, it may be the start of a slide.
-        suspect = abs(comparison.residual) > comparison.threshold / 2
-        suspect = suspect and monitor.gate.may_err(_sign(comparison.residual), comparison.t)
-        if monitor.agrees and not (self.readings.ambiguous or suspect):
+        # Half way to the threshold, and the way that the force pushes, it may be slip too small to be doubted.
+        sign = _sign(comparison.residual)
+        if abs(comparison.residual) > comparison.threshold / 2 and monitor.gate.may_err(sign, comparison.t):
+            self._suspect_until[sign] = reading.t + STEADY_S
+        if monitor.agrees and not self.readings.ambiguous and reading.t > self._suspect_until[sign]:
             self._passed.append(self.readings.for_aiding(reading))
 
-    def sound_readings(self, until: float) -> Iterator[tuple[Reading, bool]]:
-        """Means of those up to a time that no outlier or shock has followed, and whether slip is ruled out."""
-        monitor, latency, strapdown = self.monitor, self._wheel.latency, self._lanes.strapdown
-        shock_time = strapdown.time - self._lanes.dynamics.noise.since_shock_s
-        sound: dict[bool, list[Reading]] = {False: [], True: []}
+    def release(self, until: float) -> None:
+        """Readings up to this time are sound if no outlier or shock has followed them."""
+        monitor, latency = self.monitor, self._wheel.latency
+        shock_time = self._lanes.strapdown.time - self._lanes.dynamics.noise.since_shock_s
         while self._passed and self._passed[0].t + latency <= until:
             reading = self._passed.popleft()
             if max(monitor.outlier_time + latency, shock_time) < reading.t - latency:
-                sound[monitor.state is Trust.ROLLING and monitor.gate.is_open(reading.t - latency)].append(reading)
-        for rolled, readings in sound.items():
+                rolled = monitor.state is Trust.ROLLING and monitor.gate.is_open(reading.t - latency)
+                self._sound[rolled].append(reading)
+
+    def take_sound(self) -> Iterator[tuple[Reading, bool]]:
+        """The mean of the sound readings under load, and of those in which the wheel cannot have slipped."""
+        for rolled, readings in self._sound.items():
             if readings:
                 variance = sum([reading.variance for reading in readings]) / len(readings) ** 2
-                yield Reading(*measurements.mean_speed(strapdown, readings), variance), rolled
+                yield Reading(*measurements.mean_speed(self._lanes.strapdown, readings), variance), rolled
+                readings.clear()
 
     def allowed_speeds(self) -> Interval | None:
         """Those that a trusted wheel lets a reference have, whatever that has made of its diameter."""

@@ -5,7 +5,6 @@ from collections import deque
 from statistics import fmean, median
 from typing import NamedTuple
 
-from channels.trust.effort_gate import LEAST_ADHESION
 from channels.trust.table import Evidence
 
 CONFIRM_S = 1.0  # a body settles on its springs in this time
@@ -60,7 +59,7 @@ class FeltStop:
             return None
         self.resting_force = force
         left = abs(fmean([each[2] for each in since]))
-        ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration_error + 3 * noise, LEAST_ADHESION + noise)
+        ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration_error + 3 * noise)
         # A force under which this wheel has already slid may be another patch of the same rail.
         eased = step * motion.direction >= 0 and motion.direction * force > self._weakest + LEAST_STEP / 2
         if ended and eased and motion.may_stand:

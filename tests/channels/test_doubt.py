@@ -58,6 +58,37 @@ def test_a_change_of_friction_under_locked_wheels_is_no_stop(later):
     assert not trip.false_standstills()
 
 
+def test_a_patch_of_rail_that_the_locked_wheel_has_already_slid_on_is_no_stop():
+    ride = Ride(
+        (4, 0), (4, 1), (3, 0), *[(8, 0.07), (8, -0.07)] * 2, *[(8, 0), (8, -0.14)] * 2, slope=-0.02, channels="a"
+    )
+    lock(ride, 12)
+    trip = trip_of(ride)
+    assert trip.at(58).results["a"].speed.contains(0)
+    assert not trip.false_standstills()
+
+
+def test_a_force_that_grows_as_the_wheel_runs_down_to_a_lock_is_no_stop():
+    ride = Ride((4, 0), (10, 1), (8, 0), (11.5, -0.07), (5, -0.8), channels="a")
+    lock(ride, 22, seconds=11)
+    assert not trip_of(ride).false_standstills()
+
+
+def test_a_force_that_falls_but_can_still_hold_a_slide_ends_no_doubt():
+    ride = Ride((4, 0), (25, 1), (6, 0), (40, -0.36), (20, -0.12), channels="a")
+    ride.slip(-ride.v * 0.12 * np.clip((ride.t - 37) / 2, 0, 1))
+    trip = trip_of(ride)
+    assert not trip.misses("a")
+    assert not endings(trip)
+
+
+def test_a_spin_that_grows_smoothly_through_the_slip_limit_stays_inside_the_bounds():
+    ride = Ride((8, 0), (45, 0.003), slope=0.02, channels="a")
+    ride.slip(np.clip(ride.t - 10, 0, None) * 0.1)
+    ride.demand[::10] = ride.during(8)[::10]
+    assert not trip_of(ride).misses("a")
+
+
 def freight():
     """The axles spin from 12 s to 100 s under an effort that is hardly felt, power goes at 105 s, and brakes follow."""
     ride = Ride((10, 0), (95, 0.08), (10, 0), (6, -0.5), (14, 0), channels="a")
@@ -128,6 +159,16 @@ def test_a_train_that_creeps_in_the_dead_band_is_not_at_standstill(kind):
     ride.wheel["a"] *= ride.v >= 0.5
     trip = trip_of(ride, kind, Wheel(tolerance=0.005, dead_band=0.5))
     assert trip[-1].v == pytest.approx(0.3, abs=0.01)
+    assert not trip.misses("a")
+    assert not trip.false_standstills()
+
+
+def test_a_train_whose_brake_is_released_may_creep_off_inside_the_dead_band():
+    ride = Ride((6, 0), (40, 0.005), channels="a")
+    ride.wheel["a"] *= 0
+    ride.demand[::10] = -0.3 * ride.during(0, 6)[::10]
+    trip = trip_of(ride, wheel=Wheel(tolerance=0.005, dead_band=0.5))
+    assert trip.at(5).results["a"].standstill
     assert not trip.misses("a")
     assert not trip.false_standstills()
 

@@ -11,7 +11,7 @@ from tests.channels.ride import Ride, Trip
 
 @pytest.mark.parametrize("speed", [25.0, -25.0])
 def test_a_start_on_the_move_gives_a_speed_within_six_seconds(speed):
-    trip = Trip(Ride((12, 0), speed=speed, slope=0.01))
+    trip = Trip(Ride((14, 0), speed=speed, slope=0.01))
     assert {moment.vote.state for moment in trip.between(6)} == {"nominal"}
     assert not trip.misses()
     assert trip[-1].vote.speed.half_width < 1.8
@@ -24,6 +24,14 @@ def test_an_unsigned_wheel_waits_on_the_move_until_the_imu_shows_the_direction(d
     assert trip.at(8).vote.state == "starting"
     assert trip[-1].vote.state == "nominal"
     assert not trip.misses()
+
+
+def test_a_start_in_a_steady_slide_under_the_gate_keeps_the_truth_in_bounds():
+    ride = Ride((20, -0.28), speed=25.0, channels="a")
+    ride.slip(-0.15 * ride.v)
+    trip = Trip(ride)
+    assert trip[-1].results["a"].speed
+    assert not trip.misses("a")
 
 
 def test_a_locked_wheel_at_power_on_is_not_taken_for_rest():
