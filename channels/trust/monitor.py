@@ -13,6 +13,7 @@ from models.results import Grip
 
 OUTLIERS_TO_DOUBT = 2  # one may be a rail joint
 EASING = 0.2  # m/s2: a force that has fallen this far was released, which running resistance alone does not do
+IDLE = LEAST_ADHESION - 0.03  # m/s2: the offset of a good accelerometer cannot make a slipping wheel feel this light
 REGRIP_S = 5.0  # on the worst rail, a released wheelset takes this long to run up to the train's speed
 LOAD_MEMORY_S = 10.0  # slip that ends shows within two turns of the stagger
 
@@ -165,5 +166,5 @@ class WheelMonitor:
         eased = force.easing >= EASING or (self.history.came_back and (faded or force.easing >= LEAST_STEP))
         # A wheel that was not seen to come back must be near the inertial speed, and have had time to grip again.
         near = sign * reading.residual <= reading.threshold / 2
-        idle = force.peak - force.easing < LEAST_ADHESION / 2 and not gate.explains(sign, since - REGRIP_S)
+        idle = force.peak - force.easing < IDLE and not gate.explains(sign, since - REGRIP_S)
         return gone and eased and reading.turning and (self.history.came_back or (near and idle))

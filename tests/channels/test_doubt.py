@@ -164,11 +164,11 @@ def test_a_train_that_creeps_in_the_dead_band_is_not_at_standstill(kind):
 
 
 def test_a_train_whose_brake_is_released_may_creep_off_inside_the_dead_band():
-    ride = Ride((6, 0), (40, 0.005), channels="a")
-    ride.wheel["a"] *= 0
-    ride.demand[::10] = -0.3 * ride.during(0, 6)[::10]
+    ride = Ride((4, 0), (8, 0.8), (15, 0), (8, -0.8), (5, 0), (40, 0.005), channels="a")
+    ride.wheel["a"] *= ride.v >= 0.5
+    ride.demand[::10] = -0.3 * ride.during(27, 40)[::10]
     trip = trip_of(ride, wheel=Wheel(tolerance=0.005, dead_band=0.5))
-    assert trip.at(5).results["a"].standstill
+    assert trip.at(39).results["a"].standstill
     assert not trip.misses("a")
     assert not trip.false_standstills()
 

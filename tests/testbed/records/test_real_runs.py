@@ -9,9 +9,9 @@ import pytest
 from hw_adapters.config_hash import configuration_hash
 from hw_adapters.journal.database import journal_path
 from hw_adapters.store import Store
-from models.results import CHANNELS
 from models.config import Config
 from models.config.sensors import Gnss
+from models.results import CHANNELS
 from models.version import __version__
 from onboard.board import Board
 from testbed.records.journal_reader import read_records
