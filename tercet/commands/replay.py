@@ -10,7 +10,7 @@ from tercet.strict import Strict, enforce
 
 
 def command(
-    log: Annotated[Path, typer.Argument(help="A sensor log: CSV, or .csv.gz.", show_default=False)],
+    log: Annotated[Path, typer.Argument(help="A sensor log, in any format that Tercet reads.", show_default=False)],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The run folder. An earlier run in it is replaced.")],
     config: Annotated[Path | None, typer.Option(metavar="TOML", help="The vehicle, sensors and log format.")] = None,
     processes: Annotated[

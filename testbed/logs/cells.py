@@ -62,7 +62,7 @@ class ColumnReader:
             return math.nan if cell is None else float(cell)  # type: ignore[arg-type]
         if not isinstance(cell, str):
             raise self._error(line, f"values of the type {type(cell).__name__}, which are not numbers")
-        if cell.strip().lower() in _NO_SAMPLE:
+        if self._name != "t" and cell.strip().lower() in _NO_SAMPLE:
             return math.nan
         if self._is_flag and normalise(cell) in _FLAGS:
             return _FLAGS[normalise(cell)]

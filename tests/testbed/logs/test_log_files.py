@@ -50,8 +50,16 @@ SAVED = {
     "trailing commas": CLEAN.replace("\n", ",\n"),
     "no last newline": CLEAN.rstrip(),
     "NaN for no sample": re.sub(",(?=,)", ",NaN", CLEAN),
+    "NA for no sample": re.sub(",(?=,)", ",NA", CLEAN),
     "typographic minus": CLEAN.replace("-", "\N{MINUS SIGN}"),
 }
+
+
+@pytest.fixture(autouse=True)
+def short_blocks(monkeypatch):
+    """So that these short files are read as long ones are: in several blocks, of which the tidy ones go to numpy."""
+    monkeypatch.setattr("testbed.logs.formats.text.BLOCK_ROWS", 16)
+    monkeypatch.setattr("advisory.files.csv_table._TAIL_LINES", 32)
 
 
 def saved(tmp_path, content):
@@ -264,6 +272,13 @@ def test_a_gap_is_blamed_on_the_file_that_has_it(tmp_path):
     assert inspected(tmp_path / "run.csv", config).warnings == [
         f"{axle}, column wheel: has no sample for 4 s after t = 50.000"
     ]
+
+
+def test_a_64_bit_counter_keeps_its_low_bits(tmp_path):
+    counts = [2**63 + row for row in range(100)]
+    text = "t,pulses\n" + "".join(f"{row / 20},{count}\n" for row, count in enumerate(counts))
+    cycles = ticks(saved(tmp_path, text), WHEEL_ONLY)
+    assert [sample.pulses for tick in cycles for sample in tick.inputs["a"].pulses] == counts
 
 
 def test_a_slower_gyro_gets_the_mean_of_the_accelerometers_samples():
