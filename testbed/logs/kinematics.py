@@ -112,7 +112,7 @@ def axis_signs(ride: Ride) -> Signs:
     known = ride.rate[2][~np.isnan(ride.rate[2])]
     yaw_rate = ride.rate[2] - (np.median(known) if len(known) else 0)
     # Turning on a gradient, or with a pitched IMU, moves gravity from x to y without any roll rate.
-    gravity_along = ride.force[0] - np.gradient(ride.speed, STEP)
+    gravity_along = ride.force[0] - np.diff(ride.speed, prepend=np.nan) / STEP
     turn = part(integral(ride.speed * yaw_rate - integral(gravity_along * yaw_rate)))
     across, roll = part(integral(ride.force[1])), part(GRAVITY * integral(integral(ride.rate[0])))
     lateral = np.array([[power(across - a * turn - b * roll) for b in (1, -1)] for a in (1, -1)])
