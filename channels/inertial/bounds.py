@@ -57,7 +57,8 @@ class Bounds:
         self._take_noise()
         tracking = strapdown.speed - origin
         margin = MODEL_ERROR + MODEL_ERROR_SHARE * abs(strapdown.speed) + CHORD_ERROR * abs(strapdown.chord)
-        margin += lanes.sigmas * math.sqrt(lanes.dynamics.noise.variances[0])
+        noise, unfiltered = lanes.margins.speed_noise, lanes.sigmas * math.sqrt(lanes.dynamics.noise.variances[0])
+        margin += math.hypot(noise, unfiltered) - noise
         vital = around(tracking + self._speed_error, lanes.margins.speed + margin)
         self._vital = vital = vital.plus(lanes.vital_acceleration_error.times(strapdown.time - strapdown.filter_time))
         if rest_margin is not None:

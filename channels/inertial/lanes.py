@@ -40,6 +40,7 @@ class Margins(NamedTuple):
     vital_acceleration: float
     leg: float
     wheel_scale: float
+    speed_noise: float  # the part of `speed` that is random
 
 
 class Lanes:
@@ -129,7 +130,7 @@ class Lanes:
         An output's covariance with a scale error, over that error's first sigma, is the share of the unknown scale
         that is still in the output.
         """
-        outputs, (wheel_prior, radar_prior), margins = self._outputs, self._scale_priors, []
+        outputs, (wheel_prior, radar_prior), margins, noises = self._outputs, self._scale_priors, [], []
         outputs[:, 0, :3], outputs[:, 1, at.ACCELEROMETER_SCALE] = self.strapdown.direction, -self.strapdown.force_x
         cross = (outputs @ self.covariances[self.selected :: VITAL]).reshape(-1, at.SIZE)
         variances = cross.dot(outputs.reshape(-1, at.SIZE).T).diagonal().tolist()
@@ -137,8 +138,9 @@ class Lanes:
         for variance, with_wheel, with_radar in zip(variances, wheels, radars, strict=True):
             wheel, radar = abs(with_wheel) / wheel_prior, abs(with_radar) / radar_prior
             noise = math.sqrt(max(variance - wheel * wheel - radar * radar, 0.0)) if variance >= 0 else math.nan
+            noises.append(self.sigmas * noise)
             margins.append(self.sigmas * noise + SCALE_SIGMAS * (wheel + radar))
-        return Margins(*margins)
+        return Margins._make([*margins, noises[Margins._fields.index("speed")]])
 
     def restart_leg(self) -> None:
         """The lanes' disagreement on the closed leg is dropped with it."""
