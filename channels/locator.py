@@ -7,7 +7,7 @@ from models.events import EventLog
 from models.interval import ZERO, Interval, around, between
 from models.samples import BaliseSample
 
-REJECTIONS_TO_LOSE = 2
+REJECTIONS_TO_LOSE = 2  # one stray balise may be the balise's own fault
 MISSED_BEYOND_M = 25.0  # how far past a surveyed balise the train must surely be before it counts as missed
 
 

@@ -13,8 +13,8 @@ from models.units import GRAVITY
 
 FIRST_SAMPLE_S = 3.0  # sensors may start later than the board
 SHAKING_SPEED = 2.0  # m/s; above this, no ride is so smooth that every axis repeats itself
-IMU_STUCK_S = 0.5
-IMU_STUCK_SAMPLES = 5
+IMU_STUCK_S = 0.5  # longer than a gateway repeats a sample while it waits for the next
+IMU_STUCK_SAMPLES = 5  # a slow, coarse sensor may repeat itself a few times by chance
 REAL_FLICKERS = 10  # turns of direction that show a sensor to have noise
 GRAVITY_TIME_S = 0.5  # longer than the slowest bounce of a body on its springs lasts one way
 WHEEL_STUCK_SPEED = 0.5  # m/s of inertial speed change, plus a few sigma of the wheel's steps

@@ -6,7 +6,7 @@ from enum import StrEnum
 from models.events import EventLog
 from models.interval import Interval
 
-CHECK_EVERY_M = 100.0
+CHECK_EVERY_M = 100.0  # these four are the standard's
 WINDOW_M = 5000.0
 IMPAIRED_M = 250.0
 FAILED_M = 1500.0

@@ -5,7 +5,7 @@ from models.interval import ZERO, Interval
 from models.samples import BaliseSample
 
 LARGEST_ERROR = 0.25  # more than a wheel wears in its life; a leg that is further off had a wrong balise
-SAFETY_FACTOR = 1.5
+SAFETY_FACTOR = 1.5  # two legs show the error's size only roughly
 
 
 class ScaleCheck:

@@ -22,12 +22,12 @@ from models.samples import (
 
 Sample = TypeVar("Sample", ImuSample, BiaxialSample, SpeedSample, PulseSample, BogieSample, BaliseSample, DemandSample)
 
-MAX_SAMPLES_PER_CYCLE = 2000
+MAX_SAMPLES_PER_CYCLE = 2000  # bounds the time that a flooding sensor can take
 MAX_FORCE = 160.0  # m/s2: the full scale of a 16 g sensor
 MAX_DEMAND = 2.0  # an emergency brake may be ordered as more than the service brake's utmost
 SLOWEST_RADAR = 0.3  # m/s; grass, rain and the body's sway show a radar at rest less
-RADAR_HOLD_S = 0.5
-FUTURE_S = 0.05
+RADAR_HOLD_S = 0.5  # bridges the gaps between a slow radar's samples
+FUTURE_S = 0.05  # one cycle, by which a sensor's stamp may lead the board's clock
 REPORT_EVERY_S = 5.0
 
 

@@ -8,7 +8,7 @@ from attrs import evolve
 from models.config.sensors import Wheel
 from models.samples import PulseSample, SpeedSample
 
-SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 0.05, 0.5
+SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 0.05, 0.5  # one cycle, and the most that a speed may lag
 
 
 def pulses_between(first: int, second: int, bits: int, signed: bool) -> int:

@@ -1,14 +1,14 @@
 """The wheel's diameter: what is stored for the next start, and what is only noted for the wear report."""
 
-from channels.inertial.estimator import RunningFilter
+from channels.inertial.running import RunningFilter
 from models.calibration import WheelCalibration
 from models.config.sensors import Wheel
 from models.events import EventLog
 from models.interval import Interval
 
-STRETCH_M = 500.0
-WEAR_WHILE_STORED = 0.002  # share of the diameter
-WORTH_STORING = 0.0005
+STRETCH_M = 500.0  # several bends and patches of ground, over which the rolling radius averages out
+WEAR_WHILE_STORED = 0.002  # share of the diameter: what a tread loses in some thousands of kilometres
+WORTH_STORING = 0.0005  # share of the diameter; the rolling radius wanders by more
 
 
 def starting_calibration(wheel: Wheel, stored: WheelCalibration | None) -> WheelCalibration:

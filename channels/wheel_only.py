@@ -20,7 +20,7 @@ from models.samples import Inputs, SpeedSample
 from models.units import GRAVITY, PER_MILLE
 
 TREND = 0.25  # m/s2; a wheel that changes faster may be under enough effort to slip
-TREND_BASE_S = 0.5
+TREND_BASE_S = 0.5  # over less, the tachometer's noise hides the trend
 TREND_HOLD_S = 3.0  # longer than a cycle of slide protection
 
 

@@ -25,7 +25,7 @@ from models.results import Health
 from models.samples import Inputs, SpeedSample
 from models.units import GRAVITY
 
-LOOK_AHEAD_S = 0.5
+LOOK_AHEAD_S = 0.5  # a reading counts this late, so that the first moments of a slide do not get in
 EFFORT_SIGMAS = 2.0  # of the effort's offset, by which the gate shuts early
 REPORT_EVERY_S = 10.0
 SPEED_ERROR, ACCELERATION_ERROR, EFFORT_ERROR = 0.02, 0.1, 0.06  # for what is not modelled, in m/s and m/s2

@@ -14,8 +14,8 @@ from models.config import Config
 from models.interval import ZERO, Interval, around
 from models.samples import SpeedSample
 
-WINDOW_S = 1.0
-LEAST_NOISE = 0.01  # m/s
+WINDOW_S = 1.0  # long enough for a slide to show over the tachometer's noise
+LEAST_NOISE = 0.01  # m/s: a tread is not round enough for less
 BRISK = 0.5  # m/s; a steady wheel faster than this cannot have changed direction
 CREEP_SHARE = 0.01  # of the speed: how much creep can change with the effort, with no loss of adhesion
 

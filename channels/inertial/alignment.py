@@ -1,4 +1,4 @@
-"""Starting the filter, at rest or on the move."""
+"""Decides when the filter can start, at rest or on the move."""
 
 import math
 from collections import deque
@@ -7,38 +7,24 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from channels.inertial import states as at
-from channels.inertial.dynamics import Dynamics, passing_sigmas
 from channels.inertial.grades import ErrorModel
-from channels.inertial.lanes import SCALE_SIGMAS, Lanes
-from channels.inertial.measurements import Measurement, zero_turn
 from channels.inertial.states import Array
-from channels.inertial.strapdown import Strapdown
-from channels.risk import sigma_multiple
 from channels.trust.felt_stop import LEAST_STEP
 from channels.trust.standstill import CREEP, JOLT
 from models.calibration import WheelCalibration
 from models.config import Config
-from models.events import EventLog
 from models.samples import ImuSample, Inputs
 from models.units import GRAVITY, PER_MILLE
 
-AVERAGING_S = 1.0
-LONGEST_WATCH_S = 20.0
-POINT_SPACING_S = 0.09
-DIRECTION_SIGMAS = 5.0
+AVERAGING_S = 1.0  # one swing of the body on its springs
+LONGEST_WATCH_S = 20.0  # beyond this a gyro's bias no longer fits a straight line and a parabola
+POINT_SPACING_S = 0.09  # wheel samples closer together share their errors
+DIRECTION_SIGMAS = 5.0  # a wrong direction is a hazard, so as many as the bounds allow
 CLEAR_GNSS_SPEED = 2.0  # m/s; reflections do not give a receiver at rest this much
-STEADY = 0.02  # m/s2
-LARGEST_GYRO_BIAS = 0.05  # rad/s; up to this, a reading at rest is believed over the grade
-EARTH_RATE = 7.3e-5  # rad/s
-LOCAL_GRAVITY = 0.02  # m/s2, 1 sigma
-TYPICAL_CREEP = 0.005  # per m/s2 of effort
-CREEP_SIGMA = 0.003
-SQUAT_SIGMA = 0.005  # rad per m/s2
-LEVER_ARM_SIGMA = 5.0  # m; on a curve a car body points along its chord, which acts as a lever arm
+STEADY = 0.02  # m/s2 by which passengers move the force of a parked train
 
 
-class Motion(NamedTuple):
+class Start(NamedTuple):
     speed: float
     acceleration: float
     resting: bool
@@ -49,7 +35,7 @@ class Alignment:
 
     def __init__(self, config: Config, model: ErrorModel, wheel: WheelCalibration) -> None:
         self._config, self._model, self._wheel = config, model, wheel
-        self._imu: deque[ImuSample] = deque()
+        self.imu: deque[ImuSample] = deque()
         self._points: deque[tuple[float, float, float]] = deque()  # time, wheel speed, uncorrected inertial speed
         self._first_time = math.inf
         self._pitch = self._inertial_speed = 0.0
@@ -62,69 +48,43 @@ class Alignment:
         self._moving_until = max(self._moving_until, now + AVERAGING_S) if moving else -math.inf
         self._moving_force = self._moving_force if moving else None
 
-    def step(self, inputs: Inputs, direction: int) -> Motion | None:
+    def step(self, inputs: Inputs, direction: int) -> Start | None:
         """`direction` is the direction of travel if it is known, else 0."""
         imu, wheel = inputs.imu, inputs.wheel
         for sample in imu:
-            dt = sample.t - self._imu[-1].t if self._imu else 0.0
+            dt = sample.t - self.imu[-1].t if self.imu else 0.0
             self._pitch += sample.gy * dt
             self._inertial_speed += (sample.ax + GRAVITY * self._pitch) * dt
             self._first_time = min(self._first_time, sample.t)
-            self._imu.append(sample)
-            while self._imu[0].t < sample.t - AVERAGING_S:
-                self._imu.popleft()
-        if self._imu:
+            self.imu.append(sample)
+            while self.imu[0].t < sample.t - AVERAGING_S:
+                self.imu.popleft()
+        if self.imu:
             self._watch_movement(inputs, direction)
-        if not wheel or not self._imu or (self._points and wheel[-1].t < self._points[-1][0] + POINT_SPACING_S):
+        if not wheel or not self.imu or (self._points and wheel[-1].t < self._points[-1][0] + POINT_SPACING_S):
             return None
         self._points.append((*wheel[-1], self._inertial_speed))
         while self._points[0][0] < wheel[-1].t - LONGEST_WATCH_S:
             self._points.popleft()
-        if min(self._imu[-1].t - self._first_time, wheel[-1].t - self._points[0][0]) < 0.9 * AVERAGING_S:
+        if min(self.imu[-1].t - self._first_time, wheel[-1].t - self._points[0][0]) < 0.9 * AVERAGING_S:
             return None
         return self._motion(direction)
 
-    def watched(self, motion: Motion) -> tuple[float, float]:
+    def watched(self, motion: Start) -> tuple[float, float]:
         """For how long the wheel has kept to the IMU or stood still, and how far it rolled in that time."""
         times, wheel, _ = np.array(self._points).T
         kept = self._recent(times) if self._config.wheel.signed or motion.resting else np.full(len(times), True)
         sign = 1.0 if self._config.wheel.signed else math.copysign(1.0, motion.speed)
         duration = times[-1] - times[kept][0]
-        return float(duration + self._imu[-1].t - times[-1]), float(sign * wheel[kept].mean() * duration)
+        return float(duration + self.imu[-1].t - times[-1]), float(sign * wheel[kept].mean() * duration)
 
     @staticmethod
     def _recent(times: Array) -> NDArray[np.bool_]:
         return times >= float(min(times[-1] - AVERAGING_S, times[-2]))
 
-    def start(self, motion: Motion, memory_s: float, events: EventLog) -> Lanes:
-        config, model = self._config, self._model
-        mean = np.mean(self._imu, axis=0)
-        force, rate = mean[1:4], mean[4:7]
-        velocity = np.array([motion.speed * self._wheel.scale, 0.0, 0.0])
-        against_gravity = force - np.cross(rate, velocity) - [motion.acceleration, 0.0, 0.0]
-        up = against_gravity / np.linalg.norm(against_gravity)
-        state = np.zeros(at.SIZE)
-        state[at.triple(at.VELOCITY)], state[at.triple(at.UP)] = velocity, up
-        state[at.WHEEL_SCALE], state[at.CREEP] = 1 / self._wheel.scale - 1, TYPICAL_CREEP
-
-        strapdown = Strapdown(state.tolist(), config.imu.lever_arm, self._imu[-1], memory_s)
-        covariance = self._covariance(motion, up, rate)
-        lanes = Lanes(strapdown, covariance, Dynamics(config, model, events), sigma_multiple(config.odometry))
-        # The track is roughly level, so most of a large tilt must be the mounting.
-        slope = np.zeros(at.SIZE)
-        slope[at.UP], slope[at.MOUNT_PITCH] = 1.0, up[2]
-        lanes.add(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
-        if motion.resting:
-            variance = model.gyro_noise**2 / AVERAGING_S + np.var(self._imu, axis=0)[4:7].max() / len(self._imu)
-            for measurement in zero_turn(strapdown, rate.tolist(), [variance] * 3):
-                lanes.add(measurement)
-        lanes.update()
-        lanes.select(0)
-        return lanes
-
     def _watch_movement(self, inputs: Inputs, direction: int) -> None:
         """Any sensor's word will do here, since all that it can bring about is a wait for the stop."""
-        now, config = self._imu[-1].t, self._config
+        now, config = self.imu[-1].t, self._config
         speeds = [sample.speed for sample in inputs.wheel if abs(sample.speed) > 2 * JOLT]
         radar = [sample.speed for sample in inputs.radar] if inputs.standstill_signal is False else []
         signed = (speeds if config.wheel.signed else []) + radar
@@ -132,18 +92,18 @@ class Alignment:
         self._travel = direction or (int(math.copysign(1, signed[-1])) if signed else self._travel)
         if speeds:
             self._moving_until = max(self._moving_until, now + max(map(abs, speeds)) / config.vehicle.max_rate)
-        force = sum(sample.ax for sample in self._imu) / len(self._imu)
+        force = sum(sample.ax for sample in self.imu) / len(self.imu)
         if now <= self._moving_until:
             self._moving_force = force
         elif self._moving_force is not None and self._travel * (force - self._moving_force) < 0:
             self._moving_force = force  # sliding friction rises as the train slows
 
-    def _motion(self, direction: int) -> Motion | None:
+    def _motion(self, direction: int) -> Start | None:
         times, wheel, inertial = np.array(self._points).T
         times -= times[-1]
         recent = self._recent(times)
         if abs(wheel[recent]).max() <= JOLT and abs(wheel[recent].mean()) <= CREEP:
-            return Motion(0.0, 0.0, resting=True) if self._could_be_parked() else None
+            return Start(0.0, 0.0, resting=True) if self._could_be_parked() else None
         noise = self._config.wheel.noise + 0.02 + self._config.wheel.latency * 0.2
         if not self._config.wheel.signed:
             wheel *= direction or self._direction(times, wheel, inertial, noise)
@@ -154,7 +114,7 @@ class Alignment:
         acceleration, speed = np.polyfit(times[recent], wheel[recent], 1)
         if abs(acceleration) > self._config.vehicle.max_rate + 4 * noise:
             return None
-        return Motion(float(speed), float(acceleration), resting=False)
+        return Start(float(speed), float(acceleration), resting=False)
 
     def _direction(self, times: Array, wheel: Array, inertial: Array, noise: float) -> int:
         """The sign that makes an unsigned wheel follow the IMU, or 0 while both do."""
@@ -184,7 +144,7 @@ class Alignment:
 
         If the train was moving, its stop must have been felt.
         """
-        forces = np.array([sample.ax for sample in self._imu])
+        forces = np.array([sample.ax for sample in self.imu])
         noise = max(self._model.accelerometer_noise, np.diff(forces).std() * math.sqrt(AVERAGING_S / len(forces) / 2))
         change = forces[: len(forces) // 2].mean() - forces[len(forces) // 2 :].mean()
         if abs(change) > STEADY + 8 * noise:
@@ -193,36 +153,3 @@ class Alignment:
             return False
         steepest = GRAVITY * self._config.vehicle.max_gradient * PER_MILLE
         return abs(float(forces.mean())) <= steepest + 3 * self._offset_sigma
-
-    def _covariance(self, motion: Motion, up: Array, rate: Array) -> Array:
-        config, model = self._config, self._model
-        tolerance = max(self._wheel.tolerance, 1e-4)
-        unseen_acceleration = 0.01 + 0.05 * config.wheel.latency if motion.resting else config.vehicle.max_rate / 3
-        gyro_bias = model.gyro_bias
-        if motion.resting and 3 * gyro_bias < abs(rate).max() <= LARGEST_GYRO_BIAS:
-            gyro_bias = abs(rate).max()
-        sigmas = np.zeros(at.SIZE)
-        sigmas[at.triple(at.VELOCITY)] = CREEP + config.wheel.noise + unseen_acceleration * (config.wheel.latency + 0.5)
-        sigmas[at.VELOCITY] += config.wheel.dead_band / 2 if motion.resting else 0.0
-        sigmas[at.triple(at.UP)] = math.hypot(unseen_acceleration, model.accelerometer_noise) / GRAVITY
-        sigmas[at.triple(at.EARTH_RATE)] = EARTH_RATE / math.sqrt(2)
-        sigmas[at.triple(at.GYRO_BIAS)] = gyro_bias
-        sigmas[at.triple(at.ACCELEROMETER_BIAS)] = model.accelerometer_bias
-        sigmas[at.ACCELEROMETER_BIAS + 2] += LOCAL_GRAVITY + GRAVITY * model.scale
-        sigmas[[at.MOUNT_YAW, at.MOUNT_PITCH]] = model.mounting
-        sigmas[[at.SQUAT, at.LEVER_ARM, at.ACCELEROMETER_SCALE]] = SQUAT_SIGMA, LEVER_ARM_SIGMA, model.scale
-        sigmas[[at.WHEEL_SCALE, at.CREEP]] = tolerance / SCALE_SIGMAS, CREEP_SIGMA
-        sigmas[at.RADAR_SCALE] = max(config.radar.tolerance, 1e-4) / SCALE_SIGMAS
-        sigmas[at.BOGIE_SCALE] = max(config.wheel.tolerance, 0.01)
-        sigmas[[at.WHEEL_DELAY, at.GNSS_DELAY]] = config.wheel.latency / 2, config.gnss.latency / 2
-        sigmas[[at.RADAR_WANDER, at.RADAR_DELAY]] = at.RADAR_WANDER_SIGMA, config.radar.latency / 2
-        for state, sigma in passing_sigmas(config, model).items():
-            sigmas[state] = sigma
-
-        # Attitude came from the accelerometers and velocity from the wheel, so each inherits its source's errors.
-        mixing, level = np.eye(at.SIZE), np.eye(3) - np.outer(up, up)
-        mixing[at.triple(at.UP), at.triple(at.UP)] = level
-        mixing[at.triple(at.UP), at.triple(at.ACCELEROMETER_BIAS)] = -level / GRAVITY
-        mixing[at.VELOCITY, at.WHEEL_SCALE] = -motion.speed
-        mixing[at.VELOCITY + 1, at.MOUNT_YAW] = mixing[at.VELOCITY + 2, at.MOUNT_PITCH] = motion.speed
-        return mixing * sigmas**2 @ mixing.T

@@ -11,8 +11,8 @@ from channels.inertial.references import LEAST_NOISE
 from models.config import Config
 from models.samples import BogieSample
 
-MOST_SAMPLES = 256
-GATE_SIGMAS = 3.0
+MOST_SAMPLES = 256  # bounds the memory; only each bogie's latest is used
+GATE_SIGMAS = 3.0  # tighter than for the channel's own wheel, since doing without them costs little
 
 
 class Bogies:

@@ -13,10 +13,10 @@ from channels.trust.wheel_limits import most_slip
 from models.config import Config
 from models.interval import ZERO, Interval, around, between
 
-MODEL_ERROR = 0.02  # m/s, and
+MODEL_ERROR = 0.02  # m/s by which the body moves to and fro on its bogies, and
 MODEL_ERROR_SHARE = 0.002  # this share of speed and of distance, for what all channels leave out alike
-MODEL_ERROR_ACCELERATION = 0.1  # m/s2
-MODEL_ERROR_EFFORT = 0.04  # m/s2
+MODEL_ERROR_ACCELERATION = 0.1  # m/s2, from the body's pitching and the couplers
+MODEL_ERROR_EFFORT = 0.04  # m/s2: a quarter of a degree by which the body tilts under load
 CHORD_ERROR = 0.25  # share of the correction for a curve: in its transitions the two bogies' angles differ
 JERK = 4.0  # m/s3, for carrying the speed from the last IMU sample to now
 SLEW = 0.25  # m/s2; how fast a change of lane is blended into the value

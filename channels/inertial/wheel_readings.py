@@ -13,7 +13,7 @@ from models.interval import Interval, between
 from models.samples import SpeedSample
 
 INDEPENDENT_SAMPLE_S = 0.1  # samples closer together than this share their errors
-LEAST_NOISE = 0.01  # m/s
+LEAST_NOISE = 0.01  # m/s: a tread is not round enough for less
 LEAST_DEAD_BAND = 0.1  # m/s: a tachometer that times its pulses gives up about here
 DEAD_BAND_SAMPLES = 50  # readings in the dead band share their error, so this many count as one
 ROLLING_ERROR = 0.003  # share of the speed: wander of the rolling radius, and creep under little effort

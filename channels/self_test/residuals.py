@@ -19,7 +19,7 @@ from models.units import GRAVITY
 
 Array = NDArray[np.float64]
 ANY_GRAVITY = around(GRAVITY, 0.045)  # from a high line on the equator to the poles
-KNOWN_GRAVITY_ERROR = 0.002
+KNOWN_GRAVITY_ERROR = 0.002  # m/s2 by which gravity changes along a line
 
 
 class Residual(NamedTuple):

@@ -9,7 +9,7 @@ from channels.self_test.residuals import Array
 BLOCK_S = 0.25  # longer than an engine's shaking, so that the blocks' scatter shows the error of their mean
 SETTLING_BLOCKS = 4  # the body still rocks after the stop
 GUARD_BLOCKS = 4  # standstill is withdrawn a little after the train has started
-FEWEST_BLOCKS = 4
+FEWEST_BLOCKS = 4  # fewer give no usable scatter
 
 
 class RestRecorder:

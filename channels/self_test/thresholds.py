@@ -8,7 +8,7 @@ from models.config import Config
 from models.units import GRAVITY
 
 LEAST_GAP = 0.3  # m/s2 between the two thresholds
-GAP_IN_BIASES = 2
+GAP_IN_BIASES = 2  # a poorer sensor gets a wider gap, so that a drift is corrected before it fails
 LEAST_GYRO_FAILURE = 0.1  # rad/s; a smaller bias is the filter's to learn, and a turntable is slower
 
 
