@@ -17,7 +17,7 @@ from models.units import GRAVITY, PER_MILLE
 from testbed.calibration.axes import Mounting, find_axes, find_mounting
 from testbed.calibration.document import Document
 from testbed.calibration.measurement import Measurement
-from testbed.calibration.samples import Samples
+from testbed.calibration.samples import LEAST_SAMPLES, Samples
 from testbed.calibration.settings import groups, state_imu, state_speed_noise, state_wheel
 from testbed.calibration.speeds import reads_reverse
 from testbed.calibration.timing import state_timing
@@ -67,7 +67,11 @@ def calibrate(
         raise InputError(f"{log}: lasts {samples.duration:.1f} s, and a calibration takes {LEAST_DURATION:g} s or more")
 
     truth = Trace(np.array(reference.t) - samples.start, np.array(reference.v)) if reference else None
-    measured = [Measurement(samples, channel, truth) for channel in CHANNELS]
+    measured = [Measurement(samples, channel, truth) for channel in CHANNELS if samples.has_enough(channel)]
+    if not measured:
+        raise InputError(f"{log}: a calibration takes {LEAST_SAMPLES} samples or more of a channel's wheel and IMU")
+    for channel in sorted({*CHANNELS} - {each.channel for each in measured}):
+        document.lacks(f"Anything about channel {channel}: its wheel or its IMU has hardly a sample.")
     for table, group in groups([each for each in measured if each.inertial], "imu"):
         state_imu(document, table, group, mountings)
     for table, group in groups(measured, "wheel"):

@@ -13,6 +13,7 @@ from testbed.logs.traces import Array, Trace, counter_speeds, trace_of
 
 MAX_DURATION = 2 * 3600.0
 MAX_SAMPLES = 20_000_000
+LEAST_SAMPLES = 8  # of each column that a channel cannot do without
 
 
 class Samples:
@@ -44,6 +45,11 @@ class Samples:
 
     def ride(self, channel: str) -> Ride:
         return ride_of(self.__getitem__, self.log.feeds_of(channel), self.config.for_channel(channel))
+
+    def has_enough(self, channel: str) -> bool:
+        feeds = self.log.feeds_of(channel)
+        needed = (self.wheel_column(channel), *feeds.get("imu", ()), *feeds.get("biaxial", ()))
+        return all(len(self[column].t) >= LEAST_SAMPLES for column in needed)
 
     def wheel_column(self, channel: str) -> str:
         feeds = self.log.feeds_of(channel)

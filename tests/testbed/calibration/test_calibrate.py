@@ -196,6 +196,13 @@ def test_a_locked_wheel_is_not_taken_for_rest(tmp_path):
     assert float(at_rest) == pytest.approx(0.01 / 20**0.5, rel=0.3)
 
 
+def test_a_dead_board_does_not_stop_the_others_from_being_measured(tmp_path):
+    log = journey(suffixes=("_a", "_b", "_c"))
+    config, text = calibrated(tmp_path, log | {f"{name}_c": np.nan * log["t"] for name in (*IMU, "wheel")})
+    assert config.wheel.noise < 0.03
+    assert "Anything about channel c" in text
+
+
 def test_a_parked_vehicle_shows_little_and_says_so(tmp_path):
     config, text = calibrated(tmp_path, journey([(30, 0)]))
     assert (config.imu.accelerometer_noise, config.wheel.noise) == (None, load_config().wheel.noise)
@@ -209,10 +216,11 @@ def test_a_parked_vehicle_shows_little_and_says_so(tmp_path):
         (journey(SHORT), "new.toml", "a calibration takes 10 s or more"),
         (journey() | {"wheel": 3.6 * journey()["wheel"]}, "new.toml", 'log.units.wheel = "km/h"'),
         (journey() | {"az": journey()["az"] - 9.81}, "new.toml", "shows no gravity"),
+        (journey() | {"wheel": np.where(journey()["t"] < 0.3, 0, np.nan)}, "new.toml", "takes 8 samples or more"),
         (journey(), "log.csv", "is read by this command"),
         (journey(), "new.html", "must name a TOML file"),
     ],
-    ids=["short", "km/h", "no gravity", "over the log", "html"],
+    ids=["short", "km/h", "no gravity", "few samples", "over the log", "html"],
 )
 def test_what_cannot_be_calibrated_is_refused(tmp_path, log, out, message):
     status, _, err = tercet("calibrate", write(tmp_path / "log.csv", log), "--out", tmp_path / out)
