@@ -114,7 +114,7 @@ class _Inertial(ColumnSource):
         if self._since == -math.inf and filled[heard].all():
             return times[heard], values[heard]
         gathered = list(self._gathered(times[heard].tolist(), values[heard].tolist()))
-        readings = np.array(gathered).reshape(len(gathered), 1 + len(self._places))
+        readings: Array = np.array(gathered).reshape(len(gathered), 1 + len(self._places))
         return readings[:, 0], readings[:, 1:]
 
     def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
