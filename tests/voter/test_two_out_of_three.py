@@ -88,3 +88,10 @@ def test_bad_arguments_are_refused(arguments, message):
 def test_a_misspelt_name_is_refused_and_not_taken_for_silence():
     with pytest.raises(InputError, match="'d' is not one of the names"):
         TwoOutOfThree().step(0.0, {"d": around(1, 1)})
+
+
+def test_by_default_a_channel_that_misses_the_first_value_serves_probation():
+    vote = TwoOutOfThree()
+    vote.step(0.0, AGREED | {"c": None})
+    vote.step(0.1, AGREED | {"c": None})
+    assert vote.step(0.2, AGREED).excluded == {"c": "probation"}

@@ -272,3 +272,8 @@ def test_the_selected_channel_stays_while_it_is_within_3_cm_per_second_of_the_mi
     panel = Panel(running=False)
     assert panel.step(a=result(19.9), c=result(20.1)).selected == "b"
     assert panel.step(a=result(20.0 + apart), c=result(20.1)).selected == selected
+
+
+def test_the_distance_rests_at_standstill_although_the_speed_s_value_is_not_zero():
+    still = result(0.1, standstill=True)
+    assert Panel(running=False).step(20, a=still, b=still, c=still).distance.value == 1000.0
