@@ -72,8 +72,9 @@ class Odometer:
         age = now - balise.t
         self._fold(self._leg)
         longest = abs(age) + self._balise_latency
-        unknown = speed.magnitude * self._balise_latency + self._vehicle.max_rate * longest**2 / 2
-        beyond = speed.times(age).widened(unknown)
+        unstamped = speed.times(self._balise_latency)
+        beyond = speed.times(age).plus(Interval(min(unstamped.low, 0.0), 0.0, max(unstamped.high, 0.0)))
+        beyond = beyond.widened(self._vehicle.max_rate * longest**2 / 2)
         if (excess := self._scale.pass_balise(balise, beyond, speed.sign)) and self._base:
             self._base = self._base.widened(excess * self._base.magnitude)
         estimator.close_leg(self.locator.pass_balise(balise, beyond, speed.sign))

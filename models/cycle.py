@@ -25,4 +25,5 @@ class BoardOutput(NamedTuple):
     @property
     def decision(self) -> Decision | None:
         """What the other boards are told in the next cycle."""
-        return self.protection and Decision(self.protection, self.brakes, self.vote.speed, self.vote.distance)
+        vote = self.vote
+        return self.protection and Decision(self.protection, self.brakes, vote.speed, vote.distance, vote.position)

@@ -38,6 +38,7 @@ class Decision(NamedTuple):
     brakes: BrakeCommand
     speed: Interval | None  # as the board has voted them
     distance: Interval | None
+    position: Interval | None = None
 
 
 class Suspect(NamedTuple):

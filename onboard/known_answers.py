@@ -93,7 +93,7 @@ def _voter_is_right() -> bool:
 
 def _protection_is_right() -> bool:
     """A train is held until it has an authority, braked for the end of it, and tripped beyond. Its brake is dead."""
-    protection, now = Protection(Config(odometry=Odometry(cycle=CYCLE_S)), EventLog()), 0.0
+    protection, now = Protection(Config(odometry=Odometry(cycle=CYCLE_S)), EventLog(), first_start=True), 0.0
     authority = Authority(1, 1000.0, 1100.0, limits=((0.0, 30.0),), gradients=((0.0, 0.0),), source="balise")
 
     def after(seconds: float, speed: float, position: float, *sent: Authority) -> BrakeCommand:

@@ -71,8 +71,10 @@ class CrossCheck:
         if not (first.speed and first.distance and second.speed and second.distance):
             return not (first.speed or second.speed)
         speed = first.speed.widened(self._max_rate * self._skew_s)
-        distance = first.distance.widened(speed.magnitude * self._skew_s)
-        return speed.overlaps(second.speed) and distance.overlaps(second.distance)
+        run = speed.magnitude * self._skew_s
+        if first.position and second.position and not first.position.widened(run).overlaps(second.position):
+            return False
+        return speed.overlaps(second.speed) and first.distance.widened(run).overlaps(second.distance)
 
 
 def _are_alike_and_sound(decisions: list[Decision]) -> bool:

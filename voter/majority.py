@@ -23,7 +23,7 @@ class Consensus(NamedTuple):
     highest_level: int
 
 
-def consensus(peers: Sequence[Decision]) -> Consensus:
+def _consensus(peers: Sequence[Decision]) -> Consensus:
     first, levels = peers[0].state, [peer.brakes.level for peer in peers]
     return Consensus(
         mode=first.mode if all(peer.state.mode is first.mode for peer in peers) else None,
@@ -47,4 +47,4 @@ class Majority:
         ]
         differs = len(set(said)) > 1
         self._said, self._steady_s = said, self._steady_s + dt if differs and said == self._said else 0.0
-        return consensus(peers) if self._steady_s >= SETTLING_S else None
+        return _consensus(peers) if self._steady_s >= SETTLING_S else None

@@ -18,7 +18,8 @@ from voter.brakes.latch import EmergencyLatch
 from voter.brakes.redundancy import BrakeRedundancy, Order
 from voter.cross_check import CrossCheck
 from voter.fitted import FittedInputs, Readings
-from voter.majority import Consensus, Majority, consensus
+from voter.majority import Consensus, Majority
+from voter.rejoining import Rejoining
 from voter.supervision.supervisor import Motion, Supervisor
 
 _BLIND = Supervision(Status.EMERGENCY_BRAKE, 0.0, 0.0, 0.0, 0.0)
@@ -36,9 +37,9 @@ class Protection:
         stored: Restrictions | None = None,
         first_start: bool = False,
     ) -> None:
-        """At a `first_start`, just after commissioning, there is nothing that the board could have forgotten."""
         self._name, self._events, self._brakes = name, events, config.brakes
-        self._first_start, self._has_lost_its_store = first_start, stored is None
+        self._has_lost_its_store = stored is None
+        self._rejoining = Rejoining(name, config.brakes.levels, has_store=stored is not None, first_start=first_start)
         stored = stored or Restrictions()
         self._inputs = FittedInputs(fitted, stored.heard)
         self._supervisor = Supervisor(config, events, stored.tripped, stored.authority)
@@ -56,7 +57,7 @@ class Protection:
     @property
     def restrictions(self) -> Restrictions | None:
         """What the store must hold. A store that was lost stays so until the other boards have been heard."""
-        if self._has_lost_its_store and self.state is None:
+        if self._has_lost_its_store and (self.state is None or self._rejoining.is_waiting):
             return None
         return Restrictions(
             tripped=self._supervisor.mode is Mode.TRIP,
@@ -79,10 +80,11 @@ class Protection:
         if vote.state is State.STARTING:
             return BrakeCommand(level=self._redundancy.levels.level), None
         self._cross_check.step(dt, decisions)
-        others = self._majority.step(dt, decisions.get(self._name), peers) if self.state else self._join(vote, peers)
+        settled = self._majority.step(dt, decisions.get(self._name), peers)
+        others = self._rejoining.step(dt, vote, readings, decisions, released=not self._emergency_causes) or settled
         shown, causes = self._supervise(now, dt, vote, readings, others and others.mode)
         causes += self._follow(others) + self._faults()
-        self._latch_emergency(causes, vote, readings, shown, outvoted=bool(self.state and others and others.released))
+        self._latch_emergency(causes, vote, readings, shown, outvoted=bool(others and others.released))
         command = self._command(dt, vote, readings, shown, peers)
         self._note_state(now, readings)
         return command, shown and self._explained(shown)
@@ -93,23 +95,8 @@ class Protection:
 
     @property
     def _emergency_causes(self) -> tuple[Cause, ...]:
-        return self._latch.causes + _HELD_BY_MODE.get(self._mode, ())
-
-    def _join(self, vote: Vote, peers: Sequence[Decision]) -> Consensus | None:
-        """At the first trusted speed. Even a single running board is believed, where it is the stricter."""
-        if self._first_start:
-            return None
-        restarted = (Cause.RESTARTED,) if vote.speed and vote.speed.sign else ()
-        others = consensus(peers) if peers else Consensus(None, (), False, 0, 0)
-        # The driver can release all else, so a board that has its store leaves itself a level to test.
-        most = self._brakes.levels - (not self._has_lost_its_store)
-        return Consensus(
-            mode=Mode.TRIP if others.mode is Mode.TRIP else None,
-            latched=others.latched + restarted,
-            released=False,
-            lowest_level=min(others.lowest_level, most),
-            highest_level=self._brakes.levels,
-        )
+        causes = self._latch.causes + _HELD_BY_MODE.get(self._mode, ())
+        return (*causes, Cause.RESTARTED) if self._rejoining.is_waiting else causes
 
     def _follow(self, others: Consensus | None) -> list[Cause]:
         if others is None:

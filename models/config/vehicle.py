@@ -42,7 +42,7 @@ class Survey:
         None, "The position of the train's front that `tercet commission` gives by default, m"
     )
     start_accuracy: float = setting(1.0, "The greatest error of a commissioned position, m", low=0)
-    balise_latency: float = setting(0.0, "The most by which a balise's time stamp can be wrong, s", low=0, high=5)
+    balise_latency: float = setting(0.25, "The most by which a balise's time stamp can be late, s", low=0, high=5)
 
     def __attrs_post_init__(self) -> None:
         for key in ("gradients", "cant", "curves", "balises"):

@@ -28,6 +28,7 @@ def equipped(choices: Choices, journey: Scenario, needs: Collection[Need], radar
         gnss=fitted(Need.GNSS, 0.3),
         bogies=fitted(Need.BOGIES, 0.15),
         standstill_signal=fitted(Need.STANDSTILL_SIGNAL, 0.15),
+        balise_delay=choices.one_of("equipment.balise_latency", (0.0, 0.0, 0.1, 0.3)),
         vibration=(_vibration(choices, seconds),) if choices.chance("equipment.vibrates", 0.12) else (),
         shock=(_shock(choices, seconds),) if choices.chance("equipment.is_struck", 0.08) else (),
     )
@@ -36,7 +37,7 @@ def equipped(choices: Choices, journey: Scenario, needs: Collection[Need], radar
         config,
         wheel=evolve(config.wheel, dead_band=dead_band),
         gnss=evolve(config.gnss, trusted=sensors.gnss and choices.chance("equipment.gnss_trusted", 0.2)),
-        survey=evolve(config.survey, balise_latency=choices.one_of("equipment.balise_latency", (0.0, 0.0, 0.1, 0.3))),
+        survey=evolve(config.survey, balise_latency=sensors.balise_delay),
     )
     return evolve(journey, sensors=sensors, config=config)
 

@@ -24,6 +24,7 @@ from testbed.bench.rig import BenchRig
 from testbed.deployment.check import check_deployment
 from testbed.deployment.trackside import Trackside
 from testbed.fault import Fault
+from testbed.rigs.origin import Origin
 from testbed.rigs.output_stage import OutputStage
 from testbed.rigs.tamper import Condition, Tamper
 from testbed.run_folder.interruption import stop_requests
@@ -162,12 +163,15 @@ class Bench:
 
     def _play(self, rig: BenchRig, boards: BoardProcesses | None) -> Generator[Cycle, None, None]:
         world, stage, tamper = self.world, OutputStage(), self.world.tamper or Tamper()
+        origin = Origin(self.config.vehicle)
         rig.begin(0.0)
         while tick := world.sense():
             for name in CHANNELS if boards else ():
                 cast(BoardProcesses, boards).set(name, tamper.condition(name, tick.t))
             outputs = rig.step(tick)
-            cycle = Cycle(tick, outputs, *stage.step(outputs), world.truth, tuple(tamper.evidence()))
+            vote, brakes = stage.step(outputs)
+            vote = origin.step(tick.t, vote, outputs)
+            cycle = Cycle(tick, outputs, vote, brakes, world.truth, tuple(tamper.evidence()))
             world.act(cycle)
             yield cycle
 

@@ -78,6 +78,5 @@ def _less_transport(config: Config) -> Config:
             gnss=evolve(own.gnss, latency=max(own.gnss.latency - TRANSPORT_S, 0.0)),
             radar=evolve(own.radar, latency=max(own.radar.latency - TRANSPORT_S, 0.0)),
         )
-    survey = evolve(config.survey, balise_latency=max(config.survey.balise_latency - TRANSPORT_S, 0.0))
     gnss, radar = tables["a"].gnss, tables["a"].radar
-    return evolve(config, channel=tables, survey=survey, gnss=gnss or config.gnss, radar=radar or config.radar)
+    return evolve(config, channel=tables, gnss=gnss or config.gnss, radar=radar or config.radar)

@@ -10,6 +10,7 @@ from models.config import Config
 from models.results import CHANNELS
 from testbed.rigs.host import Setup
 from testbed.rigs.lockstep import LockstepRig
+from testbed.rigs.origin import Origin
 from testbed.rigs.output_stage import OutputStage
 from testbed.rigs.realtime import RealtimeRig
 from testbed.rigs.single import SingleRig
@@ -43,14 +44,17 @@ def run(
         for name in CHANNELS
     ]
     rig_type = SingleRig if mode == "single" else LockstepRig if mode == "processes" else RealtimeRig
-    stage = OutputStage()
+    stage, origin = OutputStage(), Origin(config.vehicle)
     with closing(rig_type(setups)) as rig:
         while tick := world.sense():
             reports = rig.step(tick)
             if not tick.powered:
-                stage = OutputStage()
+                stage, origin = OutputStage(), Origin(config.vehicle)
             outputs = {name: report.output for name, report in reports.items() if report.output}
             injected = tuple(event for report in reports.values() for event in report.injected)
-            cycle = Cycle(tick, outputs, *stage.step(outputs), world.truth, injected)
+            vote, brakes = stage.step(outputs)
+            if tick.powered:
+                vote = origin.step(tick.t, vote, outputs)
+            cycle = Cycle(tick, outputs, vote, brakes, world.truth, injected)
             world.act(cycle)
             yield cycle

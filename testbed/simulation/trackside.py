@@ -28,7 +28,7 @@ class BaliseReader:
         self._laid = sorted(each for each in laid if not each[1].virtual or under_open_sky(prepared.track, each[0]))
         self._places = [place for place, _ in self._laid]
         self._passed = bisect_right(self._places, prepared.start)
-        self._delay: Delay[BaliseSample] = Delay(prepared.config.survey.balise_latency, rng)
+        self._delay: Delay[BaliseSample] = Delay(prepared.scenario.sensors.balise_delay, rng)
 
     def read(self, motion: Motion) -> tuple[BaliseSample, ...]:
         return self._delay.pass_on(motion.t, self._passed_in(motion))

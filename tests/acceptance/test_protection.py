@@ -16,7 +16,9 @@ def run(shared, monkeypatch):
 @pytest.mark.long
 @pytest.mark.parametrize("name", SCENARIOS.split())
 def test_the_train_moves_and_stops_short_of_the_danger_point(run, name):
-    summary = run(name).summary
+    result = run(name)
+    summary = result.summary
+    assert result.passed, result.findings
     assert summary["train"]["position_m"] > 10
     assert summary["truth"]["danger_point_margin_m"] > 0
 

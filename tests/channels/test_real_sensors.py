@@ -139,7 +139,7 @@ def test_one_misplaced_balise_does_not_contradict_the_wheel():
     assert not trip.of_kind("wheel_contradicted")
 
 
-@pytest.mark.parametrize(("latency", "held"), [(0.0, False), (0.2, True)])
+@pytest.mark.parametrize(("latency", "held"), [(0.0, False), (0.2, True), (Survey().balise_latency, True)])
 def test_a_late_balise_keeps_the_position_in_bounds_if_its_latency_is_stated(latency, held):
     ride = Ride((3, 0), (25, 1), channels="a")
     config = Config(survey=Survey(start_position=0.0, start_accuracy=10.0, balise_latency=latency))

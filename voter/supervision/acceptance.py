@@ -8,6 +8,7 @@ from models.authority import Authority
 from models.braking.curve import slope_deceleration
 from models.braking.steps import Steps
 from models.config import Config
+from models.interval import Interval
 from models.results import Vote
 from models.units import PER_MILLE
 
@@ -56,6 +57,10 @@ def is_stricter(new: Authority, current: Authority) -> bool:
     )
 
 
+def begins_ahead(authority: Authority, position: Interval | None) -> bool:
+    return position is not None and _start(authority) > position.high
+
+
 def plain(message: Authority) -> Authority:
     """In floats and tuples, so that it equals itself after a trip through the store."""
     return message._replace(
@@ -73,6 +78,10 @@ def joined(new: Authority, current: Authority, rear: float) -> Authority:
     return new._replace(
         limits=_joined(new.limits, current.limits, rear), gradients=_joined(new.gradients, current.gradients, rear)
     )
+
+
+def _start(authority: Authority) -> float:
+    return max(authority.limits[0][0], authority.gradients[0][0])
 
 
 def _joined(new: Profile, old: Profile, rear: float) -> Profile:
@@ -125,7 +134,6 @@ def _too_steep(new: Authority, config: Config) -> str | None:
 def _out_of_place(new: Authority, current: Authority | None, vote: Vote) -> str | None:
     if new.source != "radio" and vote.speed and vote.speed.high < 0:
         return "its balise was passed in reverse"
-    start = max(new.limits[0][0], new.gradients[0][0])
-    if vote.position and start > vote.position.high and not (current and start <= current.danger_point):
-        return f"its limits or gradients begin only at {start:g} m, ahead of what is known"
+    if begins_ahead(new, vote.position) and not (current and _start(new) <= current.danger_point):
+        return f"its limits or gradients begin only at {_start(new):g} m, ahead of what is known"
     return None

@@ -3,10 +3,10 @@
 An authority that is held always restricts the train. It permits movement only while it is valid, which it is not:
 - after a restart, until its source or the other boards confirm it;
 - when it came by radio, and has not been repeated in time;
-- after a message was refused that may have been stricter.
+- after a message was refused that may have been stricter, however often the old one is repeated.
 """
 
-from collections.abc import Collection
+from collections.abc import Sequence
 from math import inf
 from zlib import crc32
 
@@ -24,9 +24,9 @@ class AuthorityKeeper:
         self._config, self._events, self._timeout_s = config, events, config.supervision.authority_timeout
         self._confirmed_at = -inf
         self._last: Authority | None = None  # the last message, whatever became of it
-        self._last_at = self._same_since = -inf
+        self._last_at = self._refused_at = -inf
         self._reported: tuple[int, str] | None = None
-        self._overridden: Authority | None = None
+        self._overridden: Authority | None = None  # its repeats no longer count
         self.held: HeldAuthority
         # The configuration may have changed since it was stored.
         unusable = stored.in_force and refusal(stored.in_force, None, Vote(State.STARTING, {}), config)
@@ -42,24 +42,24 @@ class AuthorityKeeper:
         """The source should repeat, and sends nothing at all."""
         return self._is_by_radio and now - max(self._last_at, self._confirmed_at) > self._timeout_s
 
-    def confirm(self, now: float, checksums: Collection[int | None]) -> None:
-        """A stored authority holds again if it is the one that the other boards have."""
+    def confirm(self, now: float, checksums: Sequence[int | None]) -> None:
+        """An authority that was stored, or that this board alone doubts, holds again if the other boards have it."""
         if self._confirmed_at == -inf and set(checksums) - {None} == {self._checksum}:
             self._confirmed_at = now
+        # By then they would have refused the same message, had they heard it.
+        is_old = self.held.refused is not None and now - self._refused_at >= self._timeout_s
+        if is_old and self._checksum is not None and checksums.count(self._checksum) == 2:
+            self.held = self.held._replace(refused=None)
 
     def receive(self, now: float, message: Authority, vote: Vote) -> None:
         new = self._last if message == self._last else plain(message)
-        if new != self._last or now - self._last_at > self._timeout_s:
-            self._same_since = now
         self._last, self._last_at = new, now
         if new == self._overridden:
             return
         received, current, refused = self.held
-        if now - self._same_since >= self._timeout_s:  # nothing else was sent for so long: the refusal was a glitch
-            refused = None
         in_order = received is None or is_newer(new.identity, received.identity)
         if received and not in_order and new._replace(identity=received.identity) == received:
-            self.held, self._confirmed_at = self.held._replace(refused=refused), now
+            self._confirmed_at = now
         elif cause := refusal(new, current, vote, self._config):
             self._refuse(new, cause)
         elif received and not in_order:
@@ -71,10 +71,11 @@ class AuthorityKeeper:
 
     def give_up(self, now: float, vote: Vote) -> None:
         """The driver takes the responsibility. Without a position, the authority is kept for when there is one."""
-        received, current, _ = self.held
+        received, current, refused = self.held
+        if refused is not None or (current and vote.position and vote.position.low > current.end):
+            self._overridden = received
         if current and vote.position:
             self._events.add("authority_dropped", identity=current.identity)
-            self._overridden = received if vote.position.low > current.end else None
             self._hold(HeldAuthority())
         elif self.valid(now) is None:
             self._hold(HeldAuthority(in_force=current))
@@ -89,11 +90,13 @@ class AuthorityKeeper:
         self._events.add("authority", change=_change(new, current), **details)
         rear = vote.position.low - self._config.supervision.train_length if vote.position else -inf
         self._hold(HeldAuthority(received=new, in_force=joined(new, current, rear) if current else new))
-        self._confirmed_at, self._reported = now, None
+        self._confirmed_at, self._reported, self._overridden = now, None, None
 
     def _refuse(self, new: Authority, cause: str) -> None:
         _, current, refused = self.held
         may_be_stricter = bool(current is None or senseless(new, self._config) or is_stricter(new, current))
+        if may_be_stricter:
+            self._refused_at = self._last_at
         if may_be_stricter and (refused is None or is_newer(new.identity, refused)):
             self.held = self.held._replace(refused=new.identity)
         if self._reported != (new.identity, cause):

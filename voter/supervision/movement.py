@@ -8,6 +8,8 @@ from models.interval import Interval
 from models.results import Vote
 from models.supervision import Cause
 
+_CRAWL = 0.5  # m/s; more than the estimate of a train at rest is ever out
+
 
 class MovementGuard:
     """Integrates the speed's bounds, because those of the distance hold the doubt of the whole journey."""
@@ -49,3 +51,8 @@ class MovementGuard:
             return False
         self._reached = max(self._reached, position.low)
         return position.high < self._reached - self._tolerance
+
+
+def is_moving(speed: Interval) -> bool:
+    """The bounds may span both signs at any speed, while an unsigned wheel's direction is not known."""
+    return bool(speed.sign) or abs(speed.value) > _CRAWL

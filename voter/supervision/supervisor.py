@@ -11,8 +11,9 @@ from models.stored import HeldAuthority
 from models.supervision import Cause, Mode, Supervision
 from voter.fitted import Readings
 from voter.modes import Facts, transition
+from voter.supervision.acceptance import begins_ahead
 from voter.supervision.authority import AuthorityKeeper
-from voter.supervision.movement import MovementGuard
+from voter.supervision.movement import MovementGuard, is_moving
 from voter.supervision.over_time import OverTime
 from voter.supervision.route import Outlook
 from voter.supervision.speed import SpeedMonitor
@@ -46,7 +47,7 @@ class Supervisor:
         if outlook is not _STOP:
             strayed = self.movement.step(dt, vote, speed, readings.cab, self.mode is Mode.FULL_SUPERVISION)
             causes += [cause for cause in (overspeed, strayed) if cause]
-        elif self.mode is Mode.STANDBY and speed.sign and not causes:
+        elif self.mode is Mode.STANDBY and is_moving(speed) and not causes:
             causes = [Cause.STANDBY]  # or a change of mode would release the brake on the move
         doubt = speed.magnitude - abs(speed.value)
         _, permitted, warning, service, emergency = (max(limit - doubt, 0.0) for limit in outlook.limits)
@@ -87,8 +88,10 @@ class Supervisor:
     ) -> list[Cause]:
         route, valid = self.keeper.route, self.keeper.valid(now) is not None
         passed_end = bool(route and vote.position and vote.position.low > route.authority.end)
+        # One that was heard before the position was known has yet to show that it describes the line under the train.
+        described = self.mode is Mode.FULL_SUPERVISION or not (route and begins_ahead(route.authority, vote.position))
         facts = Facts(
-            authorised=valid and located and not passed_end,
+            authorised=valid and located and described and not passed_end,
             passed_end=passed_end,
             desk_open=not readings.cab.standby,
             standstill=vote.standstill,

@@ -63,6 +63,7 @@ class Sensors:
     radar_rate: float = setting(10.0, "Hz", low=0.5, high=200)
     demand: bool = setting(False, "The ordered force, which all boards share")
     demand_rate: float = setting(10.0, "Hz", low=0.5, high=200)
+    balise_delay: float = setting(0.0, "Balises are stamped late by a constant drawn up to this, s", low=0, high=5)
     warm_up: float = setting(0.0, "K by which the inertial units warm up; negative cools them", low=-100, high=100)
     vibration: tuple[Vibration, ...] = ()
     shock: tuple[Shock, ...] = ()

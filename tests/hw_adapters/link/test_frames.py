@@ -34,7 +34,7 @@ RESULT = ChannelResult(
     Health.OK, SPAN, SPAN, SPAN, SPAN, False, True, True, "SFA", SPAN, SPAN, Grip.ROLLING, ColdMovement.NOT_MOVED
 )
 LONGEST = ProtectionState(Mode.STAFF_RESPONSIBLE, tuple(Cause), 2**32 - 1, -1, tuple(Part)[:3], tuple(Part)[-4:])
-DECISION = Decision(LONGEST, BrakeCommand(), SPAN, SPAN)
+DECISION = Decision(LONGEST, BrakeCommand(), SPAN, SPAN, SPAN)
 
 
 def frame_with(body):

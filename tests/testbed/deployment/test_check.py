@@ -62,7 +62,7 @@ def test_a_deployment_that_cannot_work_is_refused_by_check_and_by_board(example,
 @pytest.mark.parametrize(
     ("file", "old", "new", "warning"),
     [
-        ("toml", "balise_latency = 0.2", "", "set survey.balise_latency"),
+        ("toml", "balise_latency = 0.2", "balise_latency = 0", "set survey.balise_latency"),
         ("toml", 'staff_responsible = "Desk.StaffResponsible"', "", "cannot leave standby"),
         ("toml", "watchdog = 16", "", "set devices.gpio.watchdog"),
         ("toml", 'channel = "can0"', 'interface = "slcan"', "set radar.latency to 0.05"),

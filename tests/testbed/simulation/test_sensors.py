@@ -105,7 +105,7 @@ def test_balises_are_read_both_ways_within_their_accuracy():
 
 
 def test_balises_are_late_within_their_latency():
-    text = "duration = 25\nline.balises = [20, 60]\nconfig.survey.balise_latency = "
+    text = "duration = 25\nline.balises = [20, 60]\nsensors.balise_delay = "
     prompt, late = (list(ticks(world(text + latency))) for latency in ("0", "0.8"))
     first, second = (b.t - a.t for a, b in zip(samples(prompt, "balises"), samples(late, "balises"), strict=True))
     assert 0 < first <= 0.8

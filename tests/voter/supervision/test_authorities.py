@@ -10,7 +10,7 @@ from models.brakes import RELEASED
 from models.config.braking import Brakes
 from models.config.setting import SettingError
 from models.events import EventLog
-from models.supervision import Cause, Status
+from models.supervision import Cause, Mode, Status
 from models.units import KMH
 from tests.voter.supervision.bench import LINE, SAFE, Bench, configured, voted
 from voter.protection import Protection
@@ -81,12 +81,31 @@ def test_a_stricter_message_that_is_out_of_order_stops_the_train_until_a_newer_o
     assert bench.step(voted(0.0, 1100.0), authority=NEXT) == RELEASED
 
 
-def test_an_authority_older_than_a_refused_one_waits_until_the_source_has_long_sent_nothing_else():
+def test_an_authority_older_than_a_refused_one_is_never_taken():
     bench = Bench()
     bench.step(voted(0.0), authority=NEXT._replace(identity=3, limits=()))
     bench.acknowledge(voted(0.0))
-    assert bench.step(voted(0.0), 2.9, authority=NEXT).emergency
-    assert bench.step(voted(0.0), 0.2, authority=NEXT) == RELEASED
+    assert bench.step(voted(0.0), 10, authority=NEXT).emergency
+    assert bench.step(voted(0.0), authority=NEXT._replace(identity=4)) == RELEASED
+
+
+@pytest.mark.parametrize("spoilt", [{"identity": 0}, {"identity": 2, "gradients": ()}])
+@pytest.mark.parametrize("position", [0.0, None])
+def test_repeats_of_the_old_authority_never_undo_a_refused_shortening(spoilt, position):
+    bench, here = Bench(), voted(0.0, position)
+    bench.step(here, authority=LINE._replace(end=300.0, **spoilt))
+    bench.step(here, 10, authority=LINE)
+    assert bench.acknowledge(here, authority=LINE).emergency
+    bench.take_responsibility(here, authority=LINE)
+    assert bench.shows(0.0).mode is Mode.STAFF_RESPONSIBLE
+    bench.step(voted(0.0), 10, authority=LINE)
+    assert bench.shown.mode is Mode.STAFF_RESPONSIBLE
+
+
+def test_an_authority_heard_before_the_position_must_describe_the_line_under_the_train():
+    bench = Bench(authority=LINE._replace(limits=((2000.0, 30.0),)), position=None)
+    assert bench.shows(5.0, 1900.0).mode is Mode.STAFF_RESPONSIBLE
+    assert bench.shows(5.0, 2000.0).mode is Mode.FULL_SUPERVISION
 
 
 def test_an_identity_may_wrap():

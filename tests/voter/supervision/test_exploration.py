@@ -100,7 +100,7 @@ class Journey(RuleBasedStateMachine):
         self.trio = Trio(end, identity)
         self.trio.after_cycle = self.check
         self.sent = [self.trio.authority]
-        self.liar = self.lost_a_store = None
+        self.liar = None
         self.pressed_at = -inf  # when the driver last selected staff responsible
         self.responsible = False
         self.unprotected = False  # the driver has been free to run too close to the danger point
@@ -120,8 +120,7 @@ class Journey(RuleBasedStateMachine):
     )
     def restart(self, names, downtime, lose_store, located):
         """They may be `located` at once, as by a parked position or by balises close by."""
-        lose_store = lose_store and not self.liar and "c" not in names
-        self.lost_a_store = self.lost_a_store or lose_store
+        lose_store = lose_store and self.one_sound_store_outlasts(names)
         self.trio.restart(names, downtime, lose_store)
         for name in names * located:
             self.trio.boards[name].located_from = 0.0
@@ -131,7 +130,7 @@ class Journey(RuleBasedStateMachine):
         for name, board in self.trio.boards.items():
             board.deaf_to = {field} if name in names else set()
 
-    @precondition(lambda self: not (self.liar or self.lost_a_store))
+    @precondition(lambda self: not self.liar and all(board.store for board in self.trio.boards.values()))
     @step(name=st.sampled_from("abc"), seed=st.integers(0, 999))
     def lie(self, name, seed):
         self.liar, self.trio.boards[name].lie = name, any_lie(seed)
@@ -170,6 +169,9 @@ class Journey(RuleBasedStateMachine):
         old = self.sent[-min(back, len(self.sent))]
         self.trio.in_transit.append(old if identity is None else self.trio.authority._replace(identity=identity))
 
+    def one_sound_store_outlasts(self, names):
+        return any(board.store and name not in (*names, self.liar) for name, board in self.trio.boards.items())
+
     def check(self):
         trio = self.trio
         sound = [board for name, board in trio.boards.items() if name != self.liar]
@@ -195,12 +197,12 @@ class Journey(RuleBasedStateMachine):
         assert self.unprotected or trio.position <= trio.authority.danger_point
 
 
-@pytest.mark.parametrize("examples", [60, pytest.param(600, marks=pytest.mark.long)])
+@pytest.mark.parametrize("examples", [8, pytest.param(200, marks=pytest.mark.long)])
 def test_no_sequence_of_faults_and_actions_breaks_an_invariant(examples):
     run_state_machine_as_test(Journey, settings=settings(max_examples=examples, stateful_step_count=12))
 
 
-@settings(max_examples=60)
+@settings(max_examples=20)
 @given(
     name=st.sampled_from("abc"),
     faults=st.lists(

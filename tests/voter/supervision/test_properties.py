@@ -48,6 +48,7 @@ def run_carefully(seed, over):
 
 
 @WAYS
+@pytest.mark.long
 @settings(max_examples=40)
 @given(seed=SEEDS)
 def test_no_driver_passes_the_danger_point(over, seed):
@@ -55,6 +56,7 @@ def test_no_driver_passes_the_danger_point(over, seed):
 
 
 @WAYS
+@pytest.mark.long
 @settings(max_examples=15)
 @given(seed=SEEDS)
 def test_a_driver_under_the_permitted_speed_is_never_braked(over, seed):

@@ -6,9 +6,14 @@ import pytest
 
 from models.brakes import RELEASED, BrakeCommand, BrakeFeedback
 from models.decision import Part
-from models.interval import around
+from models.events import EventLog
+from models.interval import Interval, around
+from models.samples import Inputs
+from models.stored import Restrictions
 from models.supervision import Cause, Mode
+from tests.voter.supervision.bench import voted
 from tests.voter.supervision.trio import CONFIG, Trio
+from voter.protection import Protection
 
 SUBSETS = ["".join(names) for size in (1, 2, 3) for names in combinations("abc", size)]
 LIES = {
@@ -92,6 +97,60 @@ def test_one_restarted_board_rejoins_on_the_move_and_is_not_named(source):
     assert (trio.boards["a"].brakes, trio.boards["a"].mode) == (RELEASED, Mode.FULL_SUPERVISION)
     assert never_braked(trio, 10)
     assert not trio.told("protection_fault")
+
+
+@pytest.mark.parametrize("later_s", [0, 10])
+def test_one_intact_store_keeps_the_trip_though_all_boards_restart(later_s):
+    trio = tripped()
+    trio.restart("ab", lose_store=True)
+    trio.restart("c", 1 + later_s)
+    for board in trio.boards.values():
+        board.located_from = 0.0
+    trio.drive(1.0, 20)
+    assert (trio.modes, trio.speed) == ([Mode.TRIP] * 3, 0)
+
+
+def test_a_lost_store_takes_the_latch_from_the_sound_board_though_the_other_has_released():
+    trio = cruising()
+    trio.cab = trio.cab._replace(direction=0)
+    trio.run(20)
+    trio.cab = trio.cab._replace(direction=1)
+    trio.boards["c"].lie = lambda each: each._replace(state=each.state._replace(latched=()), brakes=RELEASED)
+    trio.restart("b", lose_store=True)
+    trio.drive(1.0, 15)
+    assert (trio.relays.emergency, trio.speed) == (True, 0)
+
+
+def test_a_board_that_comes_up_after_the_train_has_moved_off_does_not_stop_it():
+    trio = Trio()
+    trio.restart("ab")
+    trio.restart("c", 20)
+    for board in trio.boards.values():
+        board.located_from = 0.0
+    trio.drive(0.3, 8)
+    assert never_braked(trio, 20)
+    assert trio.told("intervention")[-1].details["cause"] is Cause.RESTARTED
+
+
+def test_a_fresh_board_releases_nothing_on_the_move_in_an_unknown_direction():
+    protection = Protection(CONFIG, EventLog(), stored=Restrictions())
+    vote = voted(20.0)._replace(speed=Interval(-20.2, 20.0, 20.2))
+    assert all(protection.step(float(second), vote, Inputs())[0].emergency for second in range(10))
+
+
+def test_a_message_that_one_board_alone_refused_is_forgotten():
+    trio = cruising()
+    keeper = trio.boards["a"].protection._supervisor.keeper
+    keeper.receive(trio.now, trio.authority._replace(limits=()), voted(10.0))
+    assert never_braked(trio, 12)
+    assert (trio.modes, trio.boards["a"].brakes) == ([Mode.FULL_SUPERVISION] * 3, RELEASED)
+
+
+def test_a_voter_with_a_wrong_position_is_named():
+    trio = cruising()
+    trio.boards["a"].lie = lambda each: each._replace(position=around(-300.0, 2.0))
+    assert never_braked(trio, 10)
+    assert ("a", Part.VOTER) in trio.boards["c"].protection.suspects
 
 
 def test_a_stored_authority_permits_nothing_if_a_shorter_one_was_missed():

@@ -43,7 +43,7 @@ class Board:
         inputs = inputs._replace(**{field: Inputs._field_defaults[field] for field in self.deaf_to})
         self.brakes, self.shown = self.protection.step(now, vote, inputs, decisions)
         self.store, state = self.protection.restrictions, self.protection.state
-        self.decision = state and Decision(state, self.brakes, vote.speed, vote.distance)
+        self.decision = state and Decision(state, self.brakes, vote.speed, vote.distance, vote.position)
         if self.lie and self.decision:
             self.decision = self.lie(self.decision)
             self.brakes = self.decision.brakes
