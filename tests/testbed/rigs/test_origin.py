@@ -17,4 +17,4 @@ def test_the_distance_goes_on_within_its_bounds(tmp_path, start):
     assert known[-1]
     assert not known[round((start + 0.5) / 0.05)]
     assert np.all((result.s_min - 1e-3 <= result.true_s) & (result.true_s <= result.s_max + 1e-3), where=known)
-    assert result.s_max[-1] - result.s_min[-1] < 20
+    assert result.s_max[-1] - result.s_min[-1] < 50  # 6 s without a speed, at the utmost rate
