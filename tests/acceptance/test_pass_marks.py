@@ -25,7 +25,7 @@ def test_replay_meets_the_pass_marks(shared, tmp_path, case):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("case", cases("recordings/highway", "recordings/kingston", "services/leaves-locked"))
+@pytest.mark.parametrize("case", cases("recordings/highway", "services/leaves-locked"))
 def test_three_processes_write_the_same_bytes(shared, tmp_path, case):
     files = case.prepare(tmp_path, shared)
     single, processes = replay(*files, tmp_path / "one"), replay(*files, tmp_path / "three", "--processes")

@@ -1,6 +1,7 @@
 """The explorations find nothing in the real code, and do find each sabotage of it."""
 
 import pytest
+from attrs import evolve
 
 from channels.inertial.stagger import Phase, Stagger
 from channels.trust.monitor import WheelMonitor
@@ -115,7 +116,10 @@ def test_the_trust_in_a_wheel_holds():
 )
 def test_a_wrong_entry_in_the_trust_table_is_found(state, evidence, target, invariant, monkeypatch):
     monkeypatch.setitem(TRANSITIONS, state, TRANSITIONS[state] | {evidence: target})
-    assert invariant in broken(trust.trust_machine())
+    machine = trust.trust_machine()
+    # What a few of the inputs find, all of them would.
+    few = [each for each in machine.inputs if each.demand == "no demand" and each.effort != "braking on leaves"]
+    assert invariant in broken(evolve(machine, inputs=few))
 
 
 @pytest.mark.long

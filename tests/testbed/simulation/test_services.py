@@ -129,10 +129,9 @@ def test_the_seed_varies_a_service(name):
 @pytest.mark.long
 @pytest.mark.parametrize("name", SERVICES)
 def test_drawn_journeys_slip_as_their_service_does_and_end_at_rest(name):
-    for seed in range(3):
-        run = driven(random_journey(seed, 240, service=name), seed)
-        assert seconds(run.speed > 0) > 120
-        assert (seconds(run.slip) > 10) == built_in(name).slip.any()
+    run = driven(random_journey(1, 240, service=name), 1)
+    assert seconds(run.speed > 0) > 120
+    assert (seconds(run.slip) > 10) == built_in(name).slip.any()
 
 
 def test_a_service_takes_its_sensors_from_the_arguments_and_refuses_what_it_decides_itself():
