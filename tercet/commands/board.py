@@ -23,11 +23,12 @@ def command(
     from onboard.deployed import DeployedBoard
     from tercet.console import warn
     from testbed.deployment.check import check_deployment
+    from testbed.deployment.finding import Severity
 
     if channel not in CHANNELS:
         raise InputError(f"--channel must be a, b or c, not {channel!r}")
     settings = load_config(config)
-    for warning in check_deployment(settings, config, [channel]):
+    for warning in check_deployment(settings, config, [channel], refusing=Severity.FATAL):
         warn(warning)
     try:
         board = DeployedBoard(channel, settings, config.parent)

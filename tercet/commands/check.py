@@ -22,12 +22,12 @@ def command(
 ) -> None:
     """Check a deployment before it runs.
 
-    Exits with 2 if `tercet board` would refuse it, and with 1 if --live finds a mistake.
+    Exits with 2 if it cannot work, and with 1 if --live finds a mistake.
     """
     from hw_adapters.files.toml import load_config
     from models.errors import InputError
     from models.results import CHANNELS
-    from testbed.deployment.check import check_deployment
+    from testbed.deployment.check import boards_named, check_deployment
 
     if channel not in (None, *CHANNELS):
         raise InputError(f"--channel must be a, b or c, not {channel!r}")
@@ -36,7 +36,7 @@ def command(
     settings, names = load_config(config), [channel] if channel else CHANNELS
     for warning in check_deployment(settings, config, names):
         warn(warning)
-    say(f"{config}: board {', '.join(names)} can start.")
+    say(f"{config}: {boards_named(names)} can start.")
     if live and channel:
         _live(channel, settings, config.parent, seconds)
 

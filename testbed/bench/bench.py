@@ -22,6 +22,7 @@ from testbed.bench.local import local_deployment
 from testbed.bench.processes import LOGS, BoardProcesses, raise_priority
 from testbed.bench.rig import BenchRig
 from testbed.deployment.check import check_deployment
+from testbed.deployment.finding import Severity
 from testbed.deployment.trackside import Trackside
 from testbed.fault import Fault
 from testbed.rigs.origin import Origin
@@ -56,7 +57,9 @@ class Bench:
     ) -> None:
         self._path, self._local, self._wait_s = config, local or config is None, wait_s
         self._deployed = load_config(config)
-        self._warnings = check_deployment(self._deployed, config, with_keys=False) if config else []
+        self._warnings = (
+            check_deployment(self._deployed, config, refusing=Severity.FATAL, with_keys=False) if config else []
+        )
         if wires and self._local:
             raise InputError(
                 "--wire names cables to boards that are already running, so it needs --config, not --local"

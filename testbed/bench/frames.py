@@ -13,7 +13,7 @@ from hw_adapters.devices.canbus.decoding import INPUTS, STATE_GROUPS, sample_gro
 from hw_adapters.devices.canbus.e2e import E2eCheck, protected
 from hw_adapters.devices.canbus.encoding import OUTPUTS
 from hw_adapters.devices.canbus.signals import DIRECTION, FLAG, Dbc, frame_id
-from hw_adapters.devices.canbus.values import Meaning
+from hw_adapters.devices.canbus.values import Meaning, meaning_of
 from models.config.devices import READ_BACKS, CanBus
 from models.samples import Inputs
 
@@ -49,7 +49,7 @@ class Vehicle:
         for binding in dbc.bind("inputs", bus.inputs, INPUTS):
             page = next(iter(binding.signal.multiplexer_ids or ()), None)
             outgoing = self.messages.setdefault((binding.message.name, page), _Outgoing(binding.message))
-            outgoing.meanings.append(Meaning(binding))
+            outgoing.meanings.append(meaning_of(binding))
             if binding.signal.multiplexer_signal and page is not None:
                 outgoing.raw[binding.signal.multiplexer_signal] = page
         self._e2e, self._counters = bus.e2e, dict.fromkeys(bus.e2e, 0)
@@ -112,7 +112,6 @@ def _raw(meaning: Meaning, value: float) -> float | None:
     if not math.isfinite(value):
         return next((raw for raw in (greatest, least) if meaning.of(raw) is None), None)
     if units is FLAG or units is DIRECTION:
-        candidates = (0, 1, -1, *meaning.directions, 2, 3)
-        return next((raw for raw in candidates if least <= raw <= greatest and meaning.of(raw) == value), None)
+        return meaning.raw_for(value)
     raw = round((value / factor - signal.offset) / signal.scale)
     return (raw - least) % (1 << signal.length) + least if quantity == "pulses" else min(max(raw, least), greatest)

@@ -5,6 +5,7 @@ import math
 import socket
 import time
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +18,7 @@ from models.config.log import LogFormat
 from models.errors import InputError
 from models.events import EventLog
 from models.samples import STATE_FIELDS, TIMED, Inputs
-from testbed.deployment.check import Finding
+from testbed.deployment.finding import Finding, unusable
 from testbed.logs import Inspection, log_of_arrays
 from testbed.logs.columns import SENSORS
 
@@ -37,6 +38,7 @@ class Readings:
         self._samples: dict[str, list[tuple[float, ...]]] = {}
         self._states: dict[str, tuple[float, object]] = {}
         self._reverse_selected = False
+        self._signalled_still: list[float] = []  # when the standstill signal was active
         self.devices: dict[str, str] = {}  # the last word of each
         self.notes: dict[str, None] = {}
 
@@ -45,6 +47,7 @@ class Readings:
             if samples := getattr(inputs, name):
                 self._samples.setdefault(name, []).extend(samples)
         self._states |= {name: (now, state) for name in STATE_FIELDS if (state := getattr(inputs, name)) is not None}
+        self._signalled_still += [now] if inputs.standstill_signal else []
         self._reverse_selected |= bool(inputs.cab and inputs.cab.direction < 0)
         for _, _, details in events.drain(now):
             words = ": ".join(str(details[key]) for key in ("state", "cause") if key in details)
@@ -67,19 +70,21 @@ class Readings:
     def findings(self) -> Iterator[Finding]:
         for name, words in self.devices.items():
             if words != "ready":
-                yield Finding(f"devices.{name} is {words}", refuses=words.startswith("lost"))
+                yield (unusable if words.startswith("lost") else Finding)(f"devices.{name} is {words}")
         yield from map(Finding, self.notes)
         for name in sorted(self._expected - {"balises", *self._samples, *self._states}):
-            yield Finding(f"nothing came for {name}: check its wiring and its signals", name not in ("gnss", "radar"))
+            text = f"nothing came for {name}: check its wiring and its signals"
+            yield Finding(text) if name in ("gnss", "radar") else unusable(text)
         try:
             inspection = Inspection(log_of_arrays(self._columns(), self._config), self._config)
         except InputError as error:
-            yield Finding(f"units, axes and signs are not tested: {_for_devices(str(error))}", refuses=True)
+            yield unusable(f"units, axes and signs are not tested: {_for_devices(str(error))}")
             return
-        yield from (Finding(f"{_for_devices(text)}: {_CURE}", refuses=True) for text in inspection.mistakes)
+        yield from (unusable(f"{_for_devices(text)}: {_CURE}") for text in inspection.mistakes)
         yield from (Finding(_for_devices(text)) for text in inspection.warnings)
         if not inspection.mistakes:
             yield from self._direction(inspection.statistics.means)
+            yield from self._standstill_signal()
 
     def _columns(self) -> dict[str, np.ndarray]:
         tables = {name: np.array(self._samples[name], dtype=float) for name in _JUDGED if name in self._samples}
@@ -90,6 +95,20 @@ class Readings:
                 columns[column] = np.full(len(times), math.nan)
                 columns[column][np.searchsorted(times, table[:, 0].round(6))] = table[:, place]
         return columns
+
+    def _standstill_signal(self) -> Iterator[Finding]:
+        """It may lag, so only a second in all counts."""
+        config = self._config
+        if counts := self._samples.get("pulses"):
+            slowest = MOVED * config.wheel.pulses_per_turn / (math.pi * config.wheel.diameter)
+            wrap = 1 << config.wheel.counter_bits
+            steps = ((new[0], new[0] - old[0], (new[1] - old[1]) % wrap) for old, new in pairwise(counts))
+            moving = [(t, min(pulses, wrap - pulses) > 1 + slowest * span) for t, span, pulses in steps]
+        else:
+            moving = [(sample[0], abs(sample[1]) > MOVED) for sample in self._samples.get("wheel", ())]
+        if moving and np.interp(self._signalled_still, *np.array(moving).T).sum() * config.odometry.cycle > 1:
+            cure = "mend its minus in the CAN inputs, or devices.gpio.active_low"
+            yield unusable(f"the standstill signal was active while the wheel turned: {cure}")
 
     def _direction(self, means: Callable[[str], np.ndarray]) -> Iterator[Finding]:
         """A log may run either way. Here the vehicle was asked to run forward, which also shows two wrong signs."""
@@ -105,14 +124,14 @@ class Readings:
         if self._reverse_selected:
             yield Finding("the direction is not tested, since the desk selected reverse")
         elif moving.size and moving.sum() < 0:
-            yield Finding(f"the wheel says that the vehicle ran backwards. If it ran forward, {_CURE}", refuses=True)
+            yield unusable(f"the wheel says that the vehicle ran backwards. If it ran forward, {_CURE}")
         elif ratio is not None and ratio < 0:
-            yield Finding(f"the IMU says that the vehicle ran backwards. If it ran forward, {_CURE}", refuses=True)
+            yield unusable(f"the IMU says that the vehicle ran backwards. If it ran forward, {_CURE}")
         if ratio is None or not moving.size:
             yield Finding("scale and sign are not tested: stand for 3 s, then gain speed for 10 s, and then stop")
         elif not 0.8 < abs(ratio) < 1.25:
             cure = "check wheel.diameter, wheel.pulses_per_turn and the units in the DBC file (km/h gives 3.6)"
-            yield Finding(f"the wheel gained {abs(ratio):.2f} times the speed that the IMU felt: {cure}", refuses=True)
+            yield unusable(f"the wheel gained {abs(ratio):.2f} times the speed that the IMU felt: {cure}")
 
 
 def watch(

@@ -1,6 +1,6 @@
 """The catalogue as text."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from itertools import groupby
 
 from testbed.faults.kind import Kind, Need, Parameter, Scope
@@ -14,10 +14,10 @@ _TARGETS = {
 }
 
 
-def listing(kinds: Iterable[Kind]) -> str:
-    lines = []
+def listing(kinds: Collection[Kind]) -> str:
+    lines, width = [], max(len(kind.name) for kind in kinds)
     for group, members in groupby(kinds, lambda kind: kind.group):
-        lines += [group, *(f"  {kind.name:<24}{kind.summary}" for kind in members)]
+        lines += [group, *(f"  {kind.name:<{width}}  {kind.summary}" for kind in members)]
     return "\n".join([*lines, "", "`tercet faults KIND` shows how to state one."])
 
 

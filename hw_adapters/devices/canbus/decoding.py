@@ -25,7 +25,7 @@ from hw_adapters.devices.canbus.signals import (
     Units,
     frame_id,
 )
-from hw_adapters.devices.canbus.values import Meaning
+from hw_adapters.devices.canbus.values import Meaning, meaning_of
 from hw_adapters.devices.device import Troubles
 from models.brakes import BrakeFeedback, Cab
 from models.config.devices import READ_BACKS, CanBus
@@ -99,7 +99,7 @@ class Decoder:
         samples = list(sample_groups(settings.bogie_noise))
         self.frame_ids: dict[FrameId, list[Meaning]] = {}
         for binding in dbc.bind("inputs", settings.inputs, INPUTS):
-            self.frame_ids.setdefault(frame_id(binding.message), []).append(Meaning(binding))
+            self.frame_ids.setdefault(frame_id(binding.message), []).append(meaning_of(binding))
         self._sample_of = {name: group for group in _configured(samples, dbc, settings) for name in group.units}
         self._states = list(_configured(STATE_GROUPS, dbc, settings))
         self.fields = frozenset(group.field for group in (*self._sample_of.values(), *self._states))
@@ -143,8 +143,9 @@ class Decoder:
             self._notice_other_source(now, frame)
             return
         message = meanings[0].binding.message
+        raw_values = self._raw_values(now, message, meanings, bytes(frame.data))
         self._heard[message.name] = now
-        for meaning, raw in self._raw_values(now, message, meanings, bytes(frame.data)):
+        for meaning, raw in raw_values:
             if (value := meaning.of(raw)) is None:
                 self._troubles.add(now, f"{message.name}.{meaning.binding.signal.name}: no valid value")
             yield meaning.binding.quantity, value
@@ -152,7 +153,7 @@ class Decoder:
     def _raw_values(self, now: float, message: Message, meanings: list[Meaning], data: bytes) -> list[Any]:
         fault = f"shorter than {message.length} bytes" if len(data) < message.length else ""
         if not fault and message.name in self._e2e:
-            fault = self._e2e[message.name].fault(data[: message.length])
+            fault = self._e2e[message.name].fault(data[: message.length], after_pause=self._is_missing(now, message))
         try:
             signals = {} if fault else message.decode_simple(data, decode_choices=False, scaling=False)
         except DecodeError:
@@ -167,8 +168,11 @@ class Decoder:
         binding = self._by_pgn.get(frame.arbitration_id & PGN_MASK)
         if binding and frame.is_extended_id and (frame.arbitration_id, True) not in self._described:
             name = binding.message.name
-            if now - self._heard.get(name, -math.inf) > self._settings.timeout:
+            if self._is_missing(now, binding.message):
                 self._troubles.add(now, f"{name}: comes with another source address or priority than the DBC file's")
+
+    def _is_missing(self, now: float, message: Message) -> bool:
+        return now - self._heard.get(message.name, -math.inf) > self._settings.timeout
 
 
 def _configured(groups: Iterable[Group], dbc: Dbc, settings: CanBus) -> Iterator[Group]:

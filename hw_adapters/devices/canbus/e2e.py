@@ -17,16 +17,35 @@ def protected(data: bytes, settings: E2e, counter: int) -> bytes:
 
 
 class E2eCheck:
+    """After a jump of the counter, the next frame in order is used, unless the jump may lead back to old frames.
+
+    It may if it goes back in a message that has not paused, or if it is the same jump as the last one. Then nothing
+    is used until the counter has passed its newest value, which a gateway that repeats its last frames never does.
+    """
+
     def __init__(self, settings: E2e) -> None:
         self._settings = settings
         self._counter: int | None = None
+        self._newest = self._behind = 0  # the last value that was used, and how far the counter has gone back from it
+        self._jump: tuple[int | None, int] | None = None
 
-    def fault(self, data: bytes) -> str:
-        """Empty for a frame that may be used. After a jump of the counter, the next frame in order is one."""
+    def fault(self, data: bytes, *, after_pause: bool = False) -> str:
+        """Empty for a frame that may be used."""
         place, mask = _COUNTER[self._settings.profile]
         counter = data[place] & mask
         if data != protected(data, self._settings, counter):
             return "wrong CRC"
-        step = 1 if self._counter is None else (counter - self._counter) & mask
-        self._counter = counter
-        return "" if 0 < step <= self._settings.max_step else "counter jumped" if step else "counter stands still"
+        before, self._counter = self._counter, counter
+        step = 1 if before is None else (counter - before) & mask
+        if step == 0:
+            return "counter stands still"
+        if step > self._settings.max_step:
+            behind = (self._newest - counter) & mask
+            may_be_old = (behind <= mask // 2 and not after_pause) or self._jump == (before, counter)
+            self._jump, self._behind = (before, counter), behind if may_be_old else 0
+            return "counter jumped"
+        if step <= self._behind:
+            self._behind -= step
+            return "counter repeats earlier values"
+        self._newest, self._behind = counter, 0
+        return ""

@@ -1,6 +1,7 @@
 """Ties the quantities named in the configuration to the signals of a DBC file."""
 
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
@@ -45,6 +46,7 @@ class Dbc:
             database.add_dbc_string(text)
         except Exception as error:  # the parser lets KeyError and the like through, beside errors of its own
             raise InputError(f"{path}: is no usable DBC file: {str(error)[:200]}") from error
+        mark_j1939(database)
         self._signals = {f"{m.name}.{signal.name}": (m, signal) for m in database.messages for signal in m.signals}
         self.frame_ids = {frame_id(message) for message in database.messages}
         messages = [message.name for message in database.messages]
@@ -71,6 +73,16 @@ class Dbc:
 
     def error(self, table: str, quantity: str, cause: str) -> InputError:
         return InputError(f"{self._path}: {self._table}.{table}.{quantity} {cause}")
+
+
+def mark_j1939(database: Database) -> None:
+    """cantools knows a J1939 message by its own attribute. A file may instead say so once, for all of them."""
+    if dbc := database.dbc:
+        stated, definition = dbc.attributes.get("ProtocolType"), dbc.attribute_definitions.get("ProtocolType")
+        protocol = stated.value if stated else definition and definition.default_value
+        for message in database.messages:
+            if message.is_extended_frame and re.search("j1939|iso ?11783|nmea ?2000", str(protocol), re.IGNORECASE):
+                message.protocol = "j1939"
 
 
 def frame_id(message: Message) -> tuple[int, bool]:

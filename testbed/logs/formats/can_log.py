@@ -12,8 +12,8 @@ from cantools.database import DecodeError
 from cantools.database.can import Database, Message, Signal
 
 from advisory.files.csv_table import lines_of_file
-from hw_adapters.devices.canbus.signals import PLAIN, SPEED, Binding, frame_id
-from hw_adapters.devices.canbus.values import Meaning
+from hw_adapters.devices.canbus.signals import PLAIN, SHARE, Binding, frame_id, mark_j1939
+from hw_adapters.devices.canbus.values import Meaning, Number
 from hw_adapters.files.text import read_text
 from models.errors import InputError
 from testbed.logs.formats.table import Block, Request, Table, blocks_of, reading
@@ -29,6 +29,7 @@ def tables(path: Path, request: Request) -> list[Table]:
     database, text = Database(strict=False), read_text(request.dbc)
     with reading(request.dbc, "a DBC file"):
         database.add_dbc_string(text)
+    mark_j1939(database)
     return [_Frames(path, database, request.bus)]
 
 
@@ -122,7 +123,8 @@ class _Lines(io.TextIOBase):
 
 def _meaning(message: Message, signal: Signal) -> Meaning:
     """In the signal's own unit. One that has a unit is a measurement, whose top values may be reserved."""
-    return Meaning(Binding(signal.name, message, signal, 1, SPEED if (signal.unit or "").strip(" -") else PLAIN))
+    unit = (signal.unit or "").strip(" -")
+    return (Number if unit else Meaning)(Binding(signal.name, message, signal, 1, SHARE if unit in SHARE else PLAIN))
 
 
 def _bus_of(frame: can.Message) -> str:

@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import re
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -12,7 +11,7 @@ from typing import Any
 import numpy as np
 from asammdf import MDF
 
-from hw_adapters.devices.canbus.values import UNKNOWN
+from hw_adapters.devices.canbus.value_names import names_a_measurement, says_unknown
 from testbed.logs.formats.table import Block, Request, Table, reading
 from testbed.logs.rows import BLOCK_ROWS
 
@@ -59,16 +58,20 @@ class _Group(Table):
         )
         if signal.conversion:
             named = signal.conversion.convert(values, as_object=True)
-            if named.dtype.kind in "OS":
-                invalid |= [_means_unknown(each) for each in named]
             values = signal.conversion.convert(values, ignore_value2text_conversions=True)
+            if named.dtype.kind in "OS":
+                invalid |= [_means_unknown(*each, signal.unit.strip(" -")) for each in zip(named, values, strict=True)]
         if invalid.any():
             return [None if bad else value for bad, value in zip(invalid, values.tolist(), strict=True)]
         return values
 
 
-def _means_unknown(value: object) -> bool:
-    return isinstance(value, bytes) and bool(UNKNOWN.search(re.sub(r"[\W_]+", " ", value.decode("latin-1").lower())))
+def _means_unknown(name: object, value: float, unit: str) -> bool:
+    """A channel that has a unit is a measurement."""
+    if not isinstance(name, bytes) or not name:
+        return False
+    text = name.decode("latin-1")
+    return not names_a_measurement(text, value, is_share=unit == "%") if unit else says_unknown(text)
 
 
 def _is_bus_logging(group: Any) -> bool:

@@ -6,10 +6,13 @@ from itertools import product
 
 import can
 import pytest
+from cantools.database.can import Database
 
-from hw_adapters.devices.canbus.e2e import protected
+from hw_adapters.devices.canbus.decoding import INPUTS
+from hw_adapters.devices.canbus.e2e import E2eCheck, protected
 from hw_adapters.devices.canbus.encoding import Encoder
-from hw_adapters.devices.canbus.signals import Dbc
+from hw_adapters.devices.canbus.signals import Binding, Dbc
+from hw_adapters.devices.canbus.values import meaning_of
 from hw_adapters.devices.hardware import Hardware
 from models.config.devices import CanBus, E2e
 from models.config.setting import SettingError
@@ -45,6 +48,7 @@ PROTOCOL = f"""BA_DEF_ BO_ "VFrameFormat" ENUM "StandardCAN","ExtendedCAN","rese
 BA_DEF_DEF_ "VFrameFormat" "StandardCAN";
 BA_ "VFrameFormat" BO_ {0x80000000 | J1939} 3;
 """
+ALL_J1939 = 'BA_DEF_ "ProtocolType" STRING ;\nBA_DEF_DEF_ "ProtocolType" "";\nBA_ "ProtocolType" "J1939";\n'
 P5, P2 = E2e(5, (0x1234,)), E2e(2, tuple(range(1, 17)))
 
 
@@ -84,7 +88,12 @@ def dropped(events):
 
 @pytest.mark.parametrize(
     "more",
-    [PROTOCOL, table("Speed", '65535 "Not available" 65024 "Error"'), table("Speed", '65535 "ungueltig" 0 "Halt"')],
+    [
+        PROTOCOL,
+        ALL_J1939,
+        table("Speed", '65535 "Not available" 65024 "Error"'),
+        table("Speed", '65535 "ungueltig" 0 "Halt"'),
+    ],
 )
 def test_the_top_values_of_a_j1939_speed_are_no_speed(connect, events, more):
     bench = connect(more, wheel="Ccvs.Speed")
@@ -93,7 +102,19 @@ def test_the_top_values_of_a_j1939_speed_are_no_speed(connect, events, more):
     assert dropped(events) == ["Ccvs.Speed: no valid value"]
 
 
-@pytest.mark.parametrize(("raw", "name"), [(0x8000, "Fehler"), (0xFFFF, "SNA"), (0, "signalNotAvailable")])
+@pytest.mark.parametrize(
+    ("raw", "name"),
+    [
+        (0x8000, "Fehler"),
+        (0xFFFF, "SNA"),
+        (0, "signalNotAvailable"),
+        (32766, "Defekt"),
+        (0, "Sensor not ready"),
+        (0, "No standstill"),
+        (7, "Standstill"),
+        (0, "Full brake"),
+    ],
+)
 def test_a_signed_speed_that_its_table_calls_unknown_is_no_speed(connect, raw, name):
     bench = connect(table("Speed", f'{raw} "{name}"', 1), wheel="Wheel.Speed")
     assert not bench.hear((raw << 24).to_bytes(8, "little"), 1).wheel
@@ -122,12 +143,64 @@ def test_a_minus_inverts_a_flag_and_a_brake_that_says_error_is_unhealthy(connect
         ('0 "Reverse" 1 "Neutral" 2 "Forward" 3 "Not available"', [-1, 0, 1, None]),
         ('0 "Forward" 1 "Hinten"', [1, None, None, None]),
         ('0 "Off" 1 "DIR_FWD" 2 "DIR_REV"', [0, 1, -1, None]),
-        ('0 "Aus" 1 "Forward"', [0, 1, None, None]),
+        ('0 "Aus" 1 "Forward"', [None, 1, None, None]),
+        ('0 "Neutral" 1 "Reversing" 2 "Driving"', [0, -1, None, None]),
+        ('0 "Neutral" 1 "Rueckwaerts" 2 "Vorwaerts"', [0, None, None, None]),
+        ('0 "Not forward" 1 "Forward" 2 "Forward and reverse" 3 "Reverse invalid"', [None, 1, None, None]),
+        ('0 "No direction" 3 "Error"', [0, 1, None, None]),
     ],
 )
 def test_a_direction_is_read_by_its_name(connect, names, directions):
     bench = connect(table("Direction", names), direction="Ccvs.Direction")
     assert [(cab := bench.ccvs(raw << 22).cab) and cab.direction for raw in range(4)] == directions
+
+
+def read(layout, quantity, raws, more="", minus=""):
+    """What each raw value of one signal means."""
+    database = Database()
+    database.add_dbc_string(f'VERSION ""\nBO_ {0x80000000 | J1939} M: 8 V\n SG_ S : 0|{layout} T\n{more}')
+    (message,) = database.messages
+    factor = (0.01 if "%" in layout else 1) * (-1 if minus else 1)
+    meaning = meaning_of(Binding(quantity, message, message.signals[0], factor, INPUTS[quantity]))
+    return [meaning.of(raw) for raw in raws]
+
+
+def test_the_ends_of_a_gear_s_range_are_no_direction():
+    gear = '8@1+ (1,-125) [0|0] ""'
+    assert read(gear, "direction", [123, 125, 130, 0xFB, 0xFE, 0xFF]) == [-1, 0, 1, None, None, None]
+    assert read(gear, "direction", [0xFB], PROTOCOL + table("S", '251 "Park"')) == [0]
+    assert read('8@1- (1,0) [0|0] ""', "direction", [-128, -3, 3, 127]) == [None, -1, 1, None]
+    assert read('2@1- (1,0) [0|0] ""', "direction", [-2, -1, 0, 1]) == [None, -1, 0, 1]
+    assert read('2@1- (1,0) [0|0] ""', "direction", [-2, -1], table("S", '2 "Fehler" 3 "Reverse"')) == [None, -1]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "names"),
+    [
+        ("standstill_signal", '0 "Standstill" 1 "Moving"'),
+        ("standstill_signal", '0 "Not moving"'),
+        ("standstill_signal", '1 "NoStandstill"'),
+        ("brake_healthy", '0 "No error" 1 "Error"'),
+        ("spring_closed", '0 "Closed" 1 "Open"'),
+        ("acknowledge", '0 "Pressed" 1 "Not pressed"'),
+    ],
+)
+def test_a_flag_whose_table_is_the_other_way_round_needs_its_minus(quantity, names):
+    flag = '2@1+ (1,0) [0|3] ""'
+    assert read(flag, quantity, [0, 1], table("S", names)) == [None, None]
+    assert read(flag, quantity, [0, 1], table("S", names), minus="-") == [1, 0]
+
+
+def test_a_lever_s_notches_may_have_names():
+    names = table("S", '0 "Coast" 100 "Full traction" -100 "EmergencyBrake" 99 "Brake fault" 98 "Stoerung"')
+    assert read('8@1- (1,0) [0|0] "%"', "lever", [0, 100, -100, 99, 98], names) == [0, 1, -1, None, None]
+
+
+def test_an_identity_and_a_count_can_be_unknown_too():
+    word = '16@1+ (1,0) [0|0] ""'
+    assert read(word, "balise", [7, 0xFFFF], PROTOCOL) == read(word, "pulses", [7, 0xFFFF], PROTOCOL) == [7, None]
+    assert read(word, "balise", [0, 0xFFFF], table("S", '0 "Keine Balise"')) == [None, 0xFFFF]
+    assert read('16@1+ (1,0) [0|65535] ""', "pulses", [0xFFFF], PROTOCOL) == [0xFFFF]
 
 
 def test_a_short_frame_and_another_source_address_are_reported_once_and_the_bus_as_silent(connect, events):
@@ -197,6 +270,35 @@ def test_a_protected_frame_is_used_only_if_it_is_whole_new_and_in_order(connect,
     assert not is_used(268, E2e(e2e.profile, (99,)))
     assert is_used(268)
     assert dropped(events) == ["Wheel: counter stands still", "Wheel: counter jumped", "Wheel: wrong CRC"]
+
+
+def used(e2e, counters, pauses=()):
+    check = E2eCheck(e2e)
+    frames = ((counter, protected(bytes(8), e2e, counter)) for counter in counters)
+    return [counter for counter, data in frames if not check.fault(data, after_pause=counter in pauses)]
+
+
+@pytest.mark.parametrize(("e2e", "length"), [(P5, 1), (P5, 2), (P5, 3), (P5, 40), (P5, 128), (P2, 2), (P2, 8)])
+def test_a_gateway_that_loops_its_last_frames_gives_none_twice_and_is_believed_once_it_goes_on(e2e, length):
+    loop = list(range(300 - length, 300))
+    assert used(e2e, [*range(300), *loop * 5, 300, 301]) == list(range(302))
+
+
+@pytest.mark.parametrize(("e2e", "length", "pauses"), [(P5, 200, ()), (P2, 13, ()), (P5, 3, range(300))])
+def test_a_loop_that_looks_like_lost_frames_passes_for_one_round_only(e2e, length, pauses):
+    loop = list(range(300 - length, 300))
+    assert used(e2e, [*range(300), *loop * 5], pauses) == [*range(300), *loop[1:]]
+
+
+def test_a_sender_that_restarts_after_a_pause_loses_one_frame(connect):
+    bench = connect(e2e={"Wheel": P5}, wheel="Wheel.Speed")
+
+    def is_used(counter, later=0):
+        bench.bus.send(can.Message(arbitration_id=1, is_extended_id=False, data=protected(bytes(8), P5, counter)))
+        return bool(bench.hardware.poll(time.monotonic() + 0.01 + later).wheel)
+
+    assert [is_used(counter) for counter in (50, 51, 40, 41)] == [1, 1, 0, 0]
+    assert [is_used(counter, later=60) for counter in (0, 1)] == [0, 1]
 
 
 def test_a_message_that_is_sent_gets_its_counter_and_crc(connect):

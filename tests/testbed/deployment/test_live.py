@@ -18,7 +18,7 @@ from testbed.process import loopback_addresses
 from tests.tercet.command import tercet
 
 
-def findings(wheel=1.0, axes=(1, 1, 1), seconds=40, signed=True, counted=False, biaxial=False):
+def findings(wheel=1.0, axes=(1, 1, 1), seconds=40, signed=True, counted=False, biaxial=False, still=None):
     """Of a start from rest, read with these factors."""
     readings, sensors = (
         Readings(Config(wheel=Wheel(signed=signed), imu=Imu(kind="biaxial" if biaxial else "six_axis")), Path()),
@@ -35,12 +35,14 @@ def findings(wheel=1.0, axes=(1, 1, 1), seconds=40, signed=True, counted=False, 
         if biaxial:
             axes_of_unit = np.linalg.pinv(BiaxialUnit(Config().biaxial.angles).solver)
             inputs = inputs._replace(imu=(), biaxial=[BiaxialSample(s.t, *axes_of_unit @ s[1:4]) for s in imu])
+        if still is not None:
+            inputs = inputs._replace(standstill_signal=(motion(cycle / 20 - 5).speed < 0.5) == still)
         readings.add(cycle / 20, inputs, EventLog())
     return list(readings.findings())
 
 
 def test_sound_wiring_has_no_finding_and_a_vehicle_that_stood_still_is_said_to_be_untested():
-    assert findings() == findings(counted=True, biaxial=True) == []
+    assert findings(still=True) == findings(counted=True, biaxial=True, still=True) == []
     (untested,) = findings(seconds=5)
     assert "not tested" in untested.text
     assert not untested.refuses
@@ -64,6 +66,12 @@ def test_a_wrong_unit_axis_or_sign_is_named_with_a_cure_for_devices(mistake, com
     assert complaint in text
     assert "DBC file" in text
     assert "log." not in text
+
+
+@pytest.mark.parametrize("counted", [False, True])
+def test_a_standstill_signal_that_is_the_wrong_way_round_is_named(counted):
+    (mistake,) = (finding.text for finding in findings(seconds=20, counted=counted, still=False) if finding.refuses)
+    assert "standstill signal was active while the wheel turned" in mistake
 
 
 class Standing:

@@ -101,11 +101,14 @@ def test_a_64_bit_counter_with_nulls_keeps_its_low_bits(tmp_path):
     assert ticks(tmp_path / "log", tercet.load_config(WHEEL_ONLY))[0].inputs["a"].pulses == ((0, 2**64 - 1),)
 
 
-@pytest.mark.parametrize(("units", "speed"), [({}, 10), ({"wheel": "km/h"}, 10), ({"wheel": "mm/s"}, 0.036)])
-def test_an_mdf_channels_unit_conversion_and_named_errors(tmp_path, units, speed):
+@pytest.mark.parametrize(
+    ("units", "speed", "error"),
+    [({}, 10, b"Not available"), ({"wheel": "km/h"}, 10, b"Defekt"), ({"wheel": "mm/s"}, 0.036, b"SNV")],
+)
+def test_an_mdf_channels_unit_conversion_and_named_errors(tmp_path, units, speed, error):
     from asammdf import MDF, Signal
 
-    conversion = {"val_0": 255, "text_0": b"Not available", "default_addr": {"a": 0.5, "b": 0}}
+    conversion = {"val_0": 255, "text_0": error, "default_addr": {"a": 0.5, "b": 0}}
     with MDF() as file:
         file.append(Signal(np.array([72, 255], "u1"), [0, 0.05], "km/h", "wheel", conversion=conversion))
         file.save(tmp_path / "log.mf4")
