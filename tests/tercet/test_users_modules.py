@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from hw_adapters import user_code
 from hw_adapters.devices.hardware import Hardware
 from hw_adapters.files.toml import load_config
 from models.events import EventLog
@@ -18,6 +19,8 @@ OWN = """
 import tercet
 from models.samples import Inputs
 
+from wording import COMPLAINT
+
 class Mute(tercet.Injector):
     def frames(self, age, receiver, frame):
         return ()
@@ -26,7 +29,7 @@ class Never(tercet.Checker):
     hazardous = False
 
     def check(self, now, cycle, truth):
-        return "a complaint of my own"
+        return COMPLAINT
 
 class Signal:
     def poll(self, now):
@@ -51,10 +54,11 @@ CAMPAIGN = [
 
 @pytest.fixture
 def mine(tmp_path, monkeypatch):
-    """The file is named like one of our packages, and still hides nothing."""
+    """The file is named like one of our packages, and still hides nothing. It imports a module beside it."""
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mine").mkdir()
     (tmp_path / "mine" / "models.py").write_text(OWN)
+    (tmp_path / "mine" / "wording.py").write_text('COMPLAINT = "a complaint of my own"\n')
     return tmp_path / "mine"
 
 
@@ -72,8 +76,30 @@ def test_a_scenario_finds_the_file_beside_it_and_each_board_s_process_gets_it(mi
 def test_a_campaign_s_workers_get_the_file_and_a_changed_one_is_other_code(mine):
     assert tercet(*CAMPAIGN, "--workers", "2").status == 0
     assert complaints("out") == ("mine/models.py:Mute", ["a complaint of my own"])
-    (mine / "models.py").write_text(OWN + "\nCHANGED = True\n")
-    assert "other code" in tercet(*CAMPAIGN).err
+    for path in (mine / "models.py", mine / "wording.py"):
+        text = path.read_text()
+        path.write_text(text + "\nCHANGED = True\n")
+        assert "other code" in tercet(*CAMPAIGN).err
+        path.write_text(text)
+
+
+def test_each_file_gets_the_modules_beside_it_and_its_hash_covers_them(tmp_path):
+    for folder in ("one", "two"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "main.py").write_text("import json, near\ndef name():\n    return near.name()\n")
+        (tmp_path / folder / "near.py").write_text("import main\ndef name():\n    import far\n    return far.NAME\n")
+        (tmp_path / folder / "far.py").write_text(f"NAME = {folder!r}\n")
+    names = [f"{tmp_path / folder}/main.py:name" for folder in ("one", "two")]
+    assert [user_code.find(name)() for name in names] == ["one", "two"]
+    assert len({user_code.by_content(name) for name in names}) == 2
+    assert "near" not in sys.modules
+
+
+def test_files_that_were_received_need_no_disk_and_run_only_when_they_are_imported(tmp_path):
+    main = b"from near import VALUE\nif __name__ == '__main__':\n    import demo\n"
+    files = {"main.py": main, "demo.py": b"1 / 0", "near.py": b"VALUE = 7"}
+    user_code.receive_files({str(tmp_path / name): source for name, source in files.items()})
+    assert user_code.find(f"{tmp_path}/main.py:VALUE") == 7
 
 
 @pytest.mark.long
