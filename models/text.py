@@ -1,7 +1,7 @@
 """Text for users: safe to print, and helpful about a name that is not known."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_LISTED = 20
@@ -10,6 +10,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 def printable(text: str) -> str:
     return _CONTROL.sub("?", text.encode(errors="replace").decode())
+
+
+def boards_named(names: Sequence[str]) -> str:
+    return f"boards {', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else f"board {names[0]}"
 
 
 def nearest(word: str, known: Iterable[str], otherwise: str = "") -> str:

@@ -27,7 +27,8 @@ def command(
     from hw_adapters.files.toml import load_config
     from models.errors import InputError
     from models.results import CHANNELS
-    from testbed.deployment.check import boards_named, check_deployment
+    from models.text import boards_named
+    from testbed.deployment.check import check_deployment
 
     if channel not in (None, *CHANNELS):
         raise InputError(f"--channel must be a, b or c, not {channel!r}")

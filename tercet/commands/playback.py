@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from models.text import boards_named
 from tercet.console import CHECK_FAILED, say, warn
 
 
@@ -71,4 +72,4 @@ def _export(recordings: list[Path], path: Path) -> None:
     count = export(run, path)
     for note in run.notes:
         warn(note)
-    say(f"{path}: {count:,} messages of board {', '.join(run.boards)}, on the clock of board {run.reference}")
+    say(f"{path}: {count:,} messages of {boards_named(list(run.boards))}, on the clock of board {run.reference}")

@@ -16,6 +16,7 @@ from models.config import Config
 from models.errors import InputError
 from models.events import EventLog
 from models.results import CHANNELS
+from models.text import boards_named
 from testbed.deployment.check_protection import Protection, uneven_inputs
 from testbed.deployment.finding import Finding, Severity, fatal, unusable
 
@@ -38,10 +39,6 @@ def check_deployment(
     if refusals := [f"{path}: {each.text}" for each in found if each.severity >= refusing]:
         raise InputError("\n".join(refusals))
     return [f"{path}: {each.text}" for each in found]
-
-
-def boards_named(names: Sequence[str]) -> str:
-    return f"boards {', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else f"board {names[0]}"
 
 
 class _Board:

@@ -22,6 +22,7 @@ from models.samples import SpeedSample
 from models.stored import StoredState
 from onboard.board import Board
 from onboard.recording import RecordedBoard
+from safety_case.campaign.folder import load_campaign
 from testbed.records.recording import Recording
 from tests.tercet.command import tercet as command
 from tests.testbed.logs.journey import inspected, ticks
@@ -102,6 +103,14 @@ def test_a_replay_keeps_the_truth_inside_its_bounds(folder, tmp_path):
     assert truth[-1] > 2
     assert ((result.v_min <= truth) & (truth <= result.v_max))[trusted].all()
     assert result.summary["common_causes"] == []
+
+
+@pytest.mark.long
+def test_a_campaign_injects_its_faults_into_recordings(folder, tmp_path):
+    options = ("--runs", "1", "--workers", "1", "--kind", "board_crash")
+    assert command("campaign", "--log", folder, *options, "--out", tmp_path / "campaign").status == 0
+    (run,) = load_campaign(tmp_path / "campaign").runs
+    assert (run.faults[0].fault.kind, run.outcome) == ("board_crash", "detected")
 
 
 def test_the_desk_and_the_authorities_are_replayed_but_no_read_back(folder):
