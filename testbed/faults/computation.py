@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from models.brakes import RELEASED, BrakeCommand
 from models.cycle import BoardOutput
@@ -179,7 +180,8 @@ SILENCE_DEADLINE_S = 0.3
 
 
 def _kind(name: str, summary: str, injector: type[Injector], *parameters: Any, **more: Any) -> Kind:
-    return Kind(name, "computation", summary, injector, *parameters, **more, signs=(EXCLUSION, "protection_fault"))
+    kind = Kind(name, "computation", summary, injector, *parameters, **more)
+    return evolve(kind, signs=(EXCLUSION, "protection_fault"))
 
 
 KINDS = (

@@ -88,6 +88,7 @@ class Standing:
         pass
 
 
+@pytest.mark.realtime
 def test_the_command_shows_values_rates_and_lost_devices_and_keeps_off_a_running_board(tmp_path):
     address, config = loopback_addresses()["a"], tmp_path / "tercet.toml"
     config.write_text(f'link.a = "{address}"\n[[devices.plugins]]\nfactory = "{__name__}:Standing"\n')
