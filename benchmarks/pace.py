@@ -1,53 +1,53 @@
-"""Three channels and three voters on one core, beside one python-ins filter on the same log."""
+"""The whole `tercet replay` command beside one python-ins filter on the same log, in processor time."""
 
 import os
+import subprocess
+import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 
 import tercet
 from benchmarks.long_log import write_log
-from benchmarks.python_ins import DEFAULT_STEP_S, WHEEL_PERIOD_S, speeds
+from benchmarks.pages import print_table, spread
+from benchmarks.python_ins import WHEEL_PERIOD_S, speeds
 from benchmarks.reference import read_columns
 from models.units import HOUR
 
-LOG_S, REPEATS = 360.0, 3
+LOG_S = 420.0
 
 
-def main() -> None:
-    cores = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(cores)})
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            _compare(Path(folder))
-    finally:
-        os.sched_setaffinity(0, cores)
+def main(rounds: int = 5) -> str:
+    with tempfile.TemporaryDirectory() as name:
+        path, out = Path(name) / "log.csv", Path(name) / "out"
+        write_log(path, LOG_S / HOUR)
+        log, config = read_columns(path), tercet.load_config()
+        command = [sys.executable, "-m", "tercet", "replay", str(path), "--out", str(out)]
+        runs: tuple[Callable[[], object], ...] = (
+            lambda: speeds(log, config, WHEEL_PERIOD_S),
+            lambda: subprocess.run(command, check=True, capture_output=True),
+        )
+        # They take turns, so that a change in the machine's speed falls on both. The first round warms the caches.
+        theirs, ours = zip(*[list(map(_processor_seconds, runs)) for _ in range(rounds + 1)][1:], strict=True)
+    ratios = [their / our for their, our in zip(theirs, ours, strict=True)]
+    print_table(
+        ("Run", "Processor time", "Times real time", "Times the pace of python-ins"),
+        [
+            ("One python-ins filter", spread(theirs, ".1f", "s"), f"{LOG_S / median(theirs):.0f}", 1),
+            ("`tercet replay`", spread(ours, ".1f", "s"), f"{LOG_S / median(ours):.0f}", spread(ratios, ".1f")),
+        ],
+    )
+    return (
+        f"{LOG_S / median(ours):.0f} times real time, and {median(ratios):.1f} times the pace of one python-ins filter"
+    )
 
 
-def _compare(folder: Path) -> None:
-    write_log(folder / "log.csv", LOG_S / HOUR)
-    log, config = read_columns(folder / "log.csv"), tercet.load_config()
-    runs: dict[str, Callable[[], object]] = {
-        "One python-ins filter, at its default step of 0.1 s": lambda: speeds(log, config, DEFAULT_STEP_S),
-        "The same, with a step of 0.5 s": lambda: speeds(log, config, WHEEL_PERIOD_S),
-        "Three boards, from arrays": lambda: tercet.replay(log, config),
-        "Three boards, from the file to a run folder": lambda: tercet.replay(folder / "log.csv", out=folder / "out"),
-    }
-    rounds = [{name: _timed(run) for name, run in runs.items()} for _ in range(REPEATS)]
-    seconds = {name: min(each[name] for each in rounds) for name in runs}
-    yardstick = next(iter(seconds.values()))
-    print(f"A log of {LOG_S:g} s; the best of {REPEATS} runs.\n")
-    print("| Run | Times real time | Times the first row |\n|---|---|---|")
-    for name, taken in seconds.items():
-        print(f"| {name} | {LOG_S / taken:.0f} | {yardstick / taken:.1f} |")
-
-
-def _timed(run: Callable[[], object]) -> float:
-    start = time.perf_counter()
+def _processor_seconds(run: Callable[[], object]) -> float:
+    before = sum(os.times()[:4])
     run()
-    return time.perf_counter() - start
+    return sum(os.times()[:4]) - before
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

@@ -13,8 +13,9 @@ from channels.inertial.grades import error_model
 from models.config import Config
 
 WHEEL_PERIOD_S = 0.5
-DEFAULT_STEP_S = 0.1  # of python-ins itself
 LATITUDE = 45.0  # the logs do not say
+
+pd.set_option("mode.string_storage", "python")  # or an installed pyarrow would slow python-ins down by a third or more
 
 
 def speeds(log: Columns, config: Config, step_s: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -46,9 +46,9 @@ class RelayMonitor:
 
     def step(self, now: float, inputs: Inputs, brakes: BrakeCommand, hold: bool) -> BrakeCommand:
         """All relays stay open while `hold` is set or one is welded, and until each has been read back as open."""
-        readings = {**(inputs.relays or {}), "emergency": inputs.relay_closed}
+        others = inputs.relays or {}
         for relay in self._relays:
-            reading = readings.get(relay.name)
+            reading = inputs.relay_closed if relay.name == "emergency" else others.get(relay.name)
             if relay.has_read_back or reading is not None:
                 relay.has_read_back = True
                 self._watch(now, relay, reading)

@@ -76,7 +76,8 @@ class Protection:
         peers = [decision for name, decision in decisions.items() if name != self._name]
         for authority in inputs.authorities:
             keeper.receive(now, authority, vote)
-        keeper.confirm(now, [peer.state.authority for peer in peers])
+        if keeper.route:
+            keeper.confirm(now, [peer.state.authority for peer in peers])
         if vote.state is State.STARTING:
             return BrakeCommand(level=self._redundancy.levels.level), None
         self._cross_check.step(dt, decisions)
@@ -111,8 +112,10 @@ class Protection:
         supervised = self._inputs.supervised
         if vote.speed is None or vote.acceleration is None:
             return _BLIND._replace(mode=self._mode) if supervised else None, [Cause.NO_TRUSTED_SPEED]
-        motion = Motion(vote.speed, vote.acceleration.times(1 if vote.speed.value >= 0 else -1))
-        return self._supervisor.step(now, dt, vote, motion, readings, peers) if supervised else (None, [])
+        if not supervised:
+            return None, []
+        motion = Motion(vote.speed, vote.acceleration if vote.speed.value >= 0 else vote.acceleration.times(-1))
+        return self._supervisor.step(now, dt, vote, motion, readings, peers)
 
     def _faults(self) -> list[Cause]:
         check = self._cross_check

@@ -92,6 +92,7 @@ class Case:
     assumption: tuple[Statement, ...]
     condition: tuple[Statement, ...]
     limitation: tuple[Statement, ...]
+    undetectable: tuple[Statement, ...]  # what sound sensors cannot tell from something harmless
     hazard: tuple[Hazard, ...]
     requirement: tuple[Requirement, ...]
     defences: tuple[str, ...]

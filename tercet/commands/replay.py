@@ -1,5 +1,6 @@
 """`tercet replay`"""
 
+import gc
 from pathlib import Path
 from typing import Annotated
 
@@ -34,6 +35,7 @@ def command(
     from testbed.reference import read_reference
     from testbed.replaying import Replay
 
+    gc.set_threshold(50_000)  # a block of the log is many tuples, and none of them is part of a cycle
     settings = load_config(config)
     injected = load_faults(faults) if faults else ()
     reference = read_reference(truth) if truth else None

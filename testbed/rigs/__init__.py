@@ -1,23 +1,27 @@
 """Three boards and the output stage around a world: in one process, in three in lockstep, or in three in real time."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Protocol
 
 from hw_adapters.link.keys import new_keys
 from models.config import Config
 from models.results import CHANNELS
-from testbed.rigs.host import Setup
-from testbed.rigs.lockstep import LockstepRig
+from testbed.rigs.host import Report, Setup
 from testbed.rigs.origin import Origin
 from testbed.rigs.output_stage import OutputStage
-from testbed.rigs.realtime import RealtimeRig
 from testbed.rigs.single import SingleRig
 from testbed.rigs.tamper import Tamper
-from testbed.world import Cycle, World
+from testbed.world import Cycle, Tick, World
 
 Mode = Literal["single", "processes", "realtime"]
+
+
+class _Rig(Protocol):
+    def step(self, tick: Tick) -> dict[str, Report]: ...
+
+    def close(self) -> None: ...
 
 
 def run(
@@ -43,9 +47,8 @@ def run(
         )
         for name in CHANNELS
     ]
-    rig_type = SingleRig if mode == "single" else LockstepRig if mode == "processes" else RealtimeRig
     stage, origin = OutputStage(), Origin(config.vehicle)
-    with closing(rig_type(setups)) as rig:
+    with closing(_rig(mode, setups)) as rig:
         while tick := world.sense():
             reports = rig.step(tick)
             if not tick.powered:
@@ -58,3 +61,13 @@ def run(
             cycle = Cycle(tick, outputs, vote, brakes, world.truth, injected)
             world.act(cycle)
             yield cycle
+
+
+def _rig(mode: Mode, setups: Sequence[Setup]) -> _Rig:
+    if mode == "single":
+        return SingleRig(setups)
+    # Only these need ZeroMQ.
+    from testbed.rigs.lockstep import LockstepRig
+    from testbed.rigs.realtime import RealtimeRig
+
+    return LockstepRig(setups) if mode == "processes" else RealtimeRig(setups)
