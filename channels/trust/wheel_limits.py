@@ -73,7 +73,7 @@ class WheelLimits:
         seen = max(abs(jump), abs(reading.residual) if reading.outlier else 0.0)
         self._runaway = doubted and (self._runaway or not reading.turning or seen > most_slip(self._wheel, speed))
         # Half way to the limit, by half of the threshold, it may be on its way through.
-        running_away = doubted and 2 * abs(reading.residual) > max(most_slip(self._wheel, speed), reading.threshold)
+        running_away = 2 * monitor.sign * reading.residual > max(most_slip(self._wheel, speed), reading.threshold)
         for side, limit in self._limits.items():
             near, far = (offset.low, offset.high) if side > 0 else (-offset.high, -offset.low)
             if near > limit.value and not gate.may_err(side, reading.t):
