@@ -8,8 +8,10 @@ has been one, `safe` from then on.
 
 import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
-from typing import NamedTuple
+from contextlib import suppress
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import Any, NamedTuple
 
 from models.errors import InputError
 from models.interval import Interval
@@ -18,6 +20,7 @@ from voter.probation import CLEAN
 from voter.vote import combine, select, unconfirmed
 
 NOT_THERE = (Reason.SILENT, Reason.STARTING)
+LARGEST = 1e100  # bounds beyond this have overflowed somewhere, and would confirm any other channel
 
 
 class Verdict(NamedTuple):
@@ -40,9 +43,12 @@ class TwoOutOfThree:
         """docs/voting.md explains the arguments."""
         if not len(names) == len(set(names)) == 3:
             raise InputError(f"a vote needs three different names, not {names!r}")
-        if not (isinstance(probation, int) and probation >= 1 and late_start >= 0 and hysteresis >= 0):
+        whole = isinstance(probation, Integral) and probation >= 1
+        if not (whole and _number(late_start) >= 0 and _number(hysteresis) >= 0):
             raise InputError("probation must be a whole number from 1, and late_start and hysteresis at least 0")
-        self._term, self._late_start, self._hysteresis = probation, late_start, hysteresis
+        if not isinstance(disagreement, Reason) or disagreement in NOT_THERE:
+            raise InputError(f"disagreement must be a Reason for a wrong measurement, not {disagreement!r}")
+        self._term, self._late_start, self._hysteresis = int(probation), _number(late_start), _number(hysteresis)
         self._disagreement, self._selected = disagreement, ""
         self._newcomers = set(names)
         self._first_trusted = math.inf
@@ -50,11 +56,15 @@ class TwoOutOfThree:
 
     def step(self, now: float, measurements: Mapping[str, object]) -> Verdict:
         """Each is an `Interval`, or the `Reason` to leave its channel out. One that is missing or None is silent."""
+        if not math.isfinite(time := _number(now)):
+            raise InputError(f"now must be a finite number, not {now!r}")
+        if not isinstance(measurements, Mapping):
+            raise InputError(f"measurements must be a dictionary by name, not a {type(measurements).__name__}")
         if unknown := measurements.keys() - self.standings.keys():
             raise InputError(f"{unknown.pop()!r} is not one of the names {list(self.standings)}")
         screened = {name: _screened(measurements.get(name)) for name in self.standings}
         valid = {name: each for name, each in screened.items() if isinstance(each, Interval)}
-        return self.decide(now, valid, {name: each for name, each in screened.items() if isinstance(each, Reason)})
+        return self.decide(time, valid, {name: each for name, each in screened.items() if isinstance(each, Reason)})
 
     def decide(self, now: float, valid: Mapping[str, Interval], faults: Mapping[str, Reason]) -> Verdict:
         """For measurements that are already screened. Every channel is in `valid`, in `faults`, or in both."""
@@ -92,15 +102,23 @@ class TwoOutOfThree:
         return excluded
 
 
-def _screened(measurement: object) -> Interval | Reason:
+def _screened(measurement: Any) -> Interval | Reason:
     """NaN passes every `>` test and scrambles a median, so it must not get as far as a comparison."""
-    match measurement:
+    match measurement.tolist() if hasattr(measurement, "tolist") else measurement:
         case None:
             return Reason.SILENT
-        case Reason():
-            return measurement
-        case (Real() as low, Real() as value, Real() as high):
-            found = Interval(float(low), float(value), float(high))
-            if -math.inf < found.low <= found.value <= found.high < math.inf:
+        case Reason() as reason:
+            return reason
+        case (low, value, high):
+            found = Interval(_number(low), _number(value), _number(high))
+            if -LARGEST <= found.low <= found.value <= found.high <= LARGEST:
                 return found
     return Reason.INVALID
+
+
+def _number(given: object) -> float:
+    """NaN for anything that is not a real number within the range of a float."""
+    with suppress(OverflowError, ValueError):
+        if isinstance(given, Real | Decimal):
+            return float(given)
+    return math.nan

@@ -1,4 +1,5 @@
 import math
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -27,6 +28,12 @@ def test_any_three_names_give_the_middle_bounds_and_the_middle_value():
         (around(math.nan, 1.0), "invalid"),
         ((-math.inf, 5, 6), "invalid"),
         ((4, 5, math.inf), "invalid"),
+        ((-1e308, 5, 6), "invalid"),
+        ((4, 5, 1e154), "invalid"),
+        ((4, 5, 10**400), "invalid"),
+        ((4, 5, Decimal("sNaN")), "invalid"),
+        (np.float32([4, 5, np.inf]), "invalid"),
+        (np.ma.masked_equal([4, 5, 6], 5), "invalid"),
         ((6, 5, 4), "invalid"),
         ((4, 6), "invalid"),
         (("4", "5", "6"), "invalid"),
@@ -41,8 +48,20 @@ def test_a_faulty_channel_is_named_and_serves_ten_steps_of_probation(measurement
     assert [vote.step(1.0, AGREED).excluded for _ in range(11)] == [{"c": "probation"}] * 10 + [{}]
 
 
-def test_an_exact_measurement_is_valid():
-    assert TwoOutOfThree().step(0.0, AGREED | {"c": (5, 5, 5)}).state == "nominal"
+@pytest.mark.parametrize("measurement", [(5, 5, 5), np.array([4, 5, 6]), (Decimal(4), 5, 6), (-1e100, 5, 1e100)])
+def test_any_three_numbers_in_order_are_valid(measurement):
+    assert TwoOutOfThree(probation=np.int64(3)).step(np.float32(0), AGREED | {"c": measurement}).state == "nominal"
+
+
+@pytest.mark.parametrize("now", [math.nan, math.inf, None, "noon"])
+def test_a_time_that_is_no_finite_number_is_refused(now):
+    with pytest.raises(InputError, match=f"^now must be a finite number, not {now!r}$"):
+        TwoOutOfThree().step(now, AGREED)
+
+
+def test_measurements_without_names_are_refused():
+    with pytest.raises(InputError, match=r"^measurements must be a dictionary by name, not a list$"):
+        TwoOutOfThree().step(0.0, list(AGREED.values()))
 
 
 def test_there_is_no_value_without_two_that_agree():
@@ -78,6 +97,9 @@ def test_the_selection_is_forgotten_with_the_value():
         ({"probation": 2.5}, "probation"),
         ({"late_start": -0.1}, "late_start"),
         ({"hysteresis": math.nan}, "hysteresis"),
+        ({"hysteresis": "1"}, "hysteresis"),
+        ({"disagreement": None}, "^disagreement must be a Reason for a wrong measurement, not None$"),
+        ({"disagreement": Reason.SILENT}, "disagreement"),
     ],
 )
 def test_bad_arguments_are_refused(arguments, message):
