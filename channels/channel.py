@@ -97,7 +97,8 @@ class Channel:
             return
         if vote.distance is None:
             if odometer.distance is None:
-                others = {name: peer for name, peer in peers.items() if name != self.name}
+                invalid = [name for name, why in vote.excluded.items() if why is Reason.INVALID]
+                others = {name: peer for name, peer in peers.items() if name not in (self.name, *invalid)}
                 odometer.find_origin(self._result.speed, others, self.estimator)
             self._contradicted_since = None
             return

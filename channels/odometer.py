@@ -103,11 +103,13 @@ class Odometer:
         self._peers_mark = None
 
     def find_origin(self, speed: Interval, peers: Mapping[str, ChannelResult], estimator: Estimator) -> None:
-        """With no vote to join, take a running peer's distance, or start from zero with another that is ready."""
-        known = [peer.distance for peer in peers.values() if peer.distance]
-        if known and all(known[0].overlaps(other) for other in known):
+        """With no vote to join, take a running peer's distance, or start from zero with another that is ready.
+
+        Of two peers that contradict each other either may be right, and neither can vote until this channel joins.
+        """
+        if known := [peer.distance for peer in peers.values() if peer.distance]:
             self.adopt_distance(hull(known).widened(speed.magnitude * ORIGIN_SKEW_S), estimator)
-        elif not known and any(peer.speed for peer in peers.values()):
+        elif any(peer.speed for peer in peers.values()):
             self.adopt_distance(around(0.0, speed.magnitude * ORIGIN_SKEW_S), estimator)
 
     def _close_leg(self, estimator: Estimator) -> None:

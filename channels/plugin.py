@@ -64,10 +64,11 @@ class PluginEstimator:
         """A user's estimator gets its samples with their offsets left on."""
 
     def _take(self, t: float, estimate: SpeedEstimate, standstill_signal: bool) -> None:
-        low, value, high = estimate.speed
-        speed = between(max(low, -self._fastest), value, min(high, self._fastest))
         last, dt = self._last, t - self._last_time
-        self._last, self._last_time = estimate._replace(speed=speed), t
+        speed = _within(self._fastest, estimate.speed)
+        acceleration = estimate.acceleration and _within(self._rate, estimate.acceleration)
+        travel = estimate.travel and _within(self._fastest * abs(dt), estimate.travel)
+        self._last, self._last_time = estimate._replace(speed=speed, acceleration=acceleration), t
         if last is None or not (speed.magnitude <= STANDSTILL_SPEED or (standstill_signal and speed.contains(0.0))):
             self._moved = t
         if last is None:
@@ -76,10 +77,15 @@ class PluginEstimator:
             return
         # Between two speeds, the mean can stray from theirs by a quarter of the most that it can change.
         mean = speed.plus(last.speed).times(0.5).widened(self._rate * abs(dt) / 4)
-        self._leg = self._leg.plus(estimate.travel or mean.times(dt))
-        self._acceleration += (value - last.speed.value - self._acceleration * dt) / max(SMOOTHING_S, dt)
+        self._leg = self._leg.plus(travel or mean.times(dt))
+        self._acceleration += (speed.value - last.speed.value - self._acceleration * dt) / max(SMOOTHING_S, dt)
 
     def _travel_since(self, last: SpeedEstimate) -> Interval:
         """Nothing, unless the estimator is late."""
         age = self._now - self._last_time
         return last.speed.widened(self._rate * abs(age) / 2).times(age)
+
+
+def _within(limit: float, given: Interval) -> Interval:
+    """Cut back to what the vehicle can do, so that no sum of a user's numbers overflows."""
+    return Interval(*(min(max(each, -limit), limit) for each in given))

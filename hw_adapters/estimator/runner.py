@@ -52,10 +52,10 @@ class EstimatorRunner:
     def ask(self, now: float, inputs: Inputs, afresh: bool) -> Reply:
         estimates: list[tuple[float, SpeedEstimate | None]] = []
         try:
-            if not self._ready:
-                self._recover()
             if self._ready:
                 estimates = self._step(now, inputs, afresh)
+            else:  # never both, as the two waits together could outlast a rig's patience with the board
+                self._recover()
         except EstimatorError as error:
             self._stop(str(error))
         reply = Reply(estimates, not self._ready, self.cause, self._source)

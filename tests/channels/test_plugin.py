@@ -1,16 +1,21 @@
 """What a channel derives from a user's speed bounds holds the truth, however late their answers come."""
 
+from math import nan
 from random import Random
 
 import pytest
 
+from channels.channel import Channel
 from channels.plugin import PluginEstimator
 from models.config import Config
+from models.config.estimator import Estimator
+from models.config.sensors import Imu
 from models.events import EventLog
 from models.interval import ZERO, Interval, around
-from models.results import Health
-from models.samples import Inputs
+from models.results import CHANNELS, Health
+from models.samples import Inputs, SpeedSample
 from models.speed_estimate import Reply, SpeedEstimate
+from voter.voter import Voter
 
 CYCLE_S, RATE = 0.05, Config().vehicle.max_rate
 
@@ -51,6 +56,30 @@ def test_what_the_user_gives_is_used():
     assert (found.speed, found.acceleration, found.leg, found.standstill, found.slip) == given
     late = step(estimator, 0.25)
     assert (late.acceleration.half_width, late.standstill) == (RATE, False)
+
+
+def test_what_the_user_gives_is_cut_back_to_the_vehicle_s_limits():
+    estimator, huge = PluginEstimator(Config(), EventLog()), Interval(-1e308, 0.0, 1e308)
+    *_, found = (step(estimator, t, (t, SpeedEstimate(huge, huge, huge))) for t in (0.0, 1.0, 2.0))
+    fastest = Config().vehicle.max_speed
+    assert found[:3] == (around(0.0, fastest), around(0.0, RATE), around(0.0, 2 * fastest))
+
+
+@pytest.mark.parametrize(("travel", "sent"), [(around(0.5, 0.0), {}), (None, {"distance": around(nan, 1.0)})])
+def test_one_wrong_distance_does_not_keep_the_others_from_an_origin(travel, sent):
+    """All three boards have restarted at rest, and b is ready a second after the others."""
+    config, events = Config(imu=Imu(grade="none"), estimator=Estimator("mine.py:Mine")), EventLog()
+    channels = {name: Channel(name, config, events, at_origin=False) for name in CHANNELS}
+    voter, sound = Voter(config, events), SpeedEstimate(around(0.0, 0.1))
+    for now in (cycle * CYCLE_S for cycle in range(300)):
+        given = {"a": sound, "b": sound if now >= 1 else None, "c": sound._replace(travel=travel)}
+        inputs, replies = Inputs(wheel=[SpeedSample(now, 0.0)]), {name: Reply([(now, given[name])]) for name in given}
+        results = {name: channels[name].step(now, inputs, lambda *_, own=replies[name]: own) for name in CHANNELS}
+        results["c"] = results["c"]._replace(**sent)
+        vote = voter.step(now, results)
+        for channel in channels.values():
+            channel.hear(vote, results)
+    assert (list(vote.excluded), vote.distance.contains(0.0)) == (["c"], True)
 
 
 def test_none_ends_the_leg():

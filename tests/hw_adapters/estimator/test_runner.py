@@ -84,9 +84,10 @@ def test_it_restarts_after_growing_pauses_with_the_code_that_was_first_read(tmp_
     with started(f"{file}:Unruly", does="1 / 0", end=2.0) as running:
         file.write_text("edited")
         replies = [ask(running, cycle / 20) for cycle in range(70)]
-    assert [cycle / 20 for cycle, reply in enumerate(replies) if reply.source] == pytest.approx([0, 1, 3], abs=0.11)
+    assert [cycle / 20 for cycle, reply in enumerate(replies) if reply.source] == pytest.approx([0, 1, 3.05], abs=0.11)
     assert {reply.source for reply in replies} == {"", hashlib.sha256(FILE.read_bytes()).hexdigest()}
     assert replies[-1].estimates[0][1] == SOUND
+    assert not any(reply.failed or reply.estimates for reply in replies[1:] if reply.source)  # one wait to a cycle
 
 
 def test_on_a_real_clock_a_late_answer_comes_with_a_later_cycle(tmp_path):
