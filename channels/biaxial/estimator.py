@@ -163,7 +163,7 @@ class BiaxialEstimator:
             speed=self._speed,
             acceleration=self._acceleration,
             leg=self._leg,
-            standstill=resting,
+            standstill=resting and self._standstill.is_current(self._forces.time),
             slip=adhesion.monitor.slipping,
             effort=effort,
             wheel=self._wheel,

@@ -90,7 +90,7 @@ class RunningFilter:
             speed=bounds.speed,
             acceleration=bounds.acceleration,
             leg=bounds.leg,
-            standstill=resting,
+            standstill=resting and self._standstill.is_current(strapdown.time),
             slip=self._slipping and not resting,
             lanes=self._letters,
             effort=bounds.effort,

@@ -17,6 +17,7 @@ JOLT = 0.15  # m/s; a single wheel sample above this is movement, and standstill
 BLIND_SIGMAS = 1.5  # a coarse tachometer reads zero up to this many sigmas of its noise
 SMOOTHING_S = 0.3  # averages the noise, and still shows a departure before it reaches JOLT
 LEAST_SLIDING_DECELERATION = 0.2  # m/s2 on the level: a locked wheel on leaves still carries 2 % of the weight
+UNSEEN_DEPARTURE_S = 0.22  # the sharpest start, at 4 m/s3, takes this long from CREEP to JOLT
 SMALLEST_DEPARTURE = 0.06  # m/s gained, as the accelerometer sees it
 DEPARTURE_MEMORIES_S = (0.3, 2.0)  # for a brisk start and a gentle one
 DEAD_BAND_MEMORY_S = 10.0  # and for one that the tachometer will not show; bias over temperature allows no longer
@@ -80,6 +81,10 @@ class StandstillDetector:
             return self._note_movement()
         self._learn_rest()
         return Evidence.STILL if now - self._moved >= CONFIRM_S else None
+
+    def is_current(self, inertial_time: float) -> bool:
+        """Whether a sensor has spoken lately enough to vouch for standstill. Its timeout is too long for that."""
+        return self._time - max(inertial_time, self._wheel_time) < UNSEEN_DEPARTURE_S
 
     def shift_force(self, change: float) -> None:
         """The sensor has been recalibrated, which is no departure."""

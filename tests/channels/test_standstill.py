@@ -63,3 +63,11 @@ def test_the_external_signal_can_veto_and_is_needed_without_an_imu(grade, signal
     config = Config(imu=Imu(grade=grade))
     trip = Trip(Ride((4, 0)), config, edit=lambda name, t, inputs: inputs._replace(standstill_signal=signal))
     assert trip[-1].vote.standstill is expected
+
+
+def test_standstill_does_not_outlast_a_gap_in_all_samples_at_the_departure():
+    ride = Ride((4, 0), (2, 1.2), channels="a")
+    ride.imu["a"][ride.during(4.05)] = ride.wheel["a"][ride.during(4.05)] = np.nan
+    trip = Trip(ride)
+    assert trip.at(4).results["a"].standstill
+    assert not trip.false_standstills()
