@@ -11,6 +11,7 @@ from benchmarks.pages import print_table
 from benchmarks.parallel import on_all_cores
 from channels.inertial import states as at
 from channels.inertial.estimator import InertialEstimator
+from channels.inertial.lanes import VITAL
 from models.config.sensors import Grade
 from testbed.simulation import random_journey
 
@@ -36,10 +37,12 @@ def measure(grade: Grade, seeds: range, seconds: float = SECONDS) -> Consistency
                 missed.add(seed)
             if speed and moment.truth.speed and isinstance(estimator, InertialEstimator) and estimator.filter:
                 lanes = estimator.filter.lanes
-                variance = lanes.covariances[lanes.selected, at.VELOCITY, at.VELOCITY]
-                pending = lanes.errors[lanes.selected, at.VELOCITY]  # from a balise since the last update
-                ratios.append(abs(lanes.strapdown.speed + pending - moment.truth.speed) / variance**0.5)
                 widths.append(speed.half_width)
+                if lanes.strapdown.time == lanes.strapdown.filter_time:
+                    # The vital lane gives the bounds. The tracking one may follow slip that is too slow to see.
+                    variance = lanes.covariances[VITAL + lanes.selected, at.VELOCITY, at.VELOCITY]
+                    error = lanes.strapdown.speed + lanes.vital_speed_error - moment.truth.speed
+                    ratios.append(abs(error) / variance**0.5)
     return Consistency(len(missed), float(np.sqrt(np.mean(np.square(ratios)))), max(ratios), float(np.median(widths)))
 
 
