@@ -43,7 +43,7 @@ class Majority:
         """The word of both other boards, once it has settled and unless the board agrees with it anyway."""
         everyone = (own, *peers) if own and len(peers) == 2 and not own == peers[0] == peers[1] else ()
         said: list[tuple[object, ...]] = [
-            (each.state.mode, each.state.latched, each.brakes.emergency, each.brakes.level) for each in everyone
+            (state.mode, frozenset(state.latched), brakes.emergency, brakes.level) for state, brakes, *_ in everyone
         ]
         differs = len(set(said)) > 1
         self._said, self._steady_s = said, self._steady_s + dt if differs and said == self._said else 0.0

@@ -77,7 +77,7 @@ class Protection:
         for authority in inputs.authorities:
             keeper.receive(now, authority, vote)
         if keeper.route:
-            keeper.confirm(now, [peer.state.authority for peer in peers])
+            keeper.confirm(now, [peer.state.authority for peer in peers], vote)
         if vote.state is State.STARTING:
             return BrakeCommand(level=self._redundancy.levels.level), None
         self._cross_check.step(dt, decisions)
@@ -104,7 +104,8 @@ class Protection:
             return []
         levels = self._redundancy.levels
         levels.switch(min(max(levels.level, others.lowest_level), others.highest_level), criteria=["other boards"])
-        return list(others.latched)
+        # A cause that counted as present could not be released, and two boards would hold each other's brakes on.
+        return [cause for cause in others.latched if cause not in self._latch.causes]
 
     def _supervise(
         self, now: float, dt: float, vote: Vote, readings: Readings, peers: Mode | None
