@@ -21,8 +21,9 @@ SECONDS = 70.0
 
 class Consistency(NamedTuple):
     journeys_with_a_miss: int
-    error_over_sigma: float  # rms, while the train moves
+    error_over_sigma: float  # rms while the train moves, in the vital lane, which gives the bounds
     worst_over_sigma: float
+    tracking_over_sigma: float  # rms in the lane that gives the value, and may follow slip that is too slow to see
     median_half_width: float
 
 
@@ -39,21 +40,22 @@ def measure(grade: Grade, seeds: range, seconds: float = SECONDS) -> Consistency
                 lanes = estimator.filter.lanes
                 widths.append(speed.half_width)
                 if lanes.strapdown.time == lanes.strapdown.filter_time:
-                    # The vital lane gives the bounds. The tracking one may follow slip that is too slow to see.
-                    variance = lanes.covariances[VITAL + lanes.selected, at.VELOCITY, at.VELOCITY]
-                    error = lanes.strapdown.speed + lanes.vital_speed_error - moment.truth.speed
-                    ratios.append(abs(error) / variance**0.5)
-    return Consistency(len(missed), float(np.sqrt(np.mean(np.square(ratios)))), max(ratios), float(np.median(widths)))
+                    both = [VITAL + lanes.selected, lanes.selected]
+                    errors = lanes.strapdown.speed + lanes.errors[both, at.VELOCITY] - moment.truth.speed
+                    ratios.append(abs(errors) / lanes.covariances[both, at.VELOCITY, at.VELOCITY] ** 0.5)
+    vital, tracking = map(float, np.sqrt(np.mean(np.square(ratios), axis=0)))
+    return Consistency(len(missed), vital, float(np.max(ratios, axis=0)[0]), tracking, float(np.median(widths)))
 
 
 def main(journeys: int = 20) -> None:
     print(f"Each row is {journeys} journeys of {SECONDS:g} s.\n")
     results = on_all_cores(measure, GRADES, [range(journeys)] * len(GRADES))
     rows = [
-        (grade, missed, f"{rms:.2f} / {worst:.1f}", f"{width:.2f} m/s")
-        for grade, (missed, rms, worst, width) in zip(GRADES, results, strict=True)
+        (grade, missed, f"{rms:.2f} / {worst:.1f}", f"{tracking:.2f}", f"{width:.2f} m/s")
+        for grade, (missed, rms, worst, tracking, width) in zip(GRADES, results, strict=True)
     ]
-    print_table(["Grade", "Journeys with a miss", "Error over sigma, rms / worst", "Half-width, median"], rows)
+    ratios = ["Bounds: error over sigma, rms / worst", "Value: error over sigma, rms"]
+    print_table(["Grade", "Journeys with a miss", *ratios, "Half-width, median"], rows)
 
 
 if __name__ == "__main__":

@@ -19,7 +19,8 @@ from models.samples import ImuSample
 def test_the_error_is_about_one_sigma_and_the_truth_stays_in_bounds(grade):
     result = measure(grade, range(100, 112), seconds=45)
     assert result.journeys_with_a_miss == 0
-    assert 0.5 < result.error_over_sigma < 1.25
+    assert result.error_over_sigma < 1
+    assert result.tracking_over_sigma > 0.5  # or the error model is needlessly cautious
 
 
 @pytest.mark.long

@@ -136,7 +136,7 @@ def test_balises_hold_the_position_of_a_moving_train():
         read = [BaliseSample(at, each, 500.0 + each * 100, 0.5) for each, at in passings.items() if t - 0.05 < at <= t]
         return inputs._replace(balises=read)
 
-    trip = Trip(ride, Config(survey=Survey(start_position=500.0)), edit=edit)
+    trip = Trip(ride, Config(survey=Survey(start_position=500.0, balise_latency=0.0)), edit=edit)
     assert all(moment.vote.position.contains(500 + moment.s) for moment in trip.between(2))
     assert (
         trip.at(passings[2] + 0.1).vote.position.half_width < 0.7 < trip.at(passings[2] - 0.1).vote.position.half_width

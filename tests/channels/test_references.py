@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 from channels.inertial.bogies import bogie_mean
 from channels.inertial.measurements import Reading
@@ -45,7 +46,8 @@ def test_the_diameter_is_learned_between_balises():
         read = [BaliseSample(at, each, each * 300.0, 0.5) for each, at in passings.items() if t - 0.05 < at <= t]
         return inputs._replace(balises=read)
 
-    learned = Trip(ride, CONFIG, edit=edit).channels["a"].calibration.wheel
+    config = evolve(CONFIG, survey=evolve(CONFIG.survey, balise_latency=0.0))  # these stamps are exact
+    learned = Trip(ride, config, edit=edit).channels["a"].calibration.wheel
     assert abs(learned.scale - 0.98) <= learned.tolerance < 0.02
 
 

@@ -43,7 +43,7 @@ def test_a_replay_is_judged_against_its_reference(tmp_path, truth, missed):
     assert summary["truth"]["compared_cycles"] > 150
     assert summary["passed_danger_point"] is None
     page = (tmp_path / "out" / "report.html").read_text()
-    assert '"truth"' in page and "sensors are simulated" not in page
+    assert '"name": "reference"' in page and "sensors are simulated" not in page
 
 
 def test_a_comparison_of_nothing_fails(tmp_path):

@@ -70,7 +70,7 @@ class Train:
         self._levels = [Lag(brakes.build_up, self.cycle) for _ in self._healths]
         self._spring, self._cut = Lag(brakes.spring_build_up, self.cycle), Lag(brakes.traction_cut_off, self.cycle)
         self._log = EventLog()
-        self._protection = Protection(config, self._log)
+        self._protection = Protection(config, self._log, first_start=True)
         self._feedback = BrakeFeedback(0.0, 0.0, True)
         self._position_doubt, self._speed_doubt = rng.uniform(0, 5), rng.choice((0.0, rng.uniform(0, 0.7)))
         self._growth = rng.choice((0.0, rng.uniform(0, 0.03)))
