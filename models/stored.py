@@ -20,8 +20,6 @@ class HeldAuthority(NamedTuple):
     received: Authority | None = None  # as it was sent
     in_force: Authority | None = None  # the same, with what it keeps of the one before
     refused: int | None = None  # the identity of a refused message that may have been stricter
-    given_up: int | None = None  # the identity of the one that was dropped for staff responsible; no older one counts
-    is_overridden: bool = False  # nor does that one itself: it was in doubt, or the train had passed its end
 
 
 class Restrictions(NamedTuple):

@@ -76,7 +76,7 @@ class Protection:
         peers = [decision for name, decision in decisions.items() if name != self._name]
         for authority in inputs.authorities:
             keeper.receive(now, authority, vote)
-        if keeper.route:
+        if self._inputs.supervised:
             keeper.confirm(now, [peer.state.authority for peer in peers], vote)
         if vote.state is State.STARTING:
             return BrakeCommand(level=self._redundancy.levels.level), None

@@ -28,13 +28,18 @@ def refusal(new: Authority, current: Authority | None, vote: Vote, config: Confi
     return senseless(new, config) or _too_steep(new, config) or _out_of_place(new, current, vote)
 
 
-def senseless(new: Authority, config: Config) -> str | None:
+def is_usable(in_force: Authority, config: Config) -> bool:
+    """It may hold the entries of two messages."""
+    return not (senseless(in_force, config, 2 * MAX_ENTRIES) or _too_steep(in_force, config))
+
+
+def senseless(new: Authority, config: Config, entries: int = MAX_ENTRIES) -> str | None:
     """Every comparison is one that NaN fails."""
     steepest = config.vehicle.max_gradient * PER_MILLE * (1 + 1e-9)
     return (
         _senseless_ends(new)
-        or _senseless_profile("speed limit", new.limits, *SPEEDS)
-        or _senseless_profile("gradient", new.gradients, -steepest, steepest)
+        or _senseless_profile("speed limit", new.limits, entries, *SPEEDS)
+        or _senseless_profile("gradient", new.gradients, entries, -steepest, steepest)
     )
 
 
@@ -110,9 +115,9 @@ def _senseless_ends(new: Authority) -> str | None:
     return None
 
 
-def _senseless_profile(name: str, profile: Profile, low: float, high: float) -> str | None:
-    if not 0 < len(profile) <= MAX_ENTRIES:
-        return f"it has {len(profile)} {name}s, and needs 1 to {MAX_ENTRIES}"
+def _senseless_profile(name: str, profile: Profile, entries: int, low: float, high: float) -> str | None:
+    if not 0 < len(profile) <= entries:
+        return f"it has {len(profile)} {name}s, and needs 1 to {entries}"
     for start, value in profile:
         if not abs(start) <= MAX_LOCATION_M:
             return f"a {name} begins at {start:g} m"

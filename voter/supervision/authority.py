@@ -4,6 +4,9 @@ An authority that is held always restricts the train. It permits movement only w
 - after a restart, until its source or the other boards confirm it;
 - when it came by radio, and has not been repeated in time;
 - after a message was refused that may have been stricter, however often the old one is repeated.
+
+The order of the messages is never forgotten, not even with an authority that is dropped. A source that has begun its
+identities afresh is followed only once it has kept to them, and on the word of the driver or of both other boards.
 """
 
 from collections.abc import Sequence
@@ -13,9 +16,9 @@ from zlib import crc32
 from models.authority import Authority
 from models.config import Config
 from models.events import EventLog
-from models.results import State, Vote
+from models.results import Vote
 from models.stored import HeldAuthority
-from voter.supervision.acceptance import is_newer, is_stricter, joined, plain, refusal, senseless
+from voter.supervision.acceptance import is_newer, is_stricter, is_usable, joined, plain, refusal, senseless
 from voter.supervision.route import Route
 
 
@@ -24,12 +27,12 @@ class AuthorityKeeper:
         self._config, self._events, self._timeout_s = config, events, config.supervision.authority_timeout
         self._confirmed_at = -inf
         self._last: Authority | None = None  # the last message, whatever became of it
-        self._last_at = self._last_changed_at = -inf
+        self._last_at = self._refused_at = -inf
+        self._out_of_order_since = inf  # while that is all that is wrong with every message
         self._reported: tuple[int, str] | None = None
         self.held: HeldAuthority
         # The configuration may have changed since it was stored.
-        unusable = stored.in_force and refusal(stored.in_force, None, Vote(State.STARTING, {}), config)
-        self._hold(HeldAuthority() if unusable else stored)
+        self._hold(stored if stored.in_force and is_usable(stored.in_force, config) else stored._replace(in_force=None))
 
     def valid(self, now: float) -> int | None:
         """A checksum of the authority, if it is valid."""
@@ -46,48 +49,50 @@ class AuthorityKeeper:
         if self._confirmed_at == -inf and set(checksums) - {None} == {self._checksum}:
             self._confirmed_at = now
         # By then they would have refused the same message, had they heard it.
-        is_old = self.held.refused is not None and now - self._last_changed_at >= self._timeout_s
-        if is_old and self._last and checksums.count(_checksum(self._last)) == 2:
+        is_old = self.held.refused is not None and now - self._refused_at >= self._timeout_s
+        if is_old and self._checksum is not None and checksums.count(self._checksum) == 2:
             self.held = self.held._replace(refused=None)
-            self._judge(now, self._last, vote)
+        if (renumbered := self._renumbered) and checksums.count(_checksum(renumbered)) == 2:
+            self._accept(self._last_at, renumbered, vote)
 
     def receive(self, now: float, message: Authority, vote: Vote) -> None:
         new = self._last if message == self._last else plain(message)
-        if new != self._last:
-            self._last_changed_at = now
         self._last, self._last_at = new, now
-        self._judge(now, new, vote)
-
-    def give_up(self, now: float, vote: Vote) -> None:
-        """The driver takes the responsibility. Without a position, the authority is kept for when there is one."""
-        received, current, refused, given_up, is_overridden = self.held
-        if not (current and vote.position) and self.valid(now) is not None:
-            return
-        if received:
-            passed_end = bool(current and vote.position and vote.position.low > current.end)
-            given_up, is_overridden = received.identity, refused is not None or passed_end
-        if given_up is not None and self._last and is_newer(given_up, self._last.identity):
-            given_up, is_overridden = None, False  # the source has begun its identities afresh
-        if current and vote.position:
-            self._events.add("authority_dropped", identity=current.identity)
-            current = None
-        self._hold(HeldAuthority(in_force=current, given_up=given_up, is_overridden=is_overridden))
-
-    def _judge(self, now: float, new: Authority, vote: Vote) -> None:
-        received, current, refused, given_up, is_overridden = self.held
+        since, self._out_of_order_since = min(self._out_of_order_since, now), inf
+        received, current, refused = self.held
         in_order = received is None or is_newer(new.identity, received.identity)
-        if given_up is not None and (is_overridden if new.identity == given_up else is_newer(given_up, new.identity)):
-            self._report(new, f"it is not newer than authority {given_up}, which was given up", may_be_stricter=False)
-        elif received and not in_order and new._replace(identity=received.identity) == received:
+        is_same = received and new._replace(identity=received.identity) == received
+        repeated = received if is_same and not in_order else None
+        if repeated and (current or refused is not None):
             self._confirmed_at = now
         elif cause := refusal(new, current, vote, self._config):
             self._refuse(new, cause)
+        elif repeated:  # after it was dropped
+            self._accept(now, repeated, vote)
         elif received and not in_order:
+            self._out_of_order_since = since
             self._refuse(new, f"it is not newer than authority {received.identity}")
         elif refused is not None and is_newer(refused, new.identity):
+            self._out_of_order_since = since
             self._refuse(new, f"it is older than authority {refused}, which was refused")
         else:
             self._accept(now, new, vote)
+
+    def give_up(self, vote: Vote, by_the_driver: bool) -> None:
+        """For staff responsible. Without a position, the authority is kept for when there is one."""
+        _, current, refused = self.held
+        if current and vote.position:
+            self._events.add("authority_dropped", identity=current.identity)
+            if refused is None and vote.position.low > current.end:
+                refused = current.identity  # or its next repeat would trip the train again
+            self._hold(self.held._replace(in_force=None, refused=refused))
+        if by_the_driver and (renumbered := self._renumbered):
+            self._accept(self._last_at, renumbered, vote)
+
+    @property
+    def _renumbered(self) -> Authority | None:
+        """The last message, if the source has been out of order for too long for that to be a stray one."""
+        return self._last if self._last_at - self._out_of_order_since >= self._timeout_s else None
 
     @property
     def _is_by_radio(self) -> bool:
@@ -99,16 +104,15 @@ class AuthorityKeeper:
         self._events.add("authority", change=_change(new, current), **details)
         rear = vote.position.low - self._config.supervision.train_length if vote.position else -inf
         self._hold(HeldAuthority(received=new, in_force=joined(new, current, rear) if current else new))
-        self._confirmed_at, self._reported = now, None
+        self._confirmed_at, self._reported, self._out_of_order_since = now, None, inf
 
     def _refuse(self, new: Authority, cause: str) -> None:
-        current, refused = self.held.in_force, self.held.refused
-        may_be_stricter = bool(current is None or senseless(new, self._config) or is_stricter(new, current))
+        known, refused = self.held.in_force or self.held.received, self.held.refused
+        may_be_stricter = bool(known is None or senseless(new, self._config) or is_stricter(new, known))
+        if may_be_stricter:
+            self._refused_at = self._last_at
         if may_be_stricter and (refused is None or is_newer(new.identity, refused)):
             self.held = self.held._replace(refused=new.identity)
-        self._report(new, cause, may_be_stricter)
-
-    def _report(self, new: Authority, cause: str, may_be_stricter: bool) -> None:
         if self._reported != (new.identity, cause):
             self._reported = new.identity, cause
             message = {"identity": new.identity, "source": str(new.source)}
@@ -117,7 +121,7 @@ class AuthorityKeeper:
     def _hold(self, held: HeldAuthority) -> None:
         self.held = held
         self.route = held.in_force and Route(held.in_force, self._config)
-        self._checksum = held.received and _checksum(held.received)
+        self._checksum = held.in_force and held.received and _checksum(held.received)
 
 
 def _checksum(message: Authority) -> int:

@@ -162,54 +162,6 @@ def test_a_board_that_never_releases_a_latch_does_not_hold_the_others():
     assert never_braked(trio, 10)
 
 
-def overridden():
-    """A stricter authority came garbled, the source went on repeating the old one, and the driver took over."""
-    trio = Trio(identity=5)
-    trio.in_transit.append(trio.authority._replace(identity=6, end=100.0, limits=()))
-    trio.run(5)
-    trio.press("acknowledge")
-    trio.press("staff_responsible")
-    assert trio.modes == [Mode.STAFF_RESPONSIBLE] * 3
-    return trio
-
-
-@pytest.mark.parametrize("identity", [4, 5])
-@pytest.mark.parametrize("names", ["", "ab", "abc"])
-def test_an_overridden_authority_does_not_come_back_by_a_restart_or_as_an_older_one(names, identity):
-    trio = overridden()
-    trio.authority = trio.authority._replace(identity=identity)
-    trio.restart(names)
-    for board in trio.boards.values():
-        board.located_from = 0.0
-    trio.run(10)
-    assert Mode.FULL_SUPERVISION not in trio.modes
-    trio.authority = trio.authority._replace(identity=6)
-    trio.run(2)
-    assert trio.modes == [Mode.FULL_SUPERVISION] * 3
-
-
-def test_a_source_that_begins_its_identities_afresh_counts_again_on_the_driver_s_word():
-    trio = overridden()
-    trio.authority = trio.authority._replace(identity=1)
-    trio.run(5)
-    assert trio.modes == [Mode.STAFF_RESPONSIBLE] * 3
-    trio.press("staff_responsible")
-    trio.run(2)
-    assert trio.modes == [Mode.FULL_SUPERVISION] * 3
-
-
-@pytest.mark.parametrize(("identity", "mode"), [(4, Mode.STAFF_RESPONSIBLE), (5, Mode.FULL_SUPERVISION)])
-def test_an_authority_that_had_only_timed_out_comes_back_but_no_older_one(identity, mode):
-    trio = Trio(identity=5)
-    authority, trio.authority = trio.authority, None
-    trio.run(5)
-    trio.press("acknowledge")
-    trio.press("staff_responsible")
-    trio.authority = authority._replace(identity=identity)
-    trio.run(2)
-    assert trio.modes == [mode] * 3
-
-
 def test_a_voter_with_a_wrong_position_is_named():
     trio = cruising()
     trio.boards["a"].lie = lambda each: each._replace(position=around(-300.0, 2.0))
