@@ -129,6 +129,8 @@ class Aiding:
         if end - start < CHECK_S - JITTER_S:
             return False
         self._rest = end, end
+        if end <= lanes.shock_time:
+            return False
         still = measurements.zero_speed(strapdown, end)
         still = still._replace(variance=still.variance + 3 * lanes.drift_variance(strapdown.time - end))
         (tracking_error, tracking_sigma), (error, sigma) = lanes.innovations(still)
@@ -137,9 +139,10 @@ class Aiding:
             aided = ALL
         elif abs(tracking_error) > 2 * sigmas * tracking_sigma:
             lanes.reset_tracking()
-        if rates := strapdown.history.mean_rate(start, end):
+        rates, later = (strapdown.history.mean_rate(each, end) for each in (start, (start + end) / 2))
+        if rates and later:
             variances = [density / (end - start) for density in lanes.dynamics.noise.rates]
-            for turn in measurements.zero_turn(strapdown, rates, variances):
+            for turn in measurements.zero_turn(strapdown, rates, later, variances):
                 _, (residual, sigma) = lanes.innovations(turn)
                 if abs(residual) < sigmas * sigma:  # else someone is rocking the vehicle
                     self._feed(turn, aided, vital=True)

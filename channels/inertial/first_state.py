@@ -53,7 +53,8 @@ def first_lanes(
     lanes.add(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
     if motion.resting:
         variance = model.gyro_noise**2 / AVERAGING_S + np.var(imu, axis=0)[4:7].max() / len(imu)
-        for measurement in zero_turn(strapdown, rate.tolist(), [variance] * 3):
+        later = np.array(imu)[len(imu) // 2 :, 4:7].mean(axis=0)
+        for measurement in zero_turn(strapdown, rate.tolist(), later.tolist(), [variance] * 3):
             lanes.add(measurement)
     lanes.update()
     lanes.select(0)

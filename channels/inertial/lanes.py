@@ -61,7 +61,7 @@ class Lanes:
 
     def predict(self) -> None:
         """Bring the lanes to the strapdown's time, and queue the rail's constraint for all of them."""
-        mean = self.strapdown.take_mean()
+        mean, shock = self.strapdown.take_mean(), self.dynamics.noise.shock_across
         transition, noise = self.dynamics.over(mean, self.strapdown)
         self.errors, self.covariances = kalman.predict(self.errors, self.covariances, transition, noise)
         self.strapdown.age(mean.duration)
@@ -69,6 +69,8 @@ class Lanes:
         weight, lasting = SWAY_TIME_S / mean.duration, NONLINEARITY_S / mean.duration
         turning = self.dynamics.rate_noise * mean.duration
         vagueness = [lasting * speed * (mount + turning) for speed, mount in zip(speeds, mounts, strict=True)]
+        if shock:  # the mean holds an unknown part of it
+            vagueness = [IGNORED] * len(vagueness)
         for row, residual, variance in measurements.rail_constraint(self.strapdown, mean, self.dynamics.model):
             half_way_back = 1.5 * row - 0.5 * row.dot(transition)
             self._queue.append((half_way_back, residual, [weight * variance + each for each in vagueness]))
@@ -101,6 +103,11 @@ class Lanes:
     @property
     def vital_speed_error(self) -> float:
         return float(self.errors[VITAL + self.selected, :3].dot(self.strapdown.direction))
+
+    @property
+    def shock_time(self) -> float:
+        """A speed from before this must not be taken in: the filter would believe that the shock had done no harm."""
+        return self.strapdown.time - self.dynamics.noise.since_shock_s
 
     def drift_variance(self, age: float) -> float:
         """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""

@@ -28,7 +28,8 @@ class ImuNoise:
         self.factor = 1.0  # on all the grade's random errors, because the filter drifts faster than they allow
         self.forces, self.rates = [0.0] * 3, [0.0] * 3
         self.variances = [0.0] * 6  # of speed and angle by axis, gathered since the filter's last update
-        self.since_shock_s = math.inf
+        self.since_shock_s = math.inf  # along the track
+        self.shock_across = False  # since the filter's last update
 
     @property
     def worse_than_grade(self) -> bool:
@@ -50,6 +51,7 @@ class ImuNoise:
             forces, gyros, shocks = [each / 2 for each in forces], [0.0] * 3, [0.0] * 6
             self._scatter[3:] = gyros
         self.since_shock_s = 0.0 if shocks[0] or shocks[4] else self.since_shock_s + dt
+        self.shock_across |= bool(shocks[1] or shocks[2])
         unseen_force, unseen_rate = (UNSEEN_JERK * span.guessed_s**2 / 4) ** 2, (UNSEEN_TURN * span.guessed_s) ** 2
         self.forces = [max(force, own) + unseen_force / dt for own in forces]
         self.rates = [max(rate, own, shock) + unseen_rate / dt for own, shock in zip(gyros, shocks[3:], strict=True)]
@@ -57,7 +59,7 @@ class ImuNoise:
         self._warn(self.factor * max(gyros[1] / rate, 1.0))
 
     def take_variances(self) -> list[float]:
-        variances, self.variances = self.variances, [0.0] * 6
+        variances, self.variances, self.shock_across = self.variances, [0.0] * 6, False
         return variances
 
     def note_residual(self, t: float, sigmas: float) -> None:

@@ -59,22 +59,22 @@ class WheelCheck:
             self._passed.append(self.readings.for_aiding(reading))
 
     def release(self, until: float) -> None:
-        """Readings up to this time are sound if no outlier or shock has followed them."""
+        """Readings up to this time are sound if no outlier has followed them."""
         monitor, latency = self.monitor, self._wheel.latency
-        shock_time = self._lanes.strapdown.time - self._lanes.dynamics.noise.since_shock_s
         while self._passed and self._passed[0].t + latency <= until:
             reading = self._passed.popleft()
-            if max(monitor.outlier_time + latency, shock_time) < reading.t - latency:
+            if monitor.outlier_time + latency < reading.t - latency:
                 rolled = monitor.state is Trust.ROLLING and monitor.gate.is_open(reading.t - latency)
                 self._sound[rolled].append(reading)
 
     def take_sound(self) -> Iterator[tuple[Reading, bool]]:
         """The mean of the sound readings under load, and of those in which the wheel cannot have slipped."""
-        for rolled, readings in self._sound.items():
-            if readings:
+        sound, self._sound = self._sound, {False: [], True: []}
+        earliest = self._lanes.shock_time + self._wheel.latency
+        for rolled, released in sound.items():
+            if readings := [reading for reading in released if reading.t > earliest]:
                 variance = sum([reading.variance for reading in readings]) / len(readings) ** 2
                 yield Reading(*measurements.mean_speed(self._lanes.strapdown, readings), variance), rolled
-                readings.clear()
 
     def allowed_speeds(self) -> Interval | None:
         """Those that a trusted wheel lets a reference have, whatever that has made of its diameter."""
