@@ -121,6 +121,7 @@ def _equipment(config: Config, prepared: PreparedScenario | None) -> Iterator[st
             "a radar for each board": fitted.radar == "own",
             "a shared radar": fitted.radar == "shared",
             "demand": fitted.demand,
+            "a locomotive": prepared.scenario.train.locomotive_share < 1,
             "other bogies": fitted.bogies,
             "a standstill signal": fitted.standstill_signal,
             "balises": bool(prepared.balises),

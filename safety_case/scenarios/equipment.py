@@ -24,7 +24,7 @@ def equipped(choices: Choices, journey: Scenario, needs: Collection[Need], radar
     sensors = evolve(
         journey.sensors,
         radar=radar or choices.weighted("equipment.radar", _RADARS),
-        demand=fitted(Need.DEMAND, 0.5),
+        demand=fitted(Need.DEMAND, 0.5) or journey.train.locomotive_share < 1,  # as SRAC-13 asks
         gnss=fitted(Need.GNSS, 0.3),
         bogies=fitted(Need.BOGIES, 0.15),
         standstill_signal=fitted(Need.STANDSTILL_SIGNAL, 0.15),

@@ -108,6 +108,10 @@ class FalseStandstill(Injector):
 class FrozenResult(Injector):
     _first: ChannelResult | None = None
 
+    def stored(self, record: bytes | None) -> bytes | None:
+        self._first = None  # no result outlasts a loss of power
+        return record
+
     def result(self, age: float, receiver: str, result: ChannelResult) -> ChannelResult:
         self._first = self._first or result
         return self._first

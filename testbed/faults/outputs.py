@@ -37,6 +37,10 @@ class NoResult(Injector):
 class LateResult(Late):
     silence = dict.fromkeys("abc")
 
+    def stored(self, record: bytes | None) -> bytes | None:
+        self.prepare()  # no result outlasts a loss of power
+        return record
+
     def result(self, age: float, receiver: str, result: ChannelResult) -> ChannelResult:
         late: ChannelResult = self.spoilt(age, receiver, result)
         return late

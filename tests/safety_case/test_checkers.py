@@ -65,6 +65,12 @@ def test_a_hazard_is_found_in_its_first_cycle(checker, cycle):
     assert run.outcome is Outcome.HAZARDOUS
 
 
+def test_a_board_that_still_has_a_speed_gets_one_cycle_to_hear_that_it_is_alone():
+    alone = BoardOutput(0.0, ChannelResult(Health.OK), VOTE, RELEASED)
+    run = judged(SAFE._replace(boards={"c": alone}, brakes=RELEASED))
+    assert [(finding.checker, finding.time) for finding in run.findings if finding.hazardous] == [("fail_safe", 2)]
+
+
 def test_the_four_outcomes():
     blamed = voted(state=State.DEGRADED, excluded={"b": Reason.WHEEL})
     assert (judged(SOUND).outcome, complaints(judged(SOUND))) == (Outcome.MASKED, [])
