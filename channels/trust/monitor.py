@@ -151,8 +151,9 @@ class WheelMonitor:
         """What the threshold has grown by counts against the wheel, so that growth alone confirms nothing."""
         if reading.referenced:
             return abs(reading.residual) <= reading.threshold / 2
-        growth = max(reading.threshold - self._onset_threshold, 0.0)
-        return abs(reading.residual) + growth <= min(self._onset_threshold, self._worst / 2)
+        precise = min(self._onset_threshold, 2 * reading.noise)  # a wheel that locks is vague just at the onset
+        growth = max(reading.threshold - precise, 0.0)
+        return abs(reading.residual) + growth <= min(precise, self._worst / 2)
 
     def _has_returned(self, reading: Comparison) -> bool:
         """The force has gone only if its going was measured. The demand can only hold that back."""

@@ -238,3 +238,9 @@ def test_the_bounds_hold_on_the_simulated_train(seed):
     assert not any(moment.missed for moment in moments)
     assert not any(moment.result.standstill and abs(moment.truth.speed) > 0.2 for moment in moments)
     assert all(moment.result.speed for moment in moments[60:])
+
+
+@pytest.mark.long
+def test_a_lock_that_blurs_the_wheel_at_its_onset_is_not_confirmed_by_wide_bounds():
+    moments = ride(biaxial_journey(4, surveyed=False), 4, RAILS["slippery, wheels lock"])
+    assert not any(moment.missed for moment in moments)
