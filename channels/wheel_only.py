@@ -85,7 +85,8 @@ class WheelOnlyEstimator:
             return Health.STARTING
 
         t, speed = self._recent[-1]
-        age, margin = max(now - t, 0.0), self._noise + wheel.tolerance * abs(speed) + (0 if speed else wheel.dead_band)
+        age = max(now - t, 0.0)
+        margin = self._noise + wheel.tolerance * abs(speed) + wheel.dead_band * wheel.may_be_blind(speed)
         rise, fall = self._rates(speed)
         early = max(wheel.latency - age, 0.0)
         high = speed + margin + self._sides[1].allowance + max(rise * (age + wheel.latency), fall * early)
@@ -149,7 +150,8 @@ class WheelOnlyEstimator:
         mean = (speed + last.speed) / 2
         # Rounding in the tachometer may lean one way, so one sigma of noise adds up while the wheel turns.
         margin = self._wheel.tolerance * abs(mean) + (self._wheel.noise if mean else 0.0) + abs(speed - last.speed) / 4
-        margin += 0.0 if self._resting or (speed and last.speed) else self._wheel.dead_band
+        if not self._resting and self._wheel.may_be_blind(min(abs(speed), abs(last.speed))):
+            margin += self._wheel.dead_band
         step = Interval(mean - margin - self._sides[-1].allowance, mean, mean + margin + self._sides[1].allowance)
         self._leg = self._leg.plus(step.times(dt))
 

@@ -71,7 +71,7 @@ class Rim:
         t, speed = (sum(column) / len(samples) for column in zip(*samples, strict=True))
         age, latency = now - t, self._settings.latency
         rate = min(acceleration.magnitude + JERK * (abs(age) + latency) / 2, self._max_rate)
-        dead_band = 0.0 if all(sample.speed for sample in samples) else self._settings.dead_band
+        dead_band = self._settings.dead_band * any(self._settings.may_be_blind(sample.speed) for sample in samples)
         carried = acceleration.times(age).widened(self._noise + dead_band + rate * latency + JERK * age**2 / 2)
         self._latest = self._latest._replace(t=t, speed=speed * self._calibration.scale, margin=carried.half_width)
         return self._signed().plus(carried)

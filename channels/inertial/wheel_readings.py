@@ -49,7 +49,7 @@ class WheelReadings:
         self.vanished = False
         self.latest: Reading | None = None
         self.ambiguous = False  # its sign is a guess
-        self.dead_band = 0.0  # by which it may be wrong, because it holds samples of zero
+        self.dead_band = 0.0  # by which it may be wrong, because it holds samples from the dead band
 
     def take(self, samples: Sequence[SpeedSample]) -> None:
         for sample in samples:
@@ -70,7 +70,8 @@ class WheelReadings:
         t, independent = sum(times) / count, min(count, 1 + (times[-1] - times[0]) / INDEPENDENT_SAMPLE_S)
         noise = max(self._wheel.noise, LEAST_NOISE) ** 2 / independent
         reading = Reading(t, sum(speeds) / count, noise + self._lanes.drift_variance(strapdown.time - t))
-        self.dead_band = 0.0 if all(speeds) else max(self._wheel.dead_band, LEAST_DEAD_BAND)
+        blind = self._wheel.may_be_blind(min(map(abs, speeds)))
+        self.dead_band = max(self._wheel.dead_band, LEAST_DEAD_BAND) if blind else 0.0
         if not self._wheel.signed:
             speed = strapdown.speed - strapdown.history.gain_since(t)
             sign = self._direction.of(reading, speed, self._lanes.margins.tracking_speed)

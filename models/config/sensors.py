@@ -66,6 +66,10 @@ class Wheel:
         0.25, "The most that a wheel slips without a sudden change: this share of the speed, plus 1 m/s", low=0, high=1
     )
 
+    def may_be_blind(self, reading: float) -> bool:
+        """A pulse counter that was blind for a part of its window reads less than the dead band, but not zero."""
+        return abs(reading) <= self.dead_band
+
 
 @frozen
 class Radar:

@@ -163,6 +163,13 @@ def test_a_train_that_creeps_in_the_dead_band_is_not_at_standstill(kind):
     assert not trip.false_standstills()
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_reading_on_the_edge_of_the_dead_band_may_be_short_without_being_zero(kind):
+    ride = Ride((4, 0), (2, 0.4), (8, 0), channels="a")
+    ride.wheel["a"] *= np.where(ride.v < 0.7, 0, np.where(ride.t < 6.3, 0.3, 1))
+    assert not trip_of(ride, kind, Wheel(tolerance=0.005, dead_band=0.7)).misses("a")
+
+
 def test_a_train_whose_brake_is_released_may_creep_off_inside_the_dead_band():
     ride = Ride((4, 0), (8, 0.8), (15, 0), (8, -0.8), (5, 0), (40, 0.005), channels="a")
     ride.wheel["a"] *= ride.v >= 0.5
