@@ -1,6 +1,7 @@
 """Puts errors that the code once had back into a copy of it, one at a time, and has the search look for each.
 
-Name some of safety_case/search/seeded_faults.toml to hunt only those. Each result is stored for the evidence pack.
+Name some of safety_case/search/seeded_faults.toml to hunt only those. Each result is stored for the evidence pack,
+and all that are stored are printed.
 """
 
 import json
@@ -14,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 from attrs import asdict, evolve
 
+from benchmarks.pages import print_table
 from safety_case.campaign.ledger import RUNS
 from safety_case.campaign.residual_risks import is_unlisted_hazard
 from safety_case.campaign.software import PACKAGES, ROOT
@@ -93,20 +95,18 @@ def main(*names: str) -> None:
     faults, about = seeded_faults(), provenance(find_checkout(None), quick=True)
     if unknown := set(names) - {each.name for each in faults}:
         sys.exit(f"there is no seeded fault {min(unknown)}")
-    print("| Seeded error | Runs | Processor, min | Found as | With |\n|---|---|---|---|---|")
     for fault in (each for each in faults if each.name in names or not names):
         result = hunt(fault, (about.commit or about.source_hash)[:7])
-        cells = (
-            result.text,
-            result.runs,
-            result.processor_minutes,
-            result.finding or "**not found**",
-            ", ".join(result.faults),
-        )
-        print(f"| {' | '.join(map(str, cells))} |", flush=True)
         hunts = {each.fault: each for each in (*measured_power().hunts, result)}
         power = Power(hunts=tuple(hunts[each.name] for each in faults if each.name in hunts))
         MEASURED.write_text(json.dumps(asdict(power), indent=1) + "\n", encoding="utf-8")
+    stored = measured_power().hunts
+    rows = [
+        (each.text, each.runs, each.processor_minutes, each.finding or "**not found**", ", ".join(each.faults))
+        for each in stored
+    ]
+    print_table(["Seeded error", "Runs", "Processor, min", "Found as", "With"], rows)
+    print(f"The search was tried on {len(stored)} of the {len(faults)} seeded errors.")
 
 
 if __name__ == "__main__":
