@@ -64,6 +64,8 @@ def hunt(fault: SeededFault, commit: str, seed: int = SEED) -> Hunt:
     if found is None:
         return result
     hazard = last_hazard(found.run)
+    if hazard.checker == "crash":
+        sys.exit(f"{fault.name}: its edits make the code crash, so they no longer bring the error back")
     faults = (each.fault for each in found.run.faults if each.had_effect_by(hazard.time))
     injected = tuple(f"{each.kind} on {each.target or 'all'}" for each in faults)
     return evolve(result, finding=hazard.checker, faults=injected, journey=found.run.journey)
