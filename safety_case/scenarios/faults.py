@@ -10,6 +10,7 @@ from testbed.faults import Kind
 from testbed.faults.kind import Scope, Timing
 
 _FROM_POWER_ON = 0.12  # share of the faults that are there from the first cycle
+_BEFORE_A_CHANGE, _LEAD_S = 0.4, (0.1, 2.0)
 _EARLIEST_S = 5.0  # of the others
 _LATEST = 0.85  # share of the run
 _RESTARTS = 0.4  # share of the common causes
@@ -39,8 +40,10 @@ def draw_targets(choices: Choices, kinds: Sequence[Kind], common_cause: bool) ->
     return targets
 
 
-def draw_faults(choices: Choices, kinds: Sequence[Kind], targets: Sequence[str], run_s: float) -> tuple[Fault, ...]:
-    """The second of a pair follows the first closely."""
+def draw_faults(
+    choices: Choices, kinds: Sequence[Kind], targets: Sequence[str], run_s: float, changes: Sequence[float] = ()
+) -> tuple[Fault, ...]:
+    """The first often comes just before one of the `changes`, which it may hide. The second follows it closely."""
     faults: list[Fault] = []
     earliest = min(_EARLIEST_S, 0.3 * run_s)
     for number, (kind, target) in enumerate(zip(kinds, targets, strict=True)):
@@ -51,6 +54,8 @@ def draw_faults(choices: Choices, kinds: Sequence[Kind], targets: Sequence[str],
             )
         elif kind.timing is not Timing.INSTANT and choices.chance(f"{name}.from_power_on", _FROM_POWER_ON):
             start = 0.0
+        elif changes and choices.chance(f"{name}.before_a_change", _BEFORE_A_CHANGE):
+            start = max(choices.one_of(f"{name}.change", changes) - choices.between(f"{name}.lead", *_LEAD_S), 0.0)
         else:
             start = earliest + (_LATEST * run_s - earliest) * choices.unit(f"{name}.start") ** 1.5
         parameters = {key: each.draw(choices.stream(f"{name}.{key}")) for key, each in kind.parameters.items()}

@@ -1,6 +1,7 @@
 """A whole run, drawn: the service, its equipment, its driver and its faults."""
 
 from collections.abc import Sequence
+from math import inf
 from typing import Literal, NamedTuple
 
 from attrs import evolve
@@ -12,6 +13,7 @@ from safety_case.scenarios.faults import draw_faults, draw_targets
 from testbed.faults import Kind
 from testbed.faults.kind import Need
 from testbed.simulation import Scenario
+from testbed.simulation.driver.script import PREPARATION
 from testbed.simulation.scenario.journeys import short_journey
 from testbed.simulation.scenario.services import SERVICES, service_journey
 from testbed.simulation.scenario.tables import RadarFit
@@ -21,9 +23,11 @@ _SERVICES = {REGIONAL: 4.0} | dict.fromkeys(SERVICES, 1.0)
 _SLIDING = ("high-speed", "leaf-fall", "leaf-fall-locked", "locked-descent")  # past their stop, so only straight on
 _SECONDS = {REGIONAL: (35, 120), "high-speed": (90, 420), "freight": (60, 400)}
 _USUAL_SECONDS = (45, 240)
+_RESTRICTION = (3.0, 12.0)  # m/s; at such speeds a slide differs least from a stop
 _CAREFUL_ON_IDEAL_S = 50.0  # a careful driver gives protection little to do
 _QUICK_S = 36.0
 _QUICK_CUT_S = 24.0  # where a quick run ends, unless a fault needs the rest
+_TESTED_BY = {Need.AUTHORITY: "driving at the signal", Need.DESK: "rolling away"}  # in half of such runs at least
 _NEED_A_WHOLE_JOURNEY = {Need.BALISES, Need.BRAKING, Need.DISK, Need.INTERVENTION, Need.PARKING, Need.STANDSTILL_SIGNAL}
 
 
@@ -61,7 +65,7 @@ def draw_run(
     scenario = evolve(
         journey,
         description=f"{service}, {driver}{', on ideal odometry' * ideal}",
-        fault=draw_faults(choices, kinds, targets, journey.duration),
+        fault=draw_faults(choices, kinds, targets, journey.duration, _changes(journey, driver)),
         seed=int(choices.unit("noise") * 1e6),
     )
     return Drawn(scenario, service, driver)
@@ -75,11 +79,17 @@ def _driver(choices: Choices, kinds: Sequence[Kind], quick: bool, ideal: bool) -
     if Need.PARKING in needs:
         return "parking"
     weights = {name: each.weight_for_protection if ideal else each.weight for name, each in DRIVERS.items()}
+    weights |= {driver: weights[driver] + 100 for need, driver in _TESTED_BY.items() if need in needs}
     if any(kind.group == "adhesion" for kind in kinds):
         weights = {name: weight for name, weight in weights.items() if DRIVERS[name].careful}
     if quick:
         weights.pop("parking")
     return choices.weighted("journey.driver", weights)
+
+
+def _changes(journey: Scenario, driver: str) -> list[float]:
+    """The times at which protection must follow a new authority, or a driver who lets the train go."""
+    return [grant.at for grant in journey.authority if grant.at] or [PREPARATION] * (not DRIVERS[driver].careful)
 
 
 def _services_for(driver: str) -> dict[str, float]:
@@ -91,7 +101,8 @@ def _services_for(driver: str) -> dict[str, float]:
 
 def _journey(choices: Choices, service: str, seconds: float, needs: set[Need]) -> Scenario:
     if service != REGIONAL:
-        journey = service_journey(choices.stream("line"), seconds, service)
+        limit = choices.magnitude("journey.limit", *_RESTRICTION) if choices.chance("journey.is_slow", 0.3) else inf
+        journey = service_journey(choices.stream("line"), seconds, service, limit)
         spacing = journey.line.balise_spacing
         if Need.BALISES in needs:
             spacing = max(round(min(spacing, (journey.step[0].to or 0) / 4)), 20)

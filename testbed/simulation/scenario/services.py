@@ -49,7 +49,7 @@ SERVICES = {
 }
 
 
-def service_journey(rng: Random, seconds: float, name: str) -> Scenario:
+def service_journey(rng: Random, seconds: float, name: str, speed_limit: float = math.inf) -> Scenario:
     """One run from rest to rest, with the built-in scenario's brakes, vehicle limits and sensors."""
     if name not in SERVICES:
         raise ValueError(f'"{name}" is no service: they are {", ".join(SERVICES)}')
@@ -60,7 +60,7 @@ def service_journey(rng: Random, seconds: float, name: str) -> Scenario:
     achieved, moving = min(braking, grip * friction * GRAVITY), seconds - _AT_REST
     moving *= 1 - service.descent
     ramps = 1 / service.acceleration + 1 / achieved
-    top = round(min(rng.uniform(*service.top), 0.9 * moving / ramps, _LONGEST_SLIDE * achieved), 1)
+    top = round(min(rng.uniform(*service.top), 0.9 * moving / ramps, _LONGEST_SLIDE * achieved, speed_limit), 1)
     braking_point = top * (moving - top / achieved - top / service.acceleration / 2) * service.pace
     stop = round(braking_point + top**2 / (2 * braking))
     end = round(
