@@ -19,6 +19,7 @@ CHECK_S = 0.25  # between checks of the wheel: several in each cycle of slide pr
 JITTER_S = 0.01  # of the last sample in a cycle
 LOOK_AHEAD_S = 1.0  # a reading aids this late, so that the first moments of a slide or a departure do not get in
 SETTLE_S = 4.0  # how long a filter without a known attitude follows the wheel on every lane
+TILT_WATCH_S = 6.0  # over this long, the accelerometers show a turn at rest as finely as a gyro does in a second
 GROSS_ERROR = 3.0  # m/s; beyond its bounds by this much, an IMU is not noisy but broken or wrongly mounted
 
 
@@ -26,9 +27,10 @@ class Aiding:
     def __init__(self, config: Config, lanes: Lanes, stagger: Stagger, events: EventLog) -> None:
         self._config, self._lanes, self._stagger, self._events = config, lanes, stagger, events
         self._bogies = Bogies(config, lanes)
-        self._settled_time = self._vital_fed_time = -math.inf
+        self._settled_time = self._vital_fed_time = self._reference_time = -math.inf
         self._rest = (lanes.strapdown.time,) * 2  # the stretch of standstill that the filter has yet to take in
-        self._checked_time = lanes.strapdown.time
+        self._checked_time = self._start_time = lanes.strapdown.time
+        self._moved_time = lanes.strapdown.history.start
         self._hold_s = lanes.dynamics.model.hold_s
         self.wheel = WheelCheck(config, lanes, events)
         self.gnss, self.radar = GnssReference(config.gnss, lanes, events), RadarReference(config.radar, lanes, events)
@@ -67,16 +69,19 @@ class Aiding:
         `bounds` are those of the speed so far, less the uncorrected inertial speed.
         """
         lanes, strapdown = self._lanes, self._lanes.strapdown
-        lanes.dynamics.measure_noise(strapdown.samples.take_span(), strapdown, resting_since is not None)
+        lanes.measure_noise(resting_since is not None)
         due = strapdown.time - strapdown.filter_time >= self._hold_s / self._stagger.turn - JITTER_S
+        has_taken_reference = lanes.is_after_shock(self._reference_time)  # in an earlier update
         if due:
             lanes.predict()
             self._feed_references()
-        self.wheel.step(strapdown.time - self._checked_time, bounds, self.referenced)
+        self.wheel.step(strapdown.time - self._checked_time, bounds, self.referenced and has_taken_reference)
         self.wheel.release(strapdown.time - (0.0 if self.settling else LOOK_AHEAD_S))
         self._checked_time = strapdown.time
         if resting_since is not None:  # as of a moment that is known by now not to have been the start of a departure
             self._rest = max(self._rest[0], resting_since - LOOK_AHEAD_S / 2), strapdown.time - LOOK_AHEAD_S
+        elif strapdown.time > self._start_time + SETTLE_S:
+            self._moved_time = strapdown.time - LOOK_AHEAD_S / 2
         if due:
             self._tick()
         return due
@@ -98,6 +103,7 @@ class Aiding:
             measurement = reference.step(self.wheel.allowed_speeds()) if reference.active else None
             if measurement and reference.trusted:
                 self._lanes.add(measurement)
+                self._reference_time = self._lanes.strapdown.time
         self.referenced = self.radar.in_use or self.gnss.in_use
 
     def _feed(self, measurement: Measurement, aided: tuple[int, ...], vital: bool) -> bool:
@@ -123,13 +129,13 @@ class Aiding:
         return self._feed(measurement, aided, vital=True)
 
     def _feed_rest(self, aided: tuple[int, ...]) -> bool:
-        """Zero speed and zero turn."""
+        """Zero speed, and for every lane zero turn: a wheel that is a little wrong does not make that wrong."""
         lanes, strapdown, sigmas = self._lanes, self._lanes.strapdown, self._config.odometry.sigmas
         start, end = self._rest
         if end - start < CHECK_S - JITTER_S:
             return False
         self._rest = end, end
-        if end <= lanes.shock_time:
+        if not lanes.is_after_shock(end):
             return False
         still = measurements.zero_speed(strapdown, end)
         still = still._replace(variance=still.variance + 3 * lanes.drift_variance(strapdown.time - end))
@@ -139,14 +145,22 @@ class Aiding:
             aided = ALL
         elif abs(tracking_error) > 2 * sigmas * tracking_sigma:
             lanes.reset_tracking()
-        rates, later = (strapdown.history.mean_rate(each, end) for each in (start, (start + end) / 2))
-        if rates and later:
-            variances = [density / (end - start) for density in lanes.dynamics.noise.rates]
-            for turn in measurements.zero_turn(strapdown, rates, later, variances):
-                _, (residual, sigma) = lanes.innovations(turn)
-                if abs(residual) < sigmas * sigma:  # else someone is rocking the vehicle
-                    self._feed(turn, aided, vital=True)
+        for turn in self._zero_turn(start, end):
+            _, (residual, sigma) = lanes.innovations(turn)
+            if abs(residual) < sigmas * sigma:  # else someone is rocking the vehicle
+                lanes.add(turn)
         return self._feed(still, aided, vital=True)
+
+    def _zero_turn(self, start: float, end: float) -> list[Measurement]:
+        strapdown, noise = self._lanes.strapdown, self._lanes.dynamics.noise
+        history, first = strapdown.history, max(self._moved_time, end - TILT_WATCH_S)
+        rates = history.mean_rate(start, end)
+        earlier, later = history.mean_force(first, (first + end) / 2), history.mean_force((first + end) / 2, end)
+        if not (rates and earlier and later):
+            return []
+        turning = measurements.possible_turning(earlier, later, end - first, noise.forces)
+        variances = [density / (end - start) + turn for density, turn in zip(noise.rates, turning, strict=True)]
+        return measurements.zero_turn(strapdown, rates, variances)
 
     def _reinitialise(self, error: float) -> None:
         """The train stands, and the filter says otherwise: the IMU is worse than was assumed."""

@@ -31,7 +31,7 @@ class Bogies:
         self._departed &= wheel_doubted
         while self._samples and self._samples[0].t <= until - latency:
             due.append(self._samples.popleft())
-        due = [sample for sample in due if sample.t - latency > lanes.shock_time]
+        due = [sample for sample in due if lanes.is_after_shock(sample.t - latency)]
         reading = bogie_mean(due, self._wheel.tolerance, self._sigmas) if due else None
         if reading is None:
             return None

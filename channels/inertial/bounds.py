@@ -33,6 +33,7 @@ class Bounds:
         self._time = self._checked_time = lanes.strapdown.time
         self._value = self._fast = self._slow = self._ripple = self._unmodelled = self._leg_error = 0.0
         self._origin, self._drift = lanes.strapdown.speed, 0.0
+        self._drift_rate, self._blind = lanes.vital_acceleration_error.magnitude, 0.0
         self._excess = ZERO  # by which the bounds reach beyond the vital lane's own
         self._leg_excess = ZERO
         self._vital = around(0.0, lanes.margins.speed)
@@ -47,13 +48,13 @@ class Bounds:
         """Of the filter."""
         lanes = self._lanes
         self._leg_error, self._speed_error = lanes.vital_error(at.LEG), lanes.vital_speed_error
-        self._drift_rate = lanes.vital_acceleration_error.magnitude
 
     def after_check(self, rest_margin: float | None) -> None:
         """Of the wheel, or when standstill begins."""
         lanes, aiding, limits = self._lanes, self._aiding, self._aiding.wheel.limits
         strapdown = lanes.strapdown
         self._checked_time, origin = strapdown.time, strapdown.uncorrected_speed
+        self._drift_rate = lanes.vital_acceleration_error.magnitude
         self._take_noise()
         tracking = strapdown.speed - origin
         margin = MODEL_ERROR + MODEL_ERROR_SHARE * abs(strapdown.speed) + CHORD_ERROR * abs(strapdown.chord)
@@ -68,6 +69,9 @@ class Bounds:
         if aiding.wheel.monitor.state.doubted and aiding.radar.sound and not aiding.radar.trusted:
             tracking = vital.value + aiding.radar.residual  # it may steer the value, within the bounds
         self.inertial = between(max(vital.low, limits.low), tracking, min(vital.high, limits.high))
+        # The filter averages readings in the dead band, though they may all be wrong by the same amount.
+        is_blind = aiding.wheel.readings.dead_band and not aiding.wheel.monitor.state.doubted
+        self._blind = self._config.wheel.dead_band if is_blind else 0.0
         self._published = low, _, high = self._with_disputes(self.inertial, vital.value)
         self._excess = Interval(min(low - vital.low, 0.0), 0.0, max(high - vital.high, 0.0))
 
@@ -93,7 +97,7 @@ class Bounds:
         low, value, high = origin + low - drift, origin + value, origin + high + drift
         self.speed = Interval(low, value, high)
         wheel_error = 0.0 if self._aiding.referenced else MODEL_ERROR_SHARE * abs(value)
-        self._unmodelled += (wheel_error + CHORD_ERROR * abs(strapdown.chord)) * dt
+        self._unmodelled += (wheel_error + self._blind + CHORD_ERROR * abs(strapdown.chord)) * dt
         if self._excess != ZERO:
             self._leg_excess = self._leg_excess.plus(self._excess.times(dt))
         least, most = low if low < before.low else before.low, high if high > before.high else before.high

@@ -1,7 +1,7 @@
 """The six-axis estimator."""
 
 from channels.estimate import Estimate
-from channels.inertial.aiding import LOOK_AHEAD_S
+from channels.inertial.aiding import LOOK_AHEAD_S, TILT_WATCH_S
 from channels.inertial.alignment import Alignment
 from channels.inertial.first_state import first_lanes
 from channels.inertial.grades import error_model
@@ -36,7 +36,7 @@ class InertialEstimator:
         if motion := self._alignment.step(inputs, self.direction):
             config, turn = self._config, TURN_TICKS
             latency = max(config.wheel.latency, config.gnss.latency, config.radar.latency)
-            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 2 * self._model.hold_s / turn + 1
+            memory_s = 2 * latency + LOOK_AHEAD_S + config.wheel.timeout + 2 * self._model.hold_s / turn + TILT_WATCH_S
             lanes = first_lanes(config, self._wheel, motion, self._alignment.imu, memory_s, self._events)
             stagger = Stagger(turn, clock=round(self._offset * turn) % turn, unfed=turn)
             self.filter = RunningFilter(config, lanes, stagger, self._events)

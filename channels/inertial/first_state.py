@@ -10,7 +10,7 @@ from channels.inertial.alignment import AVERAGING_S, Start
 from channels.inertial.dynamics import Dynamics, passing_sigmas
 from channels.inertial.grades import error_model
 from channels.inertial.lanes import SCALE_SIGMAS, Lanes
-from channels.inertial.measurements import Measurement, zero_turn
+from channels.inertial.measurements import Measurement, possible_turning, zero_turn
 from channels.inertial.states import Array
 from channels.inertial.strapdown import Strapdown
 from channels.risk import sigma_multiple
@@ -44,17 +44,20 @@ def first_lanes(
     state[at.triple(at.VELOCITY)], state[at.triple(at.UP)] = velocity, up
     state[at.WHEEL_SCALE], state[at.CREEP] = 1 / wheel.scale - 1, TYPICAL_CREEP
 
-    strapdown = Strapdown(state.tolist(), config.imu.lever_arm, imu[-1], memory_s)
+    strapdown = Strapdown(state.tolist(), config.imu.lever_arm, imu if motion.resting else [imu[-1]], memory_s)
     covariance = _covariance(config, wheel, motion, up, rate)
     lanes = Lanes(strapdown, covariance, Dynamics(config, model, events), sigma_multiple(config.odometry))
     # The track is roughly level, so most of a large tilt must be the mounting.
     slope = np.zeros(at.SIZE)
     slope[at.UP], slope[at.MOUNT_PITCH] = 1.0, up[2]
     lanes.add(Measurement(slope, -up[0], (config.vehicle.max_gradient * PER_MILLE) ** 2 + 1e-6))
-    if motion.resting:
+    if motion.resting and len(imu) > 1:
         variance = model.gyro_noise**2 / AVERAGING_S + np.var(imu, axis=0)[4:7].max() / len(imu)
-        later = np.array(imu)[len(imu) // 2 :, 4:7].mean(axis=0)
-        for measurement in zero_turn(strapdown, rate.tolist(), later.tolist(), [variance] * 3):
+        forces = np.array(imu)[:, 1:4]
+        earlier, later = (half.mean(axis=0).tolist() for half in np.array_split(forces, 2))
+        densities = np.maximum(model.accelerometer_noise**2, forces.var(axis=0) * AVERAGING_S / len(imu)).tolist()
+        turning = possible_turning(earlier, later, AVERAGING_S, densities)
+        for measurement in zero_turn(strapdown, rate.tolist(), [variance + each for each in turning]):
             lanes.add(measurement)
     lanes.update()
     lanes.select(0)

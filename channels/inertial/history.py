@@ -2,6 +2,8 @@
 
 from bisect import bisect_left
 
+from channels.inertial.averaging import Vector
+
 
 class History:
     """Speeds here have an arbitrary origin and are never corrected: only their differences mean anything."""
@@ -11,18 +13,24 @@ class History:
         self._times: list[float] = []
         self._speeds: list[float] = []
         self._efforts: list[float] = []
-        self._rates: list[tuple[float, float, float]] = []
+        self._forces: list[Vector] = []  # these two as measured
+        self._rates: list[Vector] = []
         self._revision = 0.0  # the sum of all corrections to the acceleration
 
-    def add(self, t: float, speed_gain: float, effort: float, rate: tuple[float, float, float]) -> None:
+    def add(self, t: float, speed_gain: float, effort: float, force: Vector, rate: Vector) -> None:
         times, speeds = self._times, self._speeds
         speeds.append(speeds[-1] + speed_gain - self._revision * (t - times[-1]) if times else 0.0)
         times.append(t)
         self._efforts.append(effort)
+        self._forces.append(force)
         self._rates.append(rate)
         if t - times[0] > 2 * self._memory_s:
             old = bisect_left(times, t - self._memory_s)
-            del times[:old], speeds[:old], self._efforts[:old], self._rates[:old]
+            del times[:old], speeds[:old], self._efforts[:old], self._forces[:old], self._rates[:old]
+
+    @property
+    def start(self) -> float:
+        return self._times[0]
 
     def revise(self, acceleration_change: float) -> None:
         """The filter has found the acceleration wrong by this much, now and in the recent past."""
@@ -49,6 +57,12 @@ class History:
     def effort_at(self, t: float) -> float:
         return self._efforts[min(bisect_left(self._times, t), len(self._times) - 1)]
 
+    def mean_force(self, start: float, end: float) -> list[float] | None:
+        return self._mean(self._forces, start, end)
+
     def mean_rate(self, start: float, end: float) -> list[float] | None:
-        rates = self._rates[bisect_left(self._times, start) : bisect_left(self._times, end)]
-        return [sum(axis) / len(rates) for axis in zip(*rates, strict=True)] if rates else None
+        return self._mean(self._rates, start, end)
+
+    def _mean(self, vectors: list[Vector], start: float, end: float) -> list[float] | None:
+        chosen = vectors[bisect_left(self._times, start) : bisect_left(self._times, end)]
+        return [sum(axis) / len(chosen) for axis in zip(*chosen, strict=True)] if chosen else None

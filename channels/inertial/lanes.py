@@ -59,6 +59,13 @@ class Lanes:
         # What the selected vital lane allows the true acceleration to exceed the strapdown's by.
         self.vital_acceleration_error = around(0.0, self.margins.vital_acceleration)
 
+    def measure_noise(self, resting: bool) -> None:
+        """Of the samples since the last call. A shock in pitch counts at once, ahead of the next update."""
+        self.dynamics.measure_noise(self.strapdown.samples.take_span(), self.strapdown, resting)
+        tilt = self.sigmas * GRAVITY * math.sqrt(self.dynamics.noise.variances[4])
+        margin = math.hypot(self.margins.vital_acceleration, tilt)
+        self.vital_acceleration_error = around(self.vital_acceleration_error.value, margin)
+
     def predict(self) -> None:
         """Bring the lanes to the strapdown's time, and queue the rail's constraint for all of them."""
         mean, shock = self.strapdown.take_mean(), self.dynamics.noise.shock_across
@@ -104,10 +111,9 @@ class Lanes:
     def vital_speed_error(self) -> float:
         return float(self.errors[VITAL + self.selected, :3].dot(self.strapdown.direction))
 
-    @property
-    def shock_time(self) -> float:
-        """A speed from before this must not be taken in: the filter would believe that the shock had done no harm."""
-        return self.strapdown.time - self.dynamics.noise.since_shock_s
+    def is_after_shock(self, t: float) -> bool:
+        """A speed from before must not be taken in: the filter would believe that the shock had done no harm."""
+        return t > self.strapdown.time - self.dynamics.noise.since_shock_s
 
     def drift_variance(self, age: float) -> float:
         """What the IMU's noise adds to the error of a speed carried forward by `age` seconds."""

@@ -13,7 +13,6 @@ from models.samples import SpeedSample
 from models.units import GRAVITY
 
 RESTING_SPEED = 0.01  # m/s at which a standing body rocks on its springs
-FADING_SIGMAS = 4.0  # of a gyro's mean: noise alone makes its two halves differ by this much one time in twenty
 SLOWEST_CURVING = 1.0  # m/s; under this the yaw rate says little about the curve
 
 
@@ -109,13 +108,23 @@ def zero_speed(strapdown: Strapdown, t: float) -> Measurement:
     return Measurement(speed_row(strapdown, t), -speed, RESTING_SPEED**2)
 
 
-def zero_turn(strapdown: Strapdown, rates: list[float], later: list[float], noise: list[float]) -> list[Measurement]:
-    """At rest the gyros read their bias and the earth's rotation. `later` is their mean over the second half.
+def possible_turning(
+    earlier: Sequence[float], later: Sequence[float], watched_s: float, densities: Sequence[float]
+) -> tuple[float, float, float]:
+    """The variance of the rate at which a standing body may be turning, as it settles on its springs or is loaded.
 
-    A body that has just stopped is still settling on its springs. That turn is as large as what it fades by.
+    Roll and pitch change the force that the accelerometers feel. `earlier` and `later` are its means over the two
+    halves of the time watched, and `densities` its squared noise. What that noise could hide counts too.
     """
-    fading = [2 * abs(whole - half) for whole, half in zip(rates, later, strict=True)]
-    variances = [max(turn**2 - FADING_SIGMAS**2 * own, own) for turn, own in zip(fading, noise, strict=True)]
+    pitch, roll = (
+        max((later[axis] - earlier[axis]) ** 2, 4 * densities[axis] / watched_s) / (GRAVITY * watched_s / 2) ** 2
+        for axis in (0, 1)
+    )
+    return roll, pitch, 0.0
+
+
+def zero_turn(strapdown: Strapdown, rates: Sequence[float], variances: Sequence[float]) -> list[Measurement]:
+    """At rest the gyros read their bias and the earth's rotation."""
     x, rows = strapdown.state, np.zeros((3, at.SIZE))
     for axis in range(3):
         rows[axis, at.GYRO_BIAS + axis] = rows[axis, at.EARTH_RATE + axis] = 1.0

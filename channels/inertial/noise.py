@@ -1,6 +1,7 @@
 """The noise that the IMU really has, where that is more than its grade says. Densities are squared."""
 
 import math
+from collections.abc import Sequence
 
 from channels.inertial.averaging import Span
 from channels.inertial.grades import ErrorModel
@@ -21,6 +22,7 @@ class ImuNoise:
     def __init__(self, model: ErrorModel, events: EventLog) -> None:
         self._model, self._events = model, events
         self._scatter = [0.0] * 6  # by axis, from one sample to the next
+        self._jolts = [0.0] * 2  # along the track and in pitch, as a vibration gives them
         self._unevenness = [0.0] * 3  # by gyro, from one span to the next
         self._rates: list[tuple[float, float, float]] = []
         self._age_s = self._residual = self._residual_time = 0.0
@@ -42,15 +44,17 @@ class ImuNoise:
         rate = (model.gyro_noise + model.gyro_noise_per_speed * speed) ** 2 * sparse * self.factor
         self._age_s += dt
         weight = dt / min(self._age_s, MEMORY_S)
-        shocks = self._follow_scatter(span, [force] * 3 + [rate] * 3, weight)
+        shocks = _follow(self._scatter, span.scatter, [force] * 3 + [rate] * 3, dt, weight)
+        along, pitch = _follow(self._jolts, span.jolts, [force, rate], dt, weight)
         self._follow_unevenness(span, weight)
         # Vibration scatters the samples and leaves the spans' means alone; real turns do the opposite. Noise does both.
         gyros = [min(fast, 2 * slow) for fast, slow in zip(self._scatter[3:], self._unevenness, strict=True)]
         forces = [max(pair) for pair in zip(self._scatter[:3], shocks[:3], strict=True)]
         if span.sample_period > DENSE_S and not resting:
-            forces, gyros, shocks = [each / 2 for each in forces], [0.0] * 3, [0.0] * 6
+            forces, gyros, shocks, pitch = [each / 2 for each in forces], [0.0] * 3, [0.0] * 6, 0.0
             self._scatter[3:] = gyros
-        self.since_shock_s = 0.0 if shocks[0] or shocks[4] else self.since_shock_s + dt
+        forces[0], shocks[4] = max(forces[0], along), max(shocks[4], pitch)
+        self.since_shock_s = 0.0 if along or shocks[0] or shocks[4] else self.since_shock_s + dt
         self.shock_across |= bool(shocks[1] or shocks[2])
         unseen_force, unseen_rate = (UNSEEN_JERK * span.guessed_s**2 / 4) ** 2, (UNSEEN_TURN * span.guessed_s) ** 2
         self.forces = [max(force, own) + unseen_force / dt for own in forces]
@@ -75,15 +79,6 @@ class ImuNoise:
     def _scale(self, change: float) -> None:
         self.factor = min(max(self.factor * change, 1.0), WORST_FACTOR)
 
-    def _follow_scatter(self, span: Span, graded: list[float], weight: float) -> list[float]:
-        """Returns the density of each axis that has had a shock, and 0 for the others."""
-        shocks = []
-        for axis, (scatter, usual) in enumerate(zip(span.scatter, self._scatter, strict=True)):
-            density, limit = scatter / span.duration, SHOCK * max(usual, graded[axis])
-            self._scatter[axis] += (min(density, limit) - usual) * weight
-            shocks.append(density if density > limit else 0.0)
-        return shocks
-
     def _follow_unevenness(self, span: Span, weight: float) -> None:
         self._rates = [*self._rates[-2:], span.rate]
         if len(self._rates) == 3:
@@ -96,3 +91,15 @@ class ImuNoise:
             self._warned = True
             self._events.add("imu_worse_than_grade", times=math.sqrt(excess), threshold=math.sqrt(WARN_FACTOR))
         self._warned &= excess > 1.0
+
+
+def _follow(
+    usual: list[float], variances: Sequence[float], graded: list[float], dt: float, weight: float
+) -> list[float]:
+    """Moves the `usual` densities towards a span's. Returns that of each axis which has had a shock, and else 0."""
+    shocks = []
+    for axis, variance in enumerate(variances):
+        density, limit = variance / dt, SHOCK * max(usual[axis], graded[axis])
+        usual[axis] += (min(density, limit) - usual[axis]) * weight
+        shocks.append(density if density > limit else 0.0)
+    return shocks

@@ -65,8 +65,7 @@ class SpeedReference:
         strapdown, samples = self._lanes.strapdown, []
         while self._samples and self._samples[0].t <= strapdown.time - self._latency:
             samples.append(self._samples.popleft())
-        earliest = self._lanes.shock_time + self._latency
-        samples = [sample for sample in samples if sample.t > earliest]
+        samples = [sample for sample in samples if self._lanes.is_after_shock(sample.t - self._latency)]
         measurement = self._checked(samples, wheel) if samples and self._has_direction() else None
         if measurement:
             self._passed_time = strapdown.time

@@ -31,7 +31,9 @@ class MeanMotion(NamedTuple):
 
 
 class Strapdown:
-    def __init__(self, state: list[float], lever_arm: Vector, last: ImuSample, memory_s: float) -> None:
+    def __init__(self, state: list[float], lever_arm: Vector, samples: Sequence[ImuSample], memory_s: float) -> None:
+        """It starts at the last of the `samples`. Any before that are of a train at rest."""
+        last = samples[-1]
         self.state = state
         self.time = self.filter_time = last.t  # the filter's errors and covariances are those of the latter
         self.samples, self.history = ImuAverage(last), History(memory_s)
@@ -42,12 +44,13 @@ class Strapdown:
         self._integrals = (0.0,) * 8  # of rate, pivot, force and effort
         self._correction = self._last_yaw_rate = self._travel_s = 0.0
         self._resolve()
-        self.history.add(self.time, 0.0, 0.0, self.rate)
+        for sample in samples:
+            self.history.add(sample.t, 0.0, 0.0, sample[1:4], sample[4:7])
 
     def advance(self, samples: Sequence[ImuSample], resting_speed: float | None) -> None:
         """Move to the last sample's time. At standstill the distance follows `resting_speed`, so it cannot drift."""
-        dt, (fx, fy, fz), measured_rate = self.samples.of(samples)
-        x = self.state
+        dt, measured_force, measured_rate = self.samples.of(samples)
+        x, (fx, fy, fz) = self.state, measured_force
         vx, vy, vz, ux, uy, uz, ex, ey, ez, bx, by, bz, ax, ay, az = x[: at.MOUNT_YAW]
         self.force_x = force_x = fx
         fx, fy, fz = fx * (1 + x[at.ACCELEROMETER_SCALE]) - ax, fy - ay, fz - az
@@ -74,7 +77,7 @@ class Strapdown:
         else:
             x[at.LEG] += resting_speed * dt
         self.time, self.resting_speed = samples[-1].t, resting_speed or 0.0
-        self.history.add(self.time, self.speed - speed_before, self.settled_effort, measured_rate)
+        self.history.add(self.time, self.speed - speed_before, self.settled_effort, measured_force, measured_rate)
         (tx, ty, tz, sx, sy, sz, force, effort), (px, py, pz) = self._integrals, self.pivot
         force, effort = force + force_x * dt, effort + self.settled_effort * dt
         self._integrals = (

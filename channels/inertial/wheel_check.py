@@ -70,9 +70,8 @@ class WheelCheck:
     def take_sound(self) -> Iterator[tuple[Reading, bool]]:
         """The mean of the sound readings under load, and of those in which the wheel cannot have slipped."""
         sound, self._sound = self._sound, {False: [], True: []}
-        earliest = self._lanes.shock_time + self._wheel.latency
         for rolled, released in sound.items():
-            if readings := [reading for reading in released if reading.t > earliest]:
+            if readings := [each for each in released if self._lanes.is_after_shock(each.t - self._wheel.latency)]:
                 variance = sum([reading.variance for reading in readings]) / len(readings) ** 2
                 yield Reading(*measurements.mean_speed(self._lanes.strapdown, readings), variance), rolled
 

@@ -89,7 +89,7 @@ def _driver(choices: Choices, kinds: Sequence[Kind], quick: bool, ideal: bool) -
 
 def _changes(journey: Scenario, driver: str) -> list[float]:
     """The times at which protection must follow a new authority, or a driver who lets the train go."""
-    return [grant.at for grant in journey.authority if grant.at] or [PREPARATION] * (not DRIVERS[driver].careful)
+    return [grant.at for grant in journey.authority or () if grant.at] or [PREPARATION] * (not DRIVERS[driver].careful)
 
 
 def _services_for(driver: str) -> dict[str, float]:

@@ -32,8 +32,8 @@ def test_the_stagger_catches_a_slow_slide_and_not_one_as_slow_as_drift():
 def test_gyro_noise_makes_the_tilt_a_random_walk_of_its_density():
     """Short journeys would not show this: in them the biases outweigh it."""
     state = [float(index == at.UP + 2) for index in range(at.SIZE)]
-    level = Strapdown(state, (0.0, 0.0, 0.0), ImuSample(0.0, 0.0, 0.0, 9.81, 0.0, 0.0, 0.0), memory_s=1.0)
+    level = Strapdown(state, (0.0, 0.0, 0.0), [ImuSample(0.0, 0.0, 0.0, 9.81, 0.0, 0.0, 0.0)], memory_s=1.0)
     dynamics, still = Dynamics(Config(), error_model(Imu(grade="tactical")), EventLog()), (0.0, 0.0, 0.0)
-    dynamics.measure_noise(Span(0.2, still, 0.01, [0.0] * 6, 0.0), level, resting=False)
+    dynamics.measure_noise(Span(0.2, still, 0.01, [0.0] * 6, (0.0, 0.0), 0.0), level, resting=False)
     _, noise = dynamics.over(MeanMotion(0.2, still, still, 0.0, 0.0, 0.0, 0.2), level)
     assert noise[at.UP, at.UP] == pytest.approx(2e-4**2 * 0.2)

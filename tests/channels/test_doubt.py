@@ -141,13 +141,13 @@ def test_an_imu_mounted_backwards_is_a_conflict_until_the_stop():
     assert all(event.t > 66 for event in trip.of_kind("anomaly_ended"))
 
 
-@pytest.mark.parametrize(("bias", "health"), [(5e-4, "ok"), (3e-3, "sensor_conflict")])
+@pytest.mark.parametrize(("bias", "health"), [(9e-4, "ok"), (3e-3, "sensor_conflict")])
 def test_a_filter_that_has_diverged_starts_afresh_at_the_stop_or_gives_up(bias, health):
-    ride = Ride((6, 0), (10, 0.8), (30, 0), (10, -0.8), (12, 0), channels="a")
+    ride = Ride((6, 0), (10, 0.8), (20, 0), (10, -0.8), (12, 0), channels="a")
     ride.imu["a"][ride.during(25), 4] += bias
-    ride.imu["a"][ride.during(25, 25.5), 0] += 1
+    ride.imu["a"][ride.during(25, 26), 0] += 0.45  # too gentle to count as a shock
     trip = trip_of(ride)
-    assert all(moment.results["a"].speed.contains(moment.v) for moment in trip.between(27, 56))
+    assert all(moment.results["a"].speed.contains(moment.v) for moment in trip.between(27, 46))
     assert endings(trip) == ["rolled to rest"]
     assert trip.of_kind("filter_reinitialised")
     assert trip[-1].results["a"].health == health
@@ -168,6 +168,13 @@ def test_a_reading_on_the_edge_of_the_dead_band_may_be_short_without_being_zero(
     ride = Ride((4, 0), (2, 0.4), (8, 0), channels="a")
     ride.wheel["a"] *= np.where(ride.v < 0.7, 0, np.where(ride.t < 6.3, 0.3, 1))
     assert not trip_of(ride, kind, Wheel(tolerance=0.005, dead_band=0.7)).misses("a")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_minutes_of_creeping_in_the_dead_band_do_not_average_out(kind):
+    ride = Ride((10, 0), (1, 0.45), (200, 0), channels="a")
+    ride.wheel["a"][:] = 0
+    assert not trip_of(ride, kind, Wheel(dead_band=0.5)).misses("a")
 
 
 def test_a_train_whose_brake_is_released_may_creep_off_inside_the_dead_band():

@@ -48,8 +48,8 @@ def test_a_channel_returns_after_a_passing_fault_with_the_distance_of_the_others
 
 @pytest.mark.parametrize("fading_s", [0.001, 0.2])
 def test_a_wheel_that_dies_under_light_braking_is_named(fading_s):
-    ride = Ride((3, 0), (3, 1), (3, 0), (6, -0.25))
-    ride.wheel["b"] *= ((11 - ride.t) / fading_s).clip(0, 1)
+    ride = Ride((6, 0), (3, 1), (3, 0), (6, -0.25))
+    ride.wheel["b"] *= ((14 - ride.t) / fading_s).clip(0, 1)
     trip = Trip(ride)
     assert trip[-1].vote.excluded == {"b": "wheel"}
     assert not trip.misses()

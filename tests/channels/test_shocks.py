@@ -11,9 +11,10 @@ AX, AY, AZ, GY = 0, 1, 2, 4
 PHASES = [0.2, 0.45, 0.7, 0.95]  # of the filter's updates
 
 
-def struck(ride, axis, t):
-    """The IMU misses the rebound, and so gains 0.6 m/s."""
-    ride.imu["a"][round(t * RATE), axis] += 0.6 * RATE
+def struck(ride, axis, t, gain=0.6, samples=1):
+    """By half a sine. The IMU misses the rebound, and so gains this speed or angle."""
+    shape, first = np.sin(np.pi * (np.arange(samples) + 0.5) / samples), round(t * RATE)
+    ride.imu["a"][first : first + samples, axis] += shape / shape.sum() * gain * RATE
     return ride
 
 
@@ -40,9 +41,48 @@ def test_a_shock_across_the_track_just_before_an_update_leaves_the_speed_alone(a
     assert (shaken.low, shaken.high) == pytest.approx((calm.low, calm.high), abs=0.01)
 
 
-def test_a_body_that_settles_at_power_on_is_no_bias_of_the_gyro():
-    ride = Ride((2, 0), (20, 0.6), channels="a")
-    turn = 0.004 * np.exp(-ride.t / 0.5)
+@pytest.mark.parametrize(("samples", "gain"), [(8, -0.3), (15, -1.0), (15, 0.4), (30, -0.6), (60, 2.0)])
+@pytest.mark.parametrize("phase", PHASES[:2])
+def test_a_shock_that_lasts_for_many_samples_counts_in_full(samples, gain, phase):
+    assert not Trip(struck(Ride((6, 0), (13, 0.8), channels="a"), AX, 12 + phase, gain, samples)).misses("a")
+
+
+@pytest.mark.parametrize("samples", [1, 15])
+@pytest.mark.parametrize("phase", PHASES)
+def test_a_shock_in_pitch_counts_before_the_next_update(samples, phase):
+    assert not Trip(struck(Ride((8, 0), (8, 1), channels="a"), GY, 12 + phase, -0.06, samples)).misses("a")
+
+
+@pytest.mark.parametrize("t", [22.44, 22.72, 22.96])
+def test_a_slow_imu_has_shocks_too(t):
+    ride = struck(Ride((8, 0), (8, 1), (7, 0), (2, -0.3), (5, -0.6), channels="a"), AX, t, gain=0.25)
+    ride.imu["a"][np.arange(len(ride.t)) % 4 != 0] = np.nan
+    assert not Trip(ride).misses("a")
+
+
+@pytest.mark.parametrize("t", [26.0, 26.3, 26.6])
+def test_a_shock_under_locked_wheels_is_no_stop(t):
+    ride = struck(Ride((8, 0), (6, 1), (4, 0), (11, -0.5), channels="a"), AX, t, gain=0.5)
+    ride.wheel["a"][ride.during(20)] = 0
+    assert not Trip(ride).false_standstills()
+
+
+def test_a_shock_does_not_make_a_radar_confirm_a_sliding_wheel():
+    ride = struck(Ride((8, 0), (10, 1), (4, 0), (12, -0.3), channels="a"), AX, 30.32)
+    ride.fit_radar()
+    ride.slip(-1.2 * ride.during(24))
+    trip = Trip(ride, Config(radar=Radar(trusted=True)))
+    assert trip.of_kind("anomaly")
+    assert not trip.of_kind("anomaly_ended")
+
+
+@pytest.mark.parametrize(
+    ("rate", "fading_s", "rest_s"),
+    [(0.004, 0.5, 2), (0.002, 2, 4), (-0.002, 2, 10), (0.0005, 5, 4), (0.0005, np.inf, 10), (0.0002, np.inf, 8)],
+)
+def test_a_body_that_settles_at_power_on_is_no_bias_of_the_gyro(rate, fading_s, rest_s):
+    ride = Ride((rest_s, 0), (25, 0.6), channels="a")
+    turn = rate * np.exp(-ride.t / fading_s) * ride.during(0, rest_s)
     pitch = np.cumsum(turn) / RATE
     ride.imu["a"][:, GY] += turn
     ride.imu["a"][:, AX] -= 9.81 * (pitch - pitch[-1])
