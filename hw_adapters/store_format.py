@@ -12,7 +12,7 @@ from models.interval import Interval
 from models.stored import StoredState
 
 PATTERN = "store-?.json"  # matches every board's file
-_FORMAT, _VERSION = "tercet store", 2
+_FORMAT, _VERSION = "tercet store", 3
 _MAX_BYTES = 1_000_000
 _SINCE_VERSION_2 = ("commissioning", "restrictions", "failed_parts", "failed_sensor")
 

@@ -20,6 +20,9 @@ class HeldAuthority(NamedTuple):
     received: Authority | None = None  # as it was sent
     in_force: Authority | None = None  # the same, with what it keeps of the one before
     refused: int | None = None  # the identity of a refused message that may have been stricter
+    dropped: bool = False  # for staff responsible: `in_force` then only describes the line
+    newest: int | None = None  # the highest identity heard in this numbering, whatever became of its message
+    superseded: tuple[int, ...] = ()  # checksums of the last messages that were taken before `received`
 
 
 class Restrictions(NamedTuple):

@@ -9,7 +9,6 @@ from models.braking.curve import slope_deceleration
 from models.braking.steps import Steps
 from models.config import Config
 from models.interval import Interval
-from models.results import Vote
 from models.units import PER_MILLE
 
 Profile = tuple[tuple[float, float], ...]
@@ -23,9 +22,16 @@ _WRAP, _NEAR_THE_WRAP = 2**16, 256
 _MAX_IDENTITY = 2**63
 
 
-def refusal(new: Authority, current: Authority | None, vote: Vote, config: Config) -> str | None:
+def refusal(
+    new: Authority, current: Authority | None, position: Interval | None, may_be_reversing: bool, config: Config
+) -> str | None:
     """Why an authority cannot be used, whatever its identity."""
-    return senseless(new, config) or _too_steep(new, config) or _out_of_place(new, current, vote)
+    return (
+        senseless(new, config)
+        or _too_steep(new, config)
+        or _wrong_way(new, may_be_reversing)
+        or _out_of_place(new, current, position, config)
+    )
 
 
 def is_usable(in_force: Authority, config: Config) -> bool:
@@ -78,11 +84,23 @@ def plain(message: Authority) -> Authority:
     )
 
 
-def joined(new: Authority, current: Authority, rear: float) -> Authority:
+def joined(new: Authority, current: Authority | None, position: Interval | None, config: Config) -> Authority:
     """A new authority may begin at the front, while the rest of the train still stands on the old one."""
+    if not (current and _adjoins(new, current)):
+        return new
+    rear = _rear(position, config)
     return new._replace(
         limits=_joined(new.limits, current.limits, rear), gradients=_joined(new.gradients, current.gradients, rear)
     )
+
+
+def _adjoins(new: Authority, current: Authority) -> bool:
+    """An authority says nothing of the line beyond its danger point."""
+    return _start(new) <= current.danger_point
+
+
+def _rear(position: Interval | None, config: Config) -> float:
+    return position.low - config.supervision.train_length if position else -inf
 
 
 def _start(authority: Authority) -> float:
@@ -136,9 +154,15 @@ def _too_steep(new: Authority, config: Config) -> str | None:
     return None
 
 
-def _out_of_place(new: Authority, current: Authority | None, vote: Vote) -> str | None:
-    if new.source != "radio" and vote.speed and vote.speed.high < 0:
-        return "its balise was passed in reverse"
-    if begins_ahead(new, vote.position) and not (current and _start(new) <= current.danger_point):
+def _wrong_way(new: Authority, may_be_reversing: bool) -> str | None:
+    return "its balise may have been passed in reverse" if new.source != "radio" and may_be_reversing else None
+
+
+def _out_of_place(new: Authority, current: Authority | None, position: Interval | None, config: Config) -> str | None:
+    if current and _adjoins(new, current):
+        return None
+    if begins_ahead(new, position):
         return f"its limits or gradients begin only at {_start(new):g} m, ahead of what is known"
+    if current and _rear(position, config) <= current.danger_point:  # so the current one's limits may still apply
+        return f"it leaves the line undescribed from {current.danger_point:g} m to {_start(new):g} m"
     return None

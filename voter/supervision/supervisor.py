@@ -108,7 +108,7 @@ class Supervisor:
             accepted = in_charge and facts.took_responsibility
             self._events.add("staff_responsible", accepted=accepted, mode=before, standstill=vote.standstill)
         if in_charge and (row or facts.took_responsibility):
-            self.keeper.give_up(vote, by_the_driver=facts.took_responsibility)
+            self.keeper.give_up(now, vote, by_the_driver=facts.took_responsibility)
         if (before, self.mode) == (Mode.FULL_SUPERVISION, Mode.STANDBY):
             return [Cause.POSITION_LOST if valid else Cause.AUTHORITY_LOST]
         return []

@@ -10,6 +10,7 @@ from models.brakes import RELEASED
 from models.config.braking import Brakes
 from models.config.setting import SettingError
 from models.events import EventLog
+from models.samples import Inputs
 from models.supervision import Cause, Mode, Status
 from models.units import KMH
 from tests.voter.supervision.bench import LINE, SAFE, Bench, configured, voted
@@ -142,6 +143,41 @@ def test_a_balise_passed_in_reverse_gives_no_authority(source):
     assert "reverse" in bench.told("authority_refused")[0]["cause"]
     bench.step(voted(1.0), authority=NEXT._replace(source=source))
     assert bench.shown.target_distance == 9000
+
+
+@pytest.mark.parametrize(
+    ("votes", "is_taken"),
+    [
+        ([voted(-2.0, speed_doubt=3.0)], False),
+        ([voted(20.0, speed_doubt=40.0)], False),
+        ([voted(-2.0), SAFE], False),
+        ([voted(2.0), SAFE], True),
+        ([voted(-2.0), voted(0.0, speed_doubt=0.1)], True),
+    ],
+)
+def test_a_balise_counts_only_if_the_last_voted_speed_was_forward_or_at_rest(votes, is_taken):
+    bench = Bench()
+    bench.step(votes[0])
+    bench.step(votes[-1], authority=NEXT)
+    assert (bench.protection.restrictions.authority.received == NEXT) == is_taken
+
+
+def test_a_restarted_board_takes_no_new_balise_before_it_knows_the_direction():
+    protection = Protection(configured(), EventLog(), stored=Bench().protection.restrictions)
+    protection.step(0.0, SAFE, Inputs(authorities=(NEXT,)))
+    assert protection.restrictions.authority.received == LINE
+
+
+@pytest.mark.parametrize("position", [None, 5190.0, 5200.0])
+def test_an_authority_beyond_a_gap_waits_until_the_train_has_left_the_earlier_one_and_keeps_none_of_it(position):
+    bench = Bench(authority=LINE._replace(limits=((0.0, 3.0),)))
+    bench.step(voted(), authority=LINE._replace(limits=()))
+    bench.take_responsibility(voted())
+    beyond = NEXT._replace(limits=((5150.0, 30.0),))
+    bench.step(voted(1.0, position), authority=beyond)
+    assert "undescribed" in bench.told("authority_refused")[-1]["cause"]
+    bench.step(voted(1.0, 5201.0), authority=beyond)
+    assert (bench.shown.mode, bench.protection.restrictions.authority.in_force) == (Mode.FULL_SUPERVISION, beyond)
 
 
 def test_an_authority_is_extended_and_shortened_on_the_move_and_repeats_are_silent():

@@ -8,16 +8,29 @@ from random import Random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
+from models.authority import Authority
 from models.brakes import RELEASED, BrakeCommand
+from models.braking.steps import Steps
 from models.decision import Part, ProtectionState
+from models.events import EventLog
 from models.interval import around
+from models.stored import HeldAuthority
 from models.supervision import Cause, Mode
 from tests.docs.pages import ROOT
+from tests.voter.supervision.bench import voted
 from tests.voter.supervision.test_three_boards import REPORTS, SUBSETS
 from tests.voter.supervision.trio import CONFIG, Trio
 from voter.modes import TRANSITIONS, Facts, transition
+from voter.supervision.authority import AuthorityKeeper
 
 TIMEOUT_S = CONFIG.supervision.authority_timeout
 INPUTS = ("authorities", "cab", "brake")
@@ -200,6 +213,103 @@ class Journey(RuleBasedStateMachine):
 @pytest.mark.parametrize("examples", [8, pytest.param(200, marks=pytest.mark.long)])
 def test_no_sequence_of_faults_and_actions_breaks_an_invariant(examples):
     run_state_machine_as_test(Journey, settings=settings(max_examples=examples, stateful_step_count=12))
+
+
+TRUE_LIMITS = ((-500.0, 3.0), (-5.0, 25.0), (360.0, 5.0), (400.0, 25.0))
+
+
+class Messages(RuleBasedStateMachine):
+    """One board's authorities on a train that stands at 0 m. Without the journey, far more orders can be tried."""
+
+    def __init__(self):
+        super().__init__()
+        self.keeper = AuthorityKeeper(CONFIG, EventLog(), HeldAuthority())
+        self.now, self.vote, self.identity, self.numbering = 0.0, voted(), 0, 0
+        self.sent, self.taken, self.heard_at = [], [], {}
+        self.ceiling = inf
+
+    @rule(start=st.sampled_from([-500.0, -5.0, 400.0]), end=st.sampled_from([300.0, 600.0]), copies=st.integers(0, 2))
+    def send(self, start, end, copies):
+        """Each message is true, and unlike any other."""
+        self.identity += 1
+        limits = tuple(limit for limit in TRUE_LIMITS if start <= limit[0] < end) or ((start, 25.0),)
+        self.sent.append(Authority(self.identity, end, end + len(self.sent), limits, ((start, 0.0),)))
+        for _ in range(copies):
+            self.wait(TIMEOUT_S)
+            self.deliver(1)
+
+    @precondition(lambda self: self.taken)
+    @rule(press_after_s=st.sampled_from([0.0, 60.0]), back=st.sampled_from([2, 3, 1]))
+    def renumber(self, press_after_s, back):
+        self.identity, self.numbering = 0, self.numbering + 1
+        self.send(-500.0, 300.0, copies=2)
+        self.wait(press_after_s)
+        self.press()
+        self.deliver(back)
+
+    @rule(start=st.sampled_from([400.0, -5.0]))
+    def overtake(self, start):
+        self.send(-500.0, 600.0, copies=0)
+        self.send(start, 600.0, copies=1)
+        self.deliver(2)
+
+    @precondition(lambda self: self.sent)
+    @rule(back=st.integers(1, 3))
+    def deliver(self, back):
+        message = self.sent[-min(back, len(self.sent))]
+        self.keeper.receive(self.now, message, self.vote)
+        self.heard_at[message] = self.now
+        if self.has_taken_another():
+            assert message not in self.taken[-9:-1]
+            if not self.numbering:
+                assert message.identity == max(each.identity for each in self.heard_at)
+
+    @rule(seconds=st.sampled_from([1.0, 60.0]))
+    def wait(self, seconds):
+        self.now += seconds
+
+    @rule()
+    def press(self):
+        self.keeper.confirm(self.now, [], self.vote)
+        self.keeper.give_up(self.now, self.vote, by_the_driver=True)
+        if self.has_taken_another():
+            assert self.now - self.heard_at[self.taken[-1]] <= TIMEOUT_S
+
+    @rule(position=st.sampled_from([None, 0.0]), repeats=st.booleans())
+    def restart(self, position, repeats):
+        checksum, self.vote = self.keeper.valid(self.now), voted(position=position)
+        self.keeper = AuthorityKeeper(CONFIG, EventLog(), self.keeper.held)
+        self.now += 1.0
+        self.keeper.confirm(self.now, [checksum, None], self.vote)
+        self.wait(TIMEOUT_S)
+        if repeats and self.sent:
+            self.deliver(1)
+
+    def has_taken_another(self):
+        received = self.keeper.held.received
+        is_another = received is not None and [received] != self.taken[-1:]
+        self.taken += [received] * is_another
+        return is_another
+
+    @invariant()
+    def the_source_has_spoken_in_time(self):
+        if self.keeper.valid(self.now) is not None:
+            assert self.now - max(self.heard_at.values()) <= TIMEOUT_S
+
+    @invariant()
+    def no_limit_is_invented_or_forgotten(self):
+        if route := self.keeper.route:
+            limits, danger_point = route.authority.limits, route.authority.danger_point
+            for place, limit in TRUE_LIMITS:
+                assert not limits[0][0] <= place < danger_point or Steps(limits).after(place)[1] == limit
+            ceiling = min(Steps(limits).between(-CONFIG.supervision.train_length, 0.0))
+            assert ceiling <= self.ceiling
+            self.ceiling = ceiling
+
+
+@pytest.mark.parametrize("examples", [200, pytest.param(1000, marks=pytest.mark.long)])
+def test_no_order_of_messages_restarts_and_presses_lifts_a_restriction(examples):
+    run_state_machine_as_test(Messages, settings=settings(max_examples=examples, stateful_step_count=30))
 
 
 @settings(max_examples=20)

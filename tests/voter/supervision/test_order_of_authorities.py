@@ -9,6 +9,8 @@ from tests.voter.supervision.trio import Trio
 
 FULL, STAFF = [Mode.FULL_SUPERVISION] * 3, [Mode.STAFF_RESPONSIBLE] * 3
 GARBLED, SHORTER, LONGER = {"limits": ()}, {"end": 100.0}, {"end": 4000.0, "danger_point": 4000.0}
+NEAR = {"end": 300.0, "danger_point": 350.0}
+BEYOND_A_GAP = {"end": 600.0, "danger_point": 650.0, "limits": ((400.0, 25.0),), "gradients": ((400.0, 0.0),)}
 
 
 class Line(Trio):
@@ -36,6 +38,10 @@ class Line(Trio):
         for board in self.boards.values():
             board.located_from = 0.0
         self.run(6)
+
+    @property
+    def identities(self):
+        return [board.store.authority.received.identity for board in self.boards.values()]
 
 
 @pytest.mark.parametrize("names", ["", "a", "ab", "abc"])
@@ -109,3 +115,145 @@ def test_an_authority_that_keeps_many_limits_of_the_one_before_survives_a_restar
     held = line.boards["a"].store.authority
     line.power_cycle("abc")
     assert (len(held.in_force.limits) > 250, line.boards["a"].store.authority) == (True, held)
+
+
+@pytest.mark.parametrize("names", ["", "a", "ab", "abc"])
+def test_no_restart_lets_an_authority_in_across_a_gap(names):
+    line = Line()
+    line.repeat(6, **NEAR)
+    line.repeat(8, **BEYOND_A_GAP)
+    line.power_cycle(names)
+    line.press("acknowledge")
+    line.drive(0.5, 5)
+    assert (line.identities, line.position) == ([6] * 3, 0)
+
+
+@pytest.mark.parametrize("names", ["", "abc"])
+@pytest.mark.parametrize("identity", [7, 8])
+def test_a_limit_under_the_rear_outlasts_staff_responsible(identity, names):
+    line = Line()
+    line.once(6, limits=((-500.0, 3.0), (-5.0, 25.0)))
+    line.once(7, limits=((-5.0, 25.0),))
+    line.take_over()
+    line.power_cycle(names)
+    line.repeat(identity, limits=((-5.0, 25.0),))
+    assert (line.modes, line.boards["a"].shown.permitted) == (FULL, pytest.approx(2.9))
+
+
+def test_a_dropped_authority_stays_dropped_after_a_restart():
+    line = Line()
+    line.once(6, end=10.0)
+    line.take_over()
+    line.power_cycle("a")
+    line.drive(0.5, 12)
+    assert (line.modes, line.position > 20) == (STAFF, True)
+
+
+@pytest.mark.parametrize("meanwhile", ["nothing", "restart", "staff responsible"])
+def test_a_refused_authority_bars_older_ones_though_it_was_not_stricter(meanwhile):
+    line = Line()
+    line.once(6, **NEAR)
+    line.once(8, **BEYOND_A_GAP)
+    if meanwhile == "restart":
+        line.power_cycle("abc")
+    if meanwhile == "staff responsible":
+        line.take_over()
+    line.once(6, **NEAR)
+    line.once(7, **LONGER)
+    assert line.identities == [6] * 3
+    line.repeat(9)
+    assert (line.identities, line.modes) == ([9] * 3, FULL)
+
+
+def test_a_huge_identity_that_was_not_stricter_is_overcome_on_the_driver_s_word():
+    line = Line()
+    line.once(6, **NEAR)
+    line.once(30000, **BEYOND_A_GAP)
+    line.repeat(7)
+    assert line.identities == [6] * 3
+    line.take_over()
+    line.repeat(8)
+    assert (line.identities, line.modes) == ([8] * 3, FULL)
+
+
+@pytest.mark.parametrize("stray", [GARBLED, {"limits": ((3500.0, 25.0),)}])
+@pytest.mark.parametrize("changes", [SHORTER, LONGER])
+def test_a_board_that_alone_heard_a_huge_identity_takes_the_next_balise_with_the_others(stray, changes):
+    line = Line("balise")
+    keeper = line.boards["a"].protection._supervisor.keeper
+    keeper.receive(line.now, line.five._replace(identity=30000, **stray), voted())
+    line.run(10)
+    line.once(6, **changes)
+    line.run(5)
+    assert (line.identities, line.boards["a"].brakes, line.told("protection_fault")) == ([6] * 3, RELEASED, [])
+
+
+def test_the_other_boards_vouch_for_no_message_that_they_are_about_to_replace():
+    line = Line("balise")
+    line.in_transit += [line.five._replace(identity=6, **SHORTER), line.five]
+    line.run(10)
+    assert line.identities == [6] * 3
+
+
+@pytest.mark.parametrize("names", ["a", "ab", "abc"])
+def test_no_restart_renews_the_radio_s_timeout(names):
+    line = Line()
+    line.in_transit.append(line.five)
+    line.run(0.25)
+    line.restart(names, seconds=2.5)
+    for board in line.boards.values():
+        board.located_from = 0.0
+    line.run(3.25)
+    for _ in range(20):
+        assert all(board.brakes.emergency for board in line.boards.values())
+        line.run(0.25)
+
+
+@pytest.mark.parametrize("downtime", [0.25, 1.0, 2.0, 3.0])
+def test_one_restarted_board_waits_for_the_slowest_radio_and_stops_no_train(downtime):
+    line = Line()
+    line.cab = line.cab._replace(lever=0.3)
+    for cycle in range(100):
+        line.in_transit += [line.five] * (cycle % 12 == 0)
+        if cycle == 36:
+            line.restart("a", downtime)
+        line.run(0.25)
+        assert line.relays == RELEASED
+    assert (line.modes, line.boards["a"].brakes, line.told("protection_fault")) == (FULL, RELEASED, [])
+
+
+@pytest.mark.parametrize("names", ["", "a", "abc"])
+@pytest.mark.parametrize("late", [5, 6])
+def test_no_late_copy_from_the_old_numbering_follows_the_new_one(late, names):
+    line = Line("balise")
+    line.once(6)
+    for _ in range(2):
+        line.once(1, **SHORTER)
+    line.take_over()
+    line.power_cycle(names)
+    line.once(late)
+    assert line.identities == [1] * 3
+    line.once(2, **NEAR)
+    line.once(late)
+    assert line.identities == [2] * 3
+    line.once(late, **LONGER)
+    assert line.identities == [late] * 3
+
+
+@pytest.mark.parametrize(("source", "wait_s"), [("radio", 0), ("balise", 120)])
+def test_the_driver_vouches_for_no_message_of_long_ago(source, wait_s):
+    line = Line(source)
+    line.once(6, **GARBLED)
+    for _ in range(2):
+        line.once(4, **LONGER)
+    line.run(wait_s)
+    line.take_over()
+    assert (line.identities, line.modes) == ([5] * 3, STAFF)
+
+
+def test_a_stray_from_before_the_wrap_does_not_bar_the_identities_after_it():
+    trio = Trio(identity=65535)
+    trio.in_transit.append(trio.authority._replace(identity=30000, **SHORTER))
+    trio.send(**LONGER)
+    trio.run(1)
+    assert trio.modes == FULL
