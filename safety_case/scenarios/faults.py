@@ -13,6 +13,7 @@ _FROM_POWER_ON = 0.12  # share of the faults that are there from the first cycle
 _BEFORE_A_CHANGE, _LEAD_S = 0.4, (0.1, 2.0)
 _EARLIEST_S = 5.0  # of the others
 _LATEST = 0.85  # share of the run
+_OWN = 0.3  # share of the faults of a part that may be a board's own or shared
 _RESTARTS = 0.4  # share of the common causes
 _PAIR_GAP_S = 15.0
 _PASSING_S = (0.5, 40.0)
@@ -26,13 +27,13 @@ def common_cause(random: Random, kinds: Sequence[Kind]) -> Kind:
 
 
 def draw_targets(choices: Choices, kinds: Sequence[Kind], common_cause: bool) -> list[str]:
-    """The second of a pair mostly strikes another board. Half of the sensors that can be shared are."""
+    """The second of a pair mostly strikes another board. Most of the parts that can be shared are."""
     first, targets = int(choices.unit("fault.board") * len(CHANNELS)), []
     struck = choices.one_of("fault.boards", (2, 3)) if common_cause else 1
     for number, kind in enumerate(kinds):
         shift = first + (choices.one_of("fault.other_board", (0, 1, 1, 2)) if number else 0)
         boards = [CHANNELS[(shift + step) % len(CHANNELS)] for step in range(len(CHANNELS))]
-        own = kind.scope is Scope.EITHER and (common_cause or choices.chance(f"fault.{number}.own", 0.5))
+        own = kind.scope is Scope.EITHER and (common_cause or choices.chance(f"fault.{number}.own", _OWN))
         if own or kind.scope is Scope.BOARDS:
             targets.append("".join(sorted(boards[:struck])))
         else:

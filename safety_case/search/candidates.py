@@ -24,7 +24,8 @@ _FAULTS = {"none": 30, "single": 45, "pair": 12, "common cause": 13}
 _FAULTS_ON_IDEAL = {"none": 6, "single": 50, "pair": 20, "common cause": 24}
 _OF_ODOMETRY = {"sensor", "gnss", "radar", "demand", "bus", "adhesion"}
 _OF_BOTH = {"balise", "computation", "link", "clock", "storage", "power"}
-_WEIGHTS = {"sensor": 4, "adhesion": 2, "authority": 3, "brakes": 3, "desk": 2, "power": 2}  # of a group; 1 otherwise
+# Of a group; 1 otherwise. The vote masks most faults of one board, so what all boards share is tried more often.
+_WEIGHTS = {"authority": 10, "brakes": 7, "desk": 7, "power": 4, "sensor": 5, "adhesion": 5, "gnss": 4, "radar": 3}
 
 
 def choices_of(header: Header, candidate: Candidate) -> Choices:
