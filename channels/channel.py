@@ -4,8 +4,9 @@ Its bounds rest on its own sensors. The one exception is in `hear`: a channel th
 distance and position from the two that are in it.
 """
 
-from collections.abc import Mapping
-from itertools import zip_longest
+from collections.abc import Iterator, Mapping
+from itertools import chain, repeat, zip_longest
+from operator import sub
 
 from attrs import evolve
 
@@ -31,6 +32,8 @@ from models.speed_estimate import Ask
 UNCALIBRATED = Calibration()
 RESTART_AFTER_S = 5.0  # how long a channel may be outvoted before it starts its estimator afresh
 CONTRADICTED = (Reason.SPEED, Reason.IMU, Reason.WHEEL, Reason.RADAR, Reason.INVALID)
+
+_OK = Health.OK
 
 
 class Channel:
@@ -80,8 +83,8 @@ class Channel:
             health = Health.SELF_TEST_FAILED
         elif self._refuted:
             health = Health.SENSOR_CONFLICT
-        outcome = self._estimate(now, inputs, ask) if health is Health.OK else health
-        result = self._without_estimate(outcome) if isinstance(outcome, Health) else self._publish(outcome, inputs)
+        outcome = self._estimate(now, inputs, ask) if health is _OK else health
+        result = self._publish(outcome, inputs) if isinstance(outcome, Estimate) else self._without_estimate(outcome)
         if result.health is not self._result.health:
             self._events.add("health", health=result.health, previous=self._result.health, **self._monitor.evidence)
         self._result = result
@@ -108,7 +111,7 @@ class Channel:
         elif self._result.position is None:
             odometer.adopt_position(vote, self.estimator)
         self._rejoining = False
-        if reason not in CONTRADICTED:
+        if reason is None or reason not in CONTRADICTED:
             self._contradicted_since = None
         elif self._contradicted_since is None:
             self._contradicted_since = self._now
@@ -124,7 +127,7 @@ class Channel:
             return inputs
         # A broken sensor keeps its own channel from seeing the stop, and must be tested all the same.
         standstill = self._result.standstill or self._voted_standstill
-        self._stop_test.step(now, inputs, standstill, self._result.position, self.orientation)
+        self._stop_test.step(now, inputs, standstill, self._result.position, self._odometer.locator.orientation)
         self._failed |= self._stop_test.failed
         offsets = self._stop_test.offsets
         if offsets != self.calibration.offsets:
@@ -163,27 +166,27 @@ class Channel:
             return self._without_estimate(Health.FILTER_FAULT)
         if speed.magnitude > fastest:
             speed = between(max(speed.low, -fastest), speed.value, min(speed.high, fastest))
-        odometer.advance(self._now, estimate)
+        distance, position = odometer.advance(self._now, estimate)
         for balise in inputs.balises:
             odometer.pass_balise(self._now, balise, speed, self.estimator)
-        distance, position = odometer.distance, odometer.position
+            distance, position = odometer.distance, odometer.position
         if isinstance(self.estimator, InertialEstimator) and self.estimator.filter and distance:
             self._wear.step(self.estimator.filter, estimate.slip, distance.value, position)
             if self._wear.learned is not self.calibration.wheel:
                 self.calibration = self.calibration._replace(wheel=self._wear.learned)
         return ChannelResult(
-            health=Health.OK,
-            speed=speed,
-            acceleration=estimate.acceleration,
-            distance=distance,
-            position=position,
-            standstill=estimate.standstill,
-            slip=estimate.slip,
-            inertial=self._inertial,
-            lanes=estimate.lanes,
-            effort=estimate.effort,
-            wheel=estimate.wheel,
-            grip=estimate.grip,
+            _OK,
+            speed,
+            estimate.acceleration,
+            distance,
+            position,
+            estimate.standstill,
+            estimate.slip,
+            self._inertial,
+            estimate.lanes,
+            estimate.effort,
+            estimate.wheel,
+            estimate.grip,
         )
 
     def _without_estimate(self, health: Health) -> ChannelResult:
@@ -211,6 +214,6 @@ class Channel:
         return InertialEstimator(config, self._events, wheel, offset=CHANNELS.index(self.name) / len(CHANNELS))
 
 
-def _less(sample: tuple[float, ...], offsets: tuple[float, ...]) -> list[float]:
+def _less(sample: tuple[float, ...], offsets: tuple[float, ...]) -> Iterator[float]:
     """The sample's time, and its axes less their offsets."""
-    return [value - offset for value, offset in zip(sample, (0.0, *offsets, *[0.0] * len(sample)), strict=False)]
+    return map(sub, sample, chain((0.0,), offsets, repeat(0.0)))

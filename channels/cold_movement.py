@@ -35,6 +35,10 @@ class _Phase(StrEnum):
     PARKED = "parked"
 
 
+# Python is slow to look up a member of an enum, and these are needed in every cycle.
+_RUNNING, _PARKED, _COIL_OFF = _Phase.RUNNING, _Phase.PARKED, Coil.OFF
+
+
 class _Pulse(NamedTuple):
     coil: Coil
     duration: float
@@ -66,11 +70,11 @@ class ColdMovementCheck:
 
     @property
     def coil(self) -> Coil:
-        return self._pulses[0].coil if self._pulses else Coil.OFF
+        return self._pulses[0].coil if self._pulses else _COIL_OFF
 
     @property
     def may_power_off(self) -> bool:
-        return self._phase is _Phase.PARKED
+        return self._phase is _PARKED
 
     def step(self, now: float, inputs: Inputs, vote: Vote, *, orientation: int, saved: bool) -> Located | None:
         """Returns the parked position once, if it is valid. `saved` says that the last step's `parked` is on disk."""
@@ -86,7 +90,7 @@ class ColdMovementCheck:
             self._conclude(now, ColdMovement.NOT_AVAILABLE, "no_record")
         elif vote.standstill and inputs.cab is not None and inputs.cab.shut_down:
             self._shut_down(now, Parked(vote.position if orientation else None, orientation), saved)
-        elif self._phase is not _Phase.RUNNING:
+        elif self._phase is not _RUNNING:
             self._end_parking(now, _Phase.RUNNING, "cancelled", None)
         return None
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from channels.numbers import within
 from channels.trust.standstill import JOLT
 from models.config import Config
 from models.interval import Interval
 from models.results import Health
-from models.samples import BiaxialSample, ImuSample, Inputs
+from models.samples import BiaxialSample, ImuSample, Inputs, SpeedSample
 from models.units import GRAVITY
 
 FIRST_SAMPLE_S = 3.0  # sensors may start later than the board
@@ -18,6 +19,9 @@ IMU_STUCK_SAMPLES = 5  # a slow, coarse sensor may repeat itself a few times by 
 REAL_FLICKERS = 10  # turns of direction that show a sensor to have noise
 GRAVITY_TIME_S = 0.5  # longer than the slowest bounce of a body on its springs lasts one way
 WHEEL_STUCK_SPEED = 0.5  # m/s of inertial speed change, plus a few sigma of the wheel's steps
+
+_OK = Health.OK
+_VERTICAL = attrgetter("az")
 
 
 class SensorMonitor:
@@ -41,18 +45,19 @@ class SensorMonitor:
         if math.isnan(self._time):
             self._imu_due, self._wheel_due, self._time = now + FIRST_SAMPLE_S, now + FIRST_SAMPLE_S, now
         dt, self._time = now - self._time, now
-        inertial = inputs.biaxial if config.imu.kind == "biaxial" else inputs.imu
-        # A board that was held up has had no cycle in which to see the silence.
-        imu_gap = bool(inertial) and inertial[0].t > self._imu_due + config.odometry.cycle
-        wheel_gap = bool(inputs.wheel) and inputs.wheel[0].t > self._wheel_due + config.odometry.cycle
+        imu, wheel = inputs.imu, inputs.wheel
+        inertial = inputs.biaxial if config.imu.kind == "biaxial" else imu
+        imu_gap = wheel_gap = False  # a board that was held up has had no cycle in which to see the silence
         if inertial:
+            imu_gap = inertial[0].t > self._imu_due + config.odometry.cycle
             self._imu_due = inertial[-1].t + config.imu.timeout
             self._watch_imu(inertial)
-        if inputs.wheel:
-            self._wheel_due = inputs.wheel[-1].t + config.wheel.timeout
-        if inputs.imu:
-            self._watch_gravity(inputs.imu)
-        self._watch_wheel(inputs, acceleration, dt)
+        if wheel:
+            wheel_gap = wheel[0].t > self._wheel_due + config.odometry.cycle
+            self._wheel_due = wheel[-1].t + config.wheel.timeout
+        if imu:
+            self._watch_gravity(imu)
+        self._watch_wheel(wheel, acceleration, dt)
 
         if self._has_imu:
             if now > self._imu_due or imu_gap:
@@ -64,7 +69,7 @@ class SensorMonitor:
         if now > self._wheel_due or wheel_gap:
             return Health.WHEEL_SILENT
         self._dead_wheel = self._dead_wheel and abs(self._wheel) <= JOLT
-        return Health.WHEEL_STUCK if self._dead_wheel or self._wheel == self._stuck_wheel else Health.OK
+        return Health.WHEEL_STUCK if self._dead_wheel or self._wheel == self._stuck_wheel else _OK
 
     def note_movement(self) -> None:
         """The train is known to move. A wheel that is still now is dead until it turns: it must not start a filter."""
@@ -90,10 +95,10 @@ class SensorMonitor:
 
     def _watch_gravity(self, samples: Sequence[ImuSample]) -> None:
         """Every sample counts: one in each cycle would alias a vibration near the cycle's rate."""
-        mean = sum([sample.az for sample in samples]) / len(samples)
+        mean, t = sum(map(_VERTICAL, samples)) / len(samples), samples[-1].t
         change = within(mean - self._vertical, 2 * GRAVITY)  # a shock is no loss of gravity
-        self._vertical += change * within((samples[-1].t - self._vertical_time) / GRAVITY_TIME_S, 0.2)
-        self._vertical_time = samples[-1].t
+        self._vertical += change * within((t - self._vertical_time) / GRAVITY_TIME_S, 0.2)
+        self._vertical_time = t
 
     def _imu_is_stuck(self, now: float) -> bool:
         """It stays so until it changes. A source that has never shown noise is left to the anomaly check."""
@@ -101,14 +106,17 @@ class SensorMonitor:
         self._stuck_imu |= repeating and abs(self._wheel) > SHAKING_SPEED and self._flickers >= REAL_FLICKERS
         return self._stuck_imu
 
-    def _watch_wheel(self, inputs: Inputs, acceleration: Interval | None, dt: float) -> None:
+    def _watch_wheel(self, samples: Sequence[SpeedSample], acceleration: Interval | None, dt: float) -> None:
         """Stuck is a turning wheel that repeats itself while the speed changes. At zero it may just be locked."""
-        for sample in inputs.wheel:
-            if sample.speed != self._wheel:
-                self._wheel, self._stuck_wheel, self._gained = sample.speed, math.nan, 0.0
+        latest, changed = self._wheel, False
+        for sample in samples:
+            if (speed := sample.speed) != latest:
+                latest, changed = speed, True
+        if changed:
+            self._wheel, self._stuck_wheel, self._gained = latest, math.nan, 0.0
         if not self._has_imu or acceleration is None or self._wheel == 0:
             return
-        if inputs.wheel and abs(self._gained) > self._stuck_beyond:
+        if samples and abs(self._gained) > self._stuck_beyond:
             self._stuck_wheel = self._wheel
         low, _, high = acceleration
         self._gained += (low if low > 0 else high if high < 0 else 0.0) * dt

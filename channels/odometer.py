@@ -14,6 +14,8 @@ from models.samples import BaliseSample
 
 ORIGIN_SKEW_S = 0.5  # boards that agree on a new origin do so within this time of each other
 
+_FAILED = Accuracy.FAILED
+
 
 class Odometer:
     def __init__(self, config: Config, events: EventLog, at_origin: bool) -> None:
@@ -56,17 +58,19 @@ class Odometer:
             self._fold(self._leg)
             self._running = False
 
-    def advance(self, now: float, estimate: Estimate) -> None:
+    def advance(self, now: float, estimate: Estimate) -> tuple[Interval | None, Interval | None]:
+        """Returns the new distance and position."""
         if not self._running and self._last_time is not None:
             self._fold(self._unmeasured_distance(now - self._last_time, estimate))
         self._running, self._last_time, self._last_speed = True, now, estimate.speed
         self._leg = self.allow_for_scale_error(estimate.leg)
-        if (distance := self.distance) and self._monitor.step(distance) is Accuracy.FAILED:
+        if (distance := self.distance) and self._monitor.step(distance) is _FAILED:
             self._events.add("position_lost", cause="the odometer's bounds grew too fast")
             self.locator.locate(None, 0)
             self._monitor.restart()
-        if position := self.position:
+        if position := self.locator.position(self._leg):
             self.locator.look_for_missed(position)
+        return distance, position
 
     def pass_balise(self, now: float, balise: BaliseSample, speed: Interval, estimator: Estimator) -> None:
         age = now - balise.t

@@ -44,14 +44,14 @@ class _Stream(Generic[Sample]):
             self._drop(now, "too many in one cycle", len(samples) - MAX_SAMPLES_PER_CYCLE)
             samples = samples[-MAX_SAMPLES_PER_CYCLE:]
         kept, earliest, latest = [], now - self._oldest_s, now + FUTURE_S
-        last, limit = self._last, self._limit
+        last, limit, is_scalar = self._last, self._limit, len(samples[0]) == 2
         for sample in samples:
             t = sample[0]
             if not earliest <= t <= latest:
                 self._drop(now, "stamped far from now")
             elif t <= last and self._ordered:
                 self._drop(now, "out of order")
-            elif not math.hypot(*sample[1:]) <= limit:  # false for NaN too
+            elif not (math.fabs(sample[1]) if is_scalar else math.hypot(*sample[1:])) <= limit:  # false for NaN too
                 self._drop(now, "not finite or out of range")
             else:
                 kept.append(sample)
@@ -103,18 +103,23 @@ class Screening:
         # Without its brake, a train can creep off inside the dead band more gently than the accelerometer feels.
         if now < self._radar_moving_until or (self._dead_band and self._released and not standstill_signal):
             standstill_signal = False
-        return Inputs(
+        return Inputs(  # by position, which takes half the time
             self._imu.screen(now, inputs.imu),
             self._wheel.screen(now, wheel),
             inputs.gnss and self._gnss.screen(now, inputs.gnss),
-            biaxial=inputs.biaxial and self._biaxial.screen(now, inputs.biaxial),
-            bogies=inputs.bogies and self._bogies.screen(now, inputs.bogies),
-            balises=inputs.balises and self._balises.screen(now, inputs.balises),
-            standstill_signal=standstill_signal,
-            cab=inputs.cab,
-            radar=radar,
-            demand=demand,
-            own_radar=inputs.own_radar,
+            (),  # pulses
+            inputs.biaxial and self._biaxial.screen(now, inputs.biaxial),
+            inputs.bogies and self._bogies.screen(now, inputs.bogies),
+            inputs.balises and self._balises.screen(now, inputs.balises),
+            (),  # authorities
+            standstill_signal,
+            inputs.cab,
+            None,  # brake
+            None,  # detector
+            None,  # relay_closed
+            radar,
+            demand,
+            inputs.own_radar,
         )
 
     def _watch_radar(self, samples: Sequence[SpeedSample]) -> None:

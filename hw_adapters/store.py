@@ -59,7 +59,7 @@ class Store:
         if state != self._wanted:
             self._wanted = StoredState(*state)  # a new object, so that no earlier write passes for this one
             self._wake.set()
-        if self._thread is None:
+        if self._thread is None and self._written is not self._wanted:
             self._write()
 
     def save_now(self, state: StoredState) -> bool:

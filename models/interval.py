@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
+_new = tuple.__new__  # all that `Interval(...)` does, in half the time
+
 
 class Interval(NamedTuple):
     low: float
@@ -16,7 +18,8 @@ class Interval(NamedTuple):
     @property
     def magnitude(self) -> float:
         """The greatest absolute value within the bounds."""
-        return max(-self.low, self.high)
+        below, above = -self.low, self.high
+        return above if above > below else below
 
     @property
     def sign(self) -> int:
@@ -30,27 +33,28 @@ class Interval(NamedTuple):
         return self.low <= other.high and other.low <= self.high
 
     def plus(self, other: "Interval") -> "Interval":
-        return Interval(self.low + other.low, self.value + other.value, self.high + other.high)
+        return _new(Interval, (self.low + other.low, self.value + other.value, self.high + other.high))
 
     def times(self, factor: float) -> "Interval":
         if factor < 0:
-            return Interval(self.high * factor, self.value * factor, self.low * factor)
-        return Interval(self.low * factor, self.value * factor, self.high * factor)
+            return _new(Interval, (self.high * factor, self.value * factor, self.low * factor))
+        return _new(Interval, (self.low * factor, self.value * factor, self.high * factor))
 
     def widened(self, margin: float) -> "Interval":
-        return Interval(self.low - margin, self.value, self.high + margin)
+        return _new(Interval, (self.low - margin, self.value, self.high + margin))
 
 
 ZERO = Interval(0.0, 0.0, 0.0)
 
 
 def around(value: float, margin: float) -> Interval:
-    return Interval(value - margin, value, value + margin)
+    return _new(Interval, (value - margin, value, value + margin))
 
 
 def between(low: float, value: float, high: float) -> Interval:
     """An interval whose value is moved inside the bounds if need be."""
-    return Interval(low, min(max(value, low), high), high)
+    value = low if value < low else value
+    return _new(Interval, (low, high if value > high else value, high))
 
 
 def hull(intervals: Iterable[Interval]) -> Interval:

@@ -26,6 +26,7 @@ from voter.protection import Protection
 from voter.voter import Voter
 
 _ALONE = Vote(State.STARTING, dict.fromkeys(CHANNELS, Reason.STARTING))
+_SELF_TEST_FAILED = Health.SELF_TEST_FAILED
 
 
 class Board:
@@ -70,13 +71,9 @@ class Board:
     @property
     def stored(self) -> StoredState:
         """What the store must hold after this cycle."""
-        return StoredState(
-            calibration=self.channel.calibration,
-            parked=self._cold_movement.parked,
-            restrictions=self.protection.restrictions,
-            failed_parts=self._failed_parts,
-            failed_sensor=self._failed_sensor,
-        )
+        calibration, parked, commissioning = self.channel.calibration, self._cold_movement.parked, None
+        restrictions = self.protection.restrictions
+        return StoredState(calibration, parked, commissioning, restrictions, self._failed_parts, self._failed_sensor)
 
     def sense(self, now: float, inputs: Inputs, saved: bool, ask: Ask | None = None) -> ChannelResult:
         """Run the channel. `saved` says that the last `stored` is on disk, and `ask` reaches a user's estimator."""
@@ -85,7 +82,7 @@ class Board:
         if is_out:
             self.channel.fail_self_test()
         result = self.channel.step(now, inputs, ask)
-        self._failed_sensor |= result.health is Health.SELF_TEST_FAILED and not is_out
+        self._failed_sensor |= result.health is _SELF_TEST_FAILED and not is_out
         verdict = self._cold_movement.result
         self._result = result._replace(cold_movement=verdict) if verdict else result
         return self._result
@@ -106,30 +103,25 @@ class Board:
 
     def decide_on(self, own: ChannelResult, messages: Mapping[str, Message]) -> BoardOutput:
         now, cold_movement = self._now, self._cold_movement
-        peers = {name: message.result for name, message in messages.items()}
+        peers, decisions = {}, {}
+        for name, message in messages.items():
+            peers[name] = message.result
+            if message.decision:
+                decisions[name] = message.decision
+        if self.decision:
+            decisions[self.name] = self.decision
         self._has_heard_a_peer = self._has_heard_a_peer or bool(peers)
         vote = self.voter.step(now, {**peers, self.name: own}) if self._has_heard_a_peer else _ALONE
         self.channel.hear(vote, peers)
         orientation = self.channel.orientation
         if located := cold_movement.step(now, self._inputs, vote, orientation=orientation, saved=self._saved):
             self.channel.locate(*located)
-        everyone = {**messages, self.name: Message(own, self.decision)}
-        decisions = {name: message.decision for name, message in everyone.items() if message.decision}
         brakes, supervision = self.protection.step(now, vote, self._inputs, decisions)
         brakes = self._relays.step(now, self._inputs, brakes, hold=self._wrong_checksum or bool(self._failed_parts))
         self._failed_parts = self._failed_parts or self._relays.welded
-        output = BoardOutput(
-            t=now,
-            result=own,
-            vote=vote,
-            brakes=brakes,
-            supervision=supervision,
-            coil=cold_movement.coil,
-            may_power_off=cold_movement.may_power_off,
-            events=self.events.drain(now),
-            protection=self._with_failures(self.protection.state),
-            suspects=self.protection.suspects,
-        )
+        coil, may_power_off, events = cold_movement.coil, cold_movement.may_power_off, self.events.drain(now)
+        protection, suspects = self._with_failures(self.protection.state), self.protection.suspects
+        output = BoardOutput(now, own, vote, brakes, supervision, coil, may_power_off, events, protection, suspects)
         self.decision = output.decision
         return output
 

@@ -25,9 +25,11 @@ class Records:
     def keep(self, output: BoardOutput, stored: StoredState, notices: Sequence[Event] = ()) -> BoardOutput:
         """Returns the output with all the events that were journalled."""
         self.store.save(stored)
-        extra = (*notices, *self.store.problems(output.t), *(self._journal.problems(output.t) if self._journal else ()))
-        if extra:
-            output = output._replace(events=output.events + extra)
+        extra = self.store.problems(output.t)
+        if self._journal:
+            extra += self._journal.problems(output.t)
+        if notices or extra:
+            output = output._replace(events=(*output.events, *notices, *extra))
         if self._journal:
             self._journal.append(output.events)
         return output

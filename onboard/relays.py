@@ -34,6 +34,8 @@ class RelayMonitor:
             _Relay("service", Part.SERVICE_RELAY, command="service", read_back="service_closed"),
             _Relay("traction", Part.TRACTION_RELAY, command="traction_cut", read_back="traction_closed"),
         )
+        self._has_read_backs = False
+        self._commanded: BrakeCommand | None = None
         self.welded: tuple[Part, ...] = ()
         self.faulty: tuple[Part, ...] = ()  # in any way, at present
 
@@ -43,22 +45,31 @@ class RelayMonitor:
         wired = {quantity for bus in buses for quantity in bus.inputs}.union(gpio.inputs if gpio else ())
         for relay in self._relays:
             relay.has_read_back = relay.read_back in wired
+        self._has_read_backs = any(relay.has_read_back for relay in self._relays)
 
     def step(self, now: float, inputs: Inputs, brakes: BrakeCommand, hold: bool) -> BrakeCommand:
         """All relays stay open while `hold` is set or one is welded, and until each has been read back as open."""
-        others = inputs.relays or {}
+        if self._has_read_backs or inputs.relay_closed is not None or inputs.relays:
+            hold = not self._read_back(now, inputs) or hold
+        if hold or self.welded:
+            brakes = RELAYS_OPEN._replace(level=brakes.level)
+        if brakes != self._commanded:
+            self._commanded = brakes
+            for relay in self._relays:
+                if relay.closed == getattr(brakes, relay.command):
+                    relay.closed, relay.wrong_since = not relay.closed, math.inf
+        return brakes
+
+    def _read_back(self, now: float, inputs: Inputs) -> bool:
+        """Returns whether each relay that has a read-back has been seen open."""
+        others, all_seen_open = inputs.relays or {}, True
         for relay in self._relays:
             reading = inputs.relay_closed if relay.name == "emergency" else others.get(relay.name)
             if relay.has_read_back or reading is not None:
-                relay.has_read_back = True
+                relay.has_read_back = self._has_read_backs = True
                 self._watch(now, relay, reading)
-                hold = hold or not relay.seen_open
-        if hold or self.welded:
-            brakes = RELAYS_OPEN._replace(level=brakes.level)
-        for relay in self._relays:
-            if relay.closed == getattr(brakes, relay.command):
-                relay.closed, relay.wrong_since = not relay.closed, math.inf
-        return brakes
+                all_seen_open = all_seen_open and relay.seen_open
+        return all_seen_open
 
     def _watch(self, now: float, relay: _Relay, reading: bool | None) -> None:
         if reading == relay.closed:

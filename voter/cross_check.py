@@ -30,8 +30,8 @@ class CrossCheck:
     def step(self, dt: float, decisions: Mapping[str, Decision]) -> None:
         """Evidence drains rather than vanishes, so a fault that flickers is named too. An absent board's stays."""
         self._probation_s -= dt
-        if not self._evidence_s and _are_alike_and_sound(list(decisions.values())):  # as in most cycles
-            self.signs = set()
+        if not self._evidence_s and _are_alike_and_sound([*decisions.values()]):  # as in most cycles
+            self.signs.clear()
             return
         # A board rightly has no speed while the other two serve their probation with it, after they have restarted.
         if self._probation_s > 0 or not (self._name in decisions and decisions[self._name].speed):

@@ -20,7 +20,8 @@ def signs(results: Mapping[str, ChannelResult]) -> dict[str, Reason]:
         return found
     wheels, efforts, gripping = {}, {}, 0
     for name, result in results.items():
-        gripping += result.grip in GRIPPING
+        if result.grip in GRIPPING:
+            gripping += 1
         if result.wheel:
             wheels[name] = result.wheel
         if result.effort:

@@ -8,7 +8,8 @@ from models.config import Config
 from models.decision import Part
 from models.samples import Inputs
 
-_SUPERVISING = frozenset((Part.DESK, Part.AUTHORITY))
+_DESK, _FEEDBACK, _AUTHORITY = Part.DESK, Part.BRAKE_FEEDBACK, Part.AUTHORITY
+_SUPERVISING = frozenset((_DESK, _AUTHORITY))
 _NO_DESK = Cab()
 _CLOSED_DESK = Cab(direction=0, standby=True)
 
@@ -48,15 +49,16 @@ class FittedInputs:
         if not (self._fitted or inputs.cab or inputs.brake or inputs.authorities):
             return _NOTHING_FITTED
         cab, feedback = inputs.cab, inputs.brake if inputs.brake and inputs.brake.demand >= 0 else None
-        values = {Part.DESK: cab, Part.BRAKE_FEEDBACK: feedback, Part.AUTHORITY: inputs.authorities}
-        for part, value in values.items():
+        silent: tuple[Part, ...] = ()
+        for part, value in ((_DESK, cab), (_FEEDBACK, feedback), (_AUTHORITY, inputs.authorities)):
             if value and part not in self._fitted:
                 self._fitted.add(part)
                 self.heard += (part,)
                 self.supervised |= part in _SUPERVISING
-        silent = tuple(part for part in (Part.DESK, Part.BRAKE_FEEDBACK) if part in self._fitted and not values[part])
+            elif value is None and part in self._fitted:  # never an authority, which does not come in every cycle
+                silent += (part,)
         if cab is None:
-            has_desk = Part.DESK in self._fitted
+            has_desk = _DESK in self._fitted
             return Readings(_CLOSED_DESK if has_desk else _NO_DESK, feedback, not has_desk, False, silent)
         before, self._before = self._before, cab
         acknowledged = cab.acknowledge and not before.acknowledge

@@ -41,9 +41,12 @@ class Majority:
 
     def step(self, dt: float, own: Decision | None, peers: Sequence[Decision]) -> Consensus | None:
         """The word of both other boards, once it has settled and unless the board agrees with it anyway."""
-        everyone = (own, *peers) if own and len(peers) == 2 and not own == peers[0] == peers[1] else ()
+        if not own or len(peers) != 2 or own == peers[0] == peers[1]:
+            self._said, self._steady_s = [], 0.0
+            return None
         said: list[tuple[object, ...]] = [
-            (state.mode, frozenset(state.latched), brakes.emergency, brakes.level) for state, brakes, *_ in everyone
+            (state.mode, frozenset(state.latched), brakes.emergency, brakes.level)
+            for state, brakes, *_ in (own, *peers)
         ]
         differs = len(set(said)) > 1
         self._said, self._steady_s = said, self._steady_s + dt if differs and said == self._said else 0.0

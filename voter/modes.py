@@ -54,4 +54,7 @@ _FROM = {mode: [row for row in TRANSITIONS if row.source is mode] for mode in Mo
 
 
 def transition(mode: Mode, facts: Facts) -> Transition | None:
-    return next((row for row in _FROM[mode] if row.applies(facts)), None)
+    for row in _FROM[mode]:
+        if row.applies(facts):
+            return row
+    return None

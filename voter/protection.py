@@ -15,7 +15,7 @@ from models.samples import Inputs
 from models.stored import Restrictions
 from models.supervision import Cause, Mode, Status, Supervision
 from voter.brakes.latch import EmergencyLatch
-from voter.brakes.redundancy import BrakeRedundancy, Order
+from voter.brakes.redundancy import BrakeRedundancy
 from voter.cross_check import CrossCheck
 from voter.fitted import FittedInputs, Readings
 from voter.majority import Consensus, Majority
@@ -24,6 +24,9 @@ from voter.supervision.supervisor import Motion, Supervisor
 
 _BLIND = Supervision(Status.EMERGENCY_BRAKE, 0.0, 0.0, 0.0, 0.0)
 _HELD_BY_MODE = {Mode.STANDBY: (Cause.STANDBY,), Mode.TRIP: (Cause.TRIP,)}
+# Python is slow to look up a member of an enum, and these are needed in every cycle.
+_STARTING, _TRIP, _UNSUPERVISED = State.STARTING, Mode.TRIP, Mode.UNSUPERVISED
+_WARNING, _SERVICE_BRAKE = Status.WARNING, Status.SERVICE_BRAKE
 
 
 class Protection:
@@ -59,49 +62,49 @@ class Protection:
         """What the store must hold. A store that was lost stays so until the other boards have been heard."""
         if self._has_lost_its_store and (self.state is None or self._rejoining.is_waiting):
             return None
-        return Restrictions(
-            tripped=self._supervisor.mode is Mode.TRIP,
-            latched=self._latch.causes,
-            level=self._redundancy.levels.level,
-            authority=self._supervisor.keeper.held,
-            heard=self._inputs.heard,
-        )
+        tripped, authority = self._supervisor.mode is _TRIP, self._supervisor.keeper.held
+        return Restrictions(tripped, self._latch.causes, self._redundancy.levels.level, authority, self._inputs.heard)
 
     def step(
         self, now: float, vote: Vote, inputs: Inputs, decisions: Mapping[str, Decision] = {}
     ) -> tuple[BrakeCommand, Supervision | None]:
         """`decisions` are those of the last cycle, this board's own among them."""
-        dt, self._last_time = 0.0 if self._last_time is None else max(now - self._last_time, 0.0), now
+        dt = 0.0 if self._last_time is None or now < self._last_time else now - self._last_time
+        self._last_time = now
         readings, keeper = self._inputs.read(inputs), self._supervisor.keeper
-        peers = [decision for name, decision in decisions.items() if name != self._name]
+        by_peer = {**decisions}
+        own, peers = by_peer.pop(self._name, None), [*by_peer.values()]
         for authority in inputs.authorities:
             keeper.receive(now, authority, vote)
         if self._inputs.supervised:
             keeper.confirm(now, [peer.state.authority for peer in peers], vote)
-        if vote.state is State.STARTING:
+        if vote.state is _STARTING:
             return BrakeCommand(level=self._redundancy.levels.level), None
         self._cross_check.step(dt, decisions)
-        settled = self._majority.step(dt, decisions.get(self._name), peers)
-        others = self._rejoining.step(dt, vote, readings, decisions, released=not self._emergency_causes) or settled
+        others = self._majority.step(dt, own, peers)
+        if not self._rejoining.is_over:
+            released = not self._emergency_causes(self._mode())
+            others = self._rejoining.step(dt, vote, readings, decisions, released) or others
         shown, causes = self._supervise(now, dt, vote, readings, others and others.mode)
-        causes += self._follow(others) + self._faults()
-        self._latch_emergency(causes, vote, readings, shown, outvoted=bool(others and others.released))
-        command = self._command(dt, vote, readings, shown, peers)
-        self._note_state(now, readings)
-        return command, shown and self._explained(shown)
+        if others:
+            causes += self._follow(others)
+        causes += self._faults()
+        mode = self._mode()
+        self._latch_emergency(causes, mode, vote, readings, shown, outvoted=others is not None and others.released)
+        if emergency_causes := self._emergency_causes(mode):
+            self._supervisor.interrupt(vote.standstill)
+        command = self._command(dt, vote, readings, shown, peers, emergency=bool(emergency_causes))
+        self._note_state(now, mode, readings)
+        return command, shown and self._explained(shown, emergency_causes)
 
-    @property
     def _mode(self) -> Mode:
-        return self._supervisor.mode if self._inputs.supervised else Mode.UNSUPERVISED
+        return self._supervisor.mode if self._inputs.supervised else _UNSUPERVISED
 
-    @property
-    def _emergency_causes(self) -> tuple[Cause, ...]:
-        causes = self._latch.causes + _HELD_BY_MODE.get(self._mode, ())
+    def _emergency_causes(self, mode: Mode) -> tuple[Cause, ...]:
+        causes = self._latch.causes + _HELD_BY_MODE.get(mode, ())
         return (*causes, Cause.RESTARTED) if self._rejoining.is_waiting else causes
 
-    def _follow(self, others: Consensus | None) -> list[Cause]:
-        if others is None:
-            return []
+    def _follow(self, others: Consensus) -> list[Cause]:
         levels = self._redundancy.levels
         levels.switch(min(max(levels.level, others.lowest_level), others.highest_level), criteria=["other boards"])
         # A cause that counted as present could not be released, and two boards would hold each other's brakes on.
@@ -112,7 +115,7 @@ class Protection:
     ) -> tuple[Supervision | None, list[Cause]]:
         supervised = self._inputs.supervised
         if vote.speed is None or vote.acceleration is None:
-            return _BLIND._replace(mode=self._mode) if supervised else None, [Cause.NO_TRUSTED_SPEED]
+            return _BLIND._replace(mode=self._mode()) if supervised else None, [Cause.NO_TRUSTED_SPEED]
         if not supervised:
             return None, []
         motion = Motion(vote.speed, vote.acceleration if vote.speed.value >= 0 else vote.acceleration.times(-1))
@@ -131,21 +134,25 @@ class Protection:
         return [cause for cause, holds in found.items() if holds]
 
     def _latch_emergency(
-        self, causes: list[Cause], vote: Vote, readings: Readings, shown: Supervision | None, outvoted: bool
+        self, causes: list[Cause], mode: Mode, vote: Vote, readings: Readings, shown: Supervision | None, outvoted: bool
     ) -> None:
         new = self._latch.step(causes, vote.standstill, readings.acknowledged, outvoted)
-        if self._mode is Mode.TRIP and not (self.state and self.state.mode is Mode.TRIP):
+        if mode is _TRIP and not (self.state and self.state.mode is _TRIP):
             new.append(Cause.TRIP)
         for cause in new:
             self._report("emergency", cause, vote, shown, readings.cab)
-        if self._emergency_causes:
-            self._supervisor.interrupt(vote.standstill)
 
     def _command(
-        self, dt: float, vote: Vote, readings: Readings, shown: Supervision | None, peers: Sequence[Decision]
+        self,
+        dt: float,
+        vote: Vote,
+        readings: Readings,
+        shown: Supervision | None,
+        peers: Sequence[Decision],
+        emergency: bool,
     ) -> BrakeCommand:
-        emergency, status = bool(self._emergency_causes), shown and shown.status
-        service = status is Status.SERVICE_BRAKE and (self._service or not emergency)  # under one it is nothing new
+        status = shown and shown.status
+        service = status is _SERVICE_BRAKE and (self._service or not emergency)  # under one it is nothing new
         if service and not self._service:
             self._report("service", Cause.OVERSPEED, vote, shown, readings.cab)
         elif self._service and not service:
@@ -153,32 +160,23 @@ class Protection:
         self._service, route = service, self._supervisor.keeper.route
         slopes = route.slopes(vote.position) if route and vote.position else None
         # An order reaches the brake if another board gives one too. One that is absent has dropped its relays.
-        seconded = len(peers) < 2 or any(peer.brakes.emergency or peer.brakes.service for peer in peers)
-        self._redundancy.step(dt, vote, readings, slopes, Order(emergency, service, seconded))
-        return BrakeCommand(
-            emergency=emergency,
-            spring=self._redundancy.spring.applied,
-            service=service,
-            traction_cut=emergency or service or (self._brakes.cut_off_interface and status is Status.WARNING),
-            level=self._redundancy.levels.level,
-        )
+        seconded = (emergency or service) and (len(peers) < 2 or any(map(_is_braking, peers)))
+        redundancy = self._redundancy
+        redundancy.step(dt, vote, readings, slopes, emergency=emergency, service=service, seconded=seconded)
+        traction_cut = emergency or service or (self._brakes.cut_off_interface and status is _WARNING)
+        return BrakeCommand(emergency, redundancy.spring.applied, service, traction_cut, redundancy.levels.level)
 
-    def _note_state(self, now: float, readings: Readings) -> None:
+    def _note_state(self, now: float, mode: Mode, readings: Readings) -> None:
         keeper, cab = self._supervisor.keeper, readings.cab
-        silent = readings.silent + ((Part.AUTHORITY,) if keeper.is_silent(now) else ())
+        silent = (*readings.silent, Part.AUTHORITY) if keeper.is_silent(now) else readings.silent
         if silent != (before := self.state.silent if self.state else ()):
             for part in sorted(set(silent).symmetric_difference(before)):
                 self._events.add("input_silent" if part in silent else "input_heard", input=part)
-        self.state = ProtectionState(
-            mode=self._mode,
-            latched=self._latch.causes,
-            authority=keeper.valid(now),
-            desk=None if cab.standby else int(cab.direction > 0) - int(cab.direction < 0),
-            silent=silent,
-        )
+        desk = None if cab.standby else 1 if cab.direction > 0 else -1 if cab.direction < 0 else 0
+        self.state = ProtectionState(mode, self._latch.causes, keeper.valid(now), desk, silent)
 
-    def _explained(self, shown: Supervision) -> Supervision:
-        if causes := self._emergency_causes:
+    def _explained(self, shown: Supervision, causes: tuple[Cause, ...]) -> Supervision:
+        if causes:
             status = Status.TRIP if Cause.TRIP in causes else Status.EMERGENCY_BRAKE
             return shown._replace(status=status, cause=next(cause for cause in Cause if cause in causes).value)
         return shown._replace(cause=Cause.OVERSPEED.value) if self._service else shown
@@ -186,6 +184,10 @@ class Protection:
     def _report(self, brake: str, cause: Cause, vote: Vote, shown: Supervision | None, cab: Cab) -> None:
         movement = {"forbidden_movement": self._supervisor.movement.figures, "cab": cab._asdict()}
         self._events.add("intervention", brake=brake, cause=cause, **movement, **_figures(vote, shown))
+
+
+def _is_braking(peer: Decision) -> bool:
+    return peer.brakes.emergency or peer.brakes.service
 
 
 def _figures(vote: Vote, shown: Supervision | None) -> dict[str, object]:

@@ -21,26 +21,26 @@ class Rejoining:
         """At a `first_start`, just after commissioning, there is nothing that the board could have forgotten."""
         self._levels = levels
         self._highest_level = levels - has_store  # the driver can release all else, so one level is left to test
-        self._unheard = set() if first_start else set(CHANNELS) - {name}
+        self._unheard = set(CHANNELS) - {name}
         self._waited_s: float | None = None
         self._needs_driver = not has_store
+        self.is_over = first_start
 
     @property
     def is_waiting(self) -> bool:
         """The brakes stay on. A board without its store does not give up on the others until the driver says so."""
-        return bool(self._unheard) and (self._needs_driver or (self._waited_s or 0.0) < PATIENCE_S)
+        return not self.is_over and (self._needs_driver or (self._waited_s or 0.0) < PATIENCE_S)
 
     def step(
         self, dt: float, vote: Vote, readings: Readings, decisions: Mapping[str, Decision], released: bool
     ) -> Consensus | None:
-        """What there is to take on in this cycle. `released` says that this board orders no emergency brake."""
-        if not self._unheard:
-            return None
+        """What there is to take on, until `is_over`. `released` says that this board orders no emergency brake."""
         is_first, self._waited_s = self._waited_s is None, 0.0 if self._waited_s is None else self._waited_s + dt
         self._needs_driver &= not (readings.acknowledged or readings.took_responsibility)
         moving = vote.speed is not None and is_moving(vote.speed)
         new = [decisions[name] for name in self._unheard if name in decisions]
         self._unheard = set() if moving and released else self._unheard - decisions.keys()
+        self.is_over = not self._unheard
         latched = {cause for peer in new for cause in peer.state.latched}
         if is_first and moving:
             latched.add(Cause.RESTARTED)

@@ -21,7 +21,11 @@ class SmoothDistance:
             then, last_speed, value = self._last
             dt = now - then
             value += 0.0 if standstill else (speed + last_speed) / 2 * dt
-            most = min(MOST_CORRECTION * abs(speed), FASTEST_CORRECTION) * dt
-            value += min(max((voted.value - value) * min(dt / BLEND_S, 1.0), -most), most)
+            rate, share = MOST_CORRECTION * abs(speed), dt / BLEND_S
+            most = (FASTEST_CORRECTION if rate > FASTEST_CORRECTION else rate) * dt
+            correction = (voted.value - value) * (1.0 if share > 1.0 else share)
+            correction = -most if correction < -most else correction
+            value += most if correction > most else correction
         self._last = now, speed, value
-        return Interval(min(voted.low, value), value, max(voted.high, value))
+        low, _, high = voted
+        return Interval(value if value < low else low, value, value if value > high else high)

@@ -22,6 +22,8 @@ from voter.vote import combine, select, unconfirmed
 NOT_THERE = (Reason.SILENT, Reason.STARTING)
 LARGEST = 1e100  # bounds beyond this have overflowed somewhere, and would confirm any other channel
 
+_NOMINAL = State.NOMINAL
+
 
 class Verdict(NamedTuple):
     state: State
@@ -75,11 +77,12 @@ class TwoOutOfThree:
         if len(counted) < 2:
             self._selected = ""
             return Verdict(State.STARTING if self._first_trusted == math.inf else State.SAFE, excluded)
-        self._first_trusted = min(self._first_trusted, now)
+        if now < self._first_trusted:
+            self._first_trusted = now
         bounds = combine(counted.values())
         selected = self._selected = select(counted, bounds, self._selected, self._hysteresis)
         voted = Interval(bounds.low, counted[selected].value, bounds.high)
-        return Verdict(State.DEGRADED if excluded else State.NOMINAL, excluded, voted, selected)
+        return Verdict(State.DEGRADED if excluded else _NOMINAL, excluded, voted, selected)
 
     def _judge(self, now: float, faults: Mapping[str, Reason]) -> dict[str, Reason]:
         """Who is left out, and why. Probation is served only while another channel confirms."""

@@ -29,9 +29,10 @@ def unconfirmed(intervals: Mapping[str, Interval]) -> list[str]:
     """The channels that overlap no other. A channel that stands alone is not contradicted."""
     if len(intervals) < 2:
         return []
-    first, *others = intervals.values()
-    if first.overlaps(others[0]) and first.overlaps(others[-1]):  # as in nearly every cycle
-        return []
+    if len(intervals) == 3:
+        a, b, c = intervals.values()
+        if a.low <= b.high and b.low <= a.high and a.low <= c.high and c.low <= a.high:  # as in nearly every cycle
+            return []
     return [name for name, own in intervals.items() if sum(map(own.overlaps, intervals.values())) == 1]
 
 
@@ -69,7 +70,13 @@ def vote_position(results: Iterable[ChannelResult]) -> Interval | None:
 
 def vote_cold_movement(results: Iterable[ChannelResult]) -> ColdMovement | None:
     """Two boards decide. None while too few have reported."""
-    verdicts = [result.cold_movement for result in results if result.cold_movement]
+    verdicts = []
+    for result in results:
+        if result.cold_movement:
+            verdicts.append(result.cold_movement)
     if len(verdicts) < 2:
         return None
-    return next((verdict for verdict in verdicts if verdicts.count(verdict) >= 2), ColdMovement.NOT_AVAILABLE)
+    for verdict in verdicts:
+        if verdicts.count(verdict) >= 2:
+            return verdict
+    return ColdMovement.NOT_AVAILABLE

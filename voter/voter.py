@@ -4,8 +4,9 @@ The channels that count there also give the acceleration, the distance and the p
 """
 
 from collections.abc import Mapping
-from typing import cast
+from typing import Any
 
+from models.cold_movement import ColdMovement
 from models.config import Config
 from models.events import EventLog
 from models.interval import Interval
@@ -30,34 +31,63 @@ class Voter:
         self._diagnosis = Diagnosis()
         self._smooth = SmoothDistance()
         self._last = Vote(State.STARTING, dict.fromkeys(CHANNELS, Reason.STARTING))
+        self._last_distance: Interval | None = None  # before smoothing
 
     def step(self, now: float, results: Mapping[str, ChannelResult]) -> Vote:
         """A channel that is missing from `results` is silent."""
-        faults, valid, speeds, distances, positions = {}, {}, {}, {}, {}
+        faults, valid, positions = {}, {}, {}
+        speeds: dict[str, Any] = {}  # intervals, once they are screened
+        distances: dict[str, Any] = {}
         for name in CHANNELS:
             if reason := screen(results.get(name)):
                 faults[name] = reason
                 continue
             result = valid[name] = results[name]
-            speeds[name], distances[name] = cast(Interval, result.speed), cast(Interval, result.distance)
+            speeds[name], distances[name] = result.speed, result.distance
             if result.position:
                 positions[name] = result.position
         faults |= self._diagnosis.step(now, valid)
-        if odd := odd_one_out(positions):
+        if positions and (odd := odd_one_out(positions)):
             faults[odd] = Reason.POSITION
         for name in unconfirmed(distances):
             faults[name] = Reason.DISTANCE
-        vote = _completed(self.speeds.decide(now, speeds, faults), valid)
-        if cold_movement := vote_cold_movement(results.values()):
-            vote = vote._replace(cold_movement=cold_movement)
-        self._report(vote, results)
-        self._last = vote
-        if vote.speed is None or vote.distance is None:
-            self._smooth.restart()
-            return vote
-        return vote._replace(distance=self._smooth.step(now, vote.speed.value, vote.standstill, vote.distance))
+        verdict = self.speeds.decide(now, speeds, faults)
+        vote, distance = self._completed(now, verdict, valid, vote_cold_movement(results.values()))
+        self._report(vote, distance, results)
+        self._last, self._last_distance = vote, distance
+        return vote
 
-    def _report(self, vote: Vote, results: Mapping[str, ChannelResult]) -> None:
+    def _completed(
+        self, now: float, verdict: Verdict, valid: Mapping[str, ChannelResult], cold_movement: ColdMovement | None
+    ) -> tuple[Vote, Interval | None]:
+        """The vote, and its distance before smoothing."""
+        state, excluded, speed, selected = verdict
+        if speed is None:
+            self._smooth.restart()
+            return Vote(state, excluded, cold_movement=cold_movement), None
+        accelerations: list[Any] = []
+        distances: list[Any] = []
+        placed, standing, slip = [], 0, False
+        for name, result in valid.items():
+            if name in excluded:
+                continue
+            accelerations.append(result.acceleration)
+            distances.append(result.distance)
+            if result.position:
+                placed.append(result)
+            if result.standstill:
+                standing += 1
+            if result.slip:
+                slip = True
+            if not result.inertial:
+                state = State.DEGRADED
+        acceleration, distance, standstill = combine(accelerations), combine(distances), standing >= 2
+        position = vote_position(placed) if placed else None
+        smooth = self._smooth.step(now, speed.value, standstill, distance)
+        vote = Vote(state, excluded, speed, acceleration, smooth, position, standstill, slip, selected, cold_movement)
+        return vote, distance
+
+    def _report(self, vote: Vote, distance: Interval | None, results: Mapping[str, ChannelResult]) -> None:
         last = self._last
         if vote.state is not last.state:
             self._events.add("state", state=vote.state, previous=last.state, excluded=dict(vote.excluded), needed=2)
@@ -69,28 +99,12 @@ class Voter:
                 self._events.add("exclusion", channel=name, reason=reason, results=_evidence(results))
             elif before and not reason and before is not Reason.STARTING:
                 self._events.add("readmission", channel=name, least_cycles_agreed=self._term)
-        if vote.speed and vote.distance and last.speed and last.distance and last.selected in vote.excluded:
-            speed, distance = vote.speed.value - last.speed.value, vote.distance.value - last.distance.value
-            self._events.add("selection_jump", previous=last.selected, to=vote.selected, speed=speed, distance=distance)
-
-
-def _completed(verdict: Verdict, valid: Mapping[str, ChannelResult]) -> Vote:
-    state, excluded, speed, selected = verdict
-    if speed is None:
-        return Vote(state, excluded)
-    counted = [result for name, result in valid.items() if name not in excluded]
-    accelerations, distances, standing, slip = [], [], 0, False
-    for result in counted:
-        accelerations.append(cast(Interval, result.acceleration))
-        distances.append(cast(Interval, result.distance))
-        standing += result.standstill
-        slip |= bool(result.slip)
-        if not result.inertial:
-            state = State.DEGRADED
-    position = vote_position(counted)
-    return Vote(
-        state, excluded, speed, combine(accelerations), combine(distances), position, standing >= 2, slip, selected
-    )
+        if vote.speed and distance and last.speed and self._last_distance and last.selected in vote.excluded:
+            jump = {
+                "speed": vote.speed.value - last.speed.value,
+                "distance": distance.value - self._last_distance.value,
+            }
+            self._events.add("selection_jump", previous=last.selected, to=vote.selected, **jump)
 
 
 def _evidence(results: Mapping[str, ChannelResult]) -> dict[str, object]:

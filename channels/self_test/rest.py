@@ -22,6 +22,8 @@ class RestRecorder:
 
     def finish(self) -> Array | None:
         """The (blocks, axes) means so far, unless they are too few. It then starts again."""
+        if self._block_began is None:
+            return None
         blocks = self._blocks[SETTLING_BLOCKS:-GUARD_BLOCKS]
         self._blocks, self._total, self._count, self._block_began = [], None, 0, None
         return np.array(blocks) if len(blocks) >= FEWEST_BLOCKS else None
@@ -31,7 +33,7 @@ class RestRecorder:
         if self._block_began is None:
             self._block_began = now
         if samples:
-            total = np.sum(samples, axis=0)[1:]
+            total = np.array([*map(tuple, samples)]).sum(axis=0)[1:]  # numpy reads plain tuples faster
             self._total = total if self._total is None else self._total + total
             self._count += len(samples)
         if self._total is None or now - self._block_began < BLOCK_S - 1e-6:

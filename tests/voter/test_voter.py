@@ -125,9 +125,10 @@ def test_a_number_at_its_limit_is_valid(field, limit):
     assert screen(GOOD._replace(**{field: around(0.0, limit * 1.001)})) == "invalid"
 
 
-@pytest.mark.parametrize("speed", [Interval(0.0, 0.0, 0.1), Interval(-0.1, 0.0, 0.0), Interval(0.0, 0.0, 0.0)])
-def test_a_value_on_its_own_bound_is_valid(speed):
-    assert screen(GOOD._replace(speed=speed)) is None
+@pytest.mark.parametrize("field", ["speed", "wheel", "acceleration", "effort", "distance", "position"])
+@pytest.mark.parametrize("interval", [Interval(0.0, 0.0, 0.1), Interval(-0.1, 0.0, 0.0), Interval(0.0, 0.0, 0.0)])
+def test_a_value_on_its_own_bound_is_valid(field, interval):
+    assert screen(GOOD._replace(**{field: interval})) is None
 
 
 def test_boards_that_are_still_starting_are_not_journalled():

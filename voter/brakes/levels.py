@@ -20,11 +20,8 @@ class Levels:
         self._to_confirm = max(round(CONFIRMATION_S / cycle), 1)
         self._evidence = 0
         self.level = min(level, config.brakes.levels)
+        self.exhausted = self.level >= config.brakes.levels
         self.too_weak = False
-
-    @property
-    def exhausted(self) -> bool:
-        return self.level >= self._brakes.levels
 
     def rest(self) -> None:
         """There is nothing to test."""
@@ -34,7 +31,7 @@ class Levels:
     def switch(self, level: int, **figures: object) -> None:
         if (level := min(max(level, 0), self._brakes.levels)) != self.level:
             self._events.add("brake_level", level=level, previous=self.level, **figures)
-            self.level = level
+            self.level, self.exhausted = level, level >= self._brakes.levels
             self.rest()
 
     def test(

@@ -1,7 +1,6 @@
 """Watches what an order does to the train, and escalates: to the next level, and then to the spring brake."""
 
 from math import inf
-from typing import NamedTuple
 
 from models.braking.steps import Steps
 from models.config import Config
@@ -15,12 +14,6 @@ from voter.brakes.spring import Spring
 from voter.fitted import Readings
 
 
-class Order(NamedTuple):
-    emergency: bool
-    service: bool
-    seconded: bool  # by another board, so that the relays pass it on
-
-
 class BrakeRedundancy:
     def __init__(self, config: Config, events: EventLog, level: int) -> None:
         self._brakes, self._guaranteed = config.brakes, Steps(config.brakes.guaranteed)
@@ -29,10 +22,23 @@ class BrakeRedundancy:
         self._ordered_s = self._emergency_s = 0.0
         self._slid = False  # since the board gave its order
 
-    def step(self, dt: float, vote: Vote, readings: Readings, slopes: tuple[float, float] | None, own: Order) -> None:
-        """`slopes` are the least and the most that the gradient adds to the deceleration, if they are known."""
-        emergency, braking = own.emergency, own.emergency or own.service
-        ordered = braking and own.seconded
+    def step(
+        self,
+        dt: float,
+        vote: Vote,
+        readings: Readings,
+        slopes: tuple[float, float] | None,
+        *,
+        emergency: bool,
+        service: bool,
+        seconded: bool,
+    ) -> None:
+        """`slopes` are the least and the most that the gradient adds to the deceleration, if they are known.
+
+        The board's order is `seconded` if another board gives one too, so that the relays pass it on.
+        """
+        braking = emergency or service
+        ordered = braking and seconded
         self._ordered_s = self._ordered_s + dt if ordered else 0.0
         self._emergency_s = self._emergency_s + dt if emergency else 0.0
         self._slid = ordered and (self._slid or vote.slip)
@@ -40,9 +46,10 @@ class BrakeRedundancy:
             self.levels.rest()
             self.spring.apply(Cause.NO_TRUSTED_SPEED)
             return
-        speed, deceleration = vote.speed, vote.acceleration.times(-1 if vote.speed.value >= 0 else 1)
-        order = min(max(float(ordered), -readings.cab.lever, readings.feedback.demand if readings.feedback else 0), 1)
+        speed, lever, demand = vote.speed, readings.cab.lever, readings.feedback.demand if readings.feedback else 0
+        order = min(max(float(ordered), -lever, demand), 1) if ordered or lever or demand else 0.0
         if order and not vote.standstill:
+            deceleration = _deceleration(speed, vote.acceleration)
             self._test_level(order, readings, abs(speed.value), deceleration, slopes or (-self._steepest, 0.0))
         else:
             self.levels.rest()
@@ -50,8 +57,9 @@ class BrakeRedundancy:
             self.spring.apply(Cause.NO_LEVEL_LEFT)
         elif emergency and readings.feedback is None:
             self.spring.apply("no word from the electric brake")
-        elif braking or readings.cab.lever < 0:
+        elif braking or lever < 0:
             self.spring.relieve(max(speed.low, -speed.high, 0.0), emergency, self.levels.too_weak)
+            deceleration = _deceleration(speed, vote.acceleration)
             self._keep_to_the_curves(speed.magnitude, deceleration.low, slopes[0] if slopes else 0.0)
         else:
             self.spring.release(speed.value)
@@ -73,3 +81,7 @@ class BrakeRedundancy:
             expected = self._guaranteed.after(speed)[1] + slope
             if deceleration < expected:
                 self.spring.apply("the train does not slow as the curves expect", proven=deceleration, least=expected)
+
+
+def _deceleration(speed: Interval, acceleration: Interval) -> Interval:
+    return acceleration.times(-1 if speed.value >= 0 else 1)
