@@ -1,5 +1,7 @@
 """The `tercet` command. Each module in `tercet.commands` is one subcommand."""
 
+import atexit
+import gc
 import io
 import pkgutil
 import sys
@@ -21,6 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         sys.exit(2)
     from models.errors import InputError
 
+    atexit.register(gc.freeze)  # or Python searches all that was imported for garbage, several times, as it ends
     arguments = sys.argv[1:] if arguments is None else arguments
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

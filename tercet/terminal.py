@@ -43,6 +43,7 @@ def _showing(
     cycles: Generator[Cycle, None, None], world: World, show: Callable[[float], None]
 ) -> Generator[Cycle, None, None]:
     with closing(cycles):
-        for cycle in cycles:
-            show(world.progress)
+        for number, cycle in enumerate(cycles):
+            if number % 10 == 0:
+                show(world.progress)
             yield cycle

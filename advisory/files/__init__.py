@@ -2,8 +2,6 @@
 
 from pathlib import Path
 
-from advisory.files import railtoolkit, ttobench
-from advisory.files.document import read_document
 from advisory.files.timetable import read_timetable
 from advisory.train import Train
 from models.track import Track
@@ -18,6 +16,9 @@ EXAMPLE_TIMETABLE = _EXAMPLE / "timetable.csv"
 
 def read_track(path: Path) -> Track:
     """A TTOBench track or a railtoolkit running path, told apart by content."""
+    from advisory.files import railtoolkit, ttobench  # here, since a log needs `csv_table` but no YAML
+    from advisory.files.document import read_document
+
     document = read_document(path)
     if "paths" in document:
         return railtoolkit.track(document)
@@ -28,6 +29,9 @@ def read_track(path: Path) -> Track:
 
 def read_train(path: Path) -> Train:
     """A TTOBench train or railtoolkit rolling stock, told apart by content."""
+    from advisory.files import railtoolkit, ttobench
+    from advisory.files.document import read_document
+
     document = read_document(path)
     if "trains" in document or "vehicles" in document:
         return railtoolkit.train(document)

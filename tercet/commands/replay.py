@@ -1,6 +1,7 @@
 """`tercet replay`"""
 
 import gc
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -26,6 +27,8 @@ def command(
     checker: Checkers = None,
 ) -> None:
     """Run the three boards on a sensor log, as fast as they can."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads: small matrices need no pool of threads
+    gc.set_threshold(50_000)  # imports and samples make many objects, and next to no garbage with cycles in it
     from hw_adapters.files.toml import load_config
     from safety_case.checkers.checks import checks_for
     from tercet.console import progress_bar, warn
@@ -35,7 +38,6 @@ def command(
     from testbed.reference import read_reference
     from testbed.replaying import Replay
 
-    gc.set_threshold(50_000)  # a block of the log is many tuples, and none of them is part of a cycle
     settings = load_config(config)
     injected = load_faults(faults) if faults else ()
     reference = read_reference(truth) if truth else None

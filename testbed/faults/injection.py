@@ -57,6 +57,8 @@ class Injection:
 
     def act(self, cycle: Cycle) -> None:
         self.world.act(cycle)
+        if not self.effects:
+            return
         now = self._elapsed = elapsed(cycle.tick.t, self._origin)
         for event in cycle.injected:
             if event.kind == PROOF and isinstance(number := event.details["number"], int):

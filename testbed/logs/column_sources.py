@@ -2,8 +2,9 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from itertools import chain, islice, repeat
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise, repeat
+from struct import iter_unpack
 from typing import Any
 
 import numpy as np
@@ -21,7 +22,7 @@ Sample = tuple[Any, ...]
 
 
 class ColumnSource:
-    """`read` gives the value of `field` in a board's `Inputs`. A sample is built only when its cycle has come."""
+    """`read` gives the values of `field` in a board's `Inputs`. A sample is built only when it is read."""
 
     def __init__(self, feed: Feed, columns: Sequence[str]) -> None:
         self.field, self.channels = feed.sensor, feed.channels
@@ -32,13 +33,15 @@ class ColumnSource:
 
     def add(self, rows: Rows) -> None:
         times, values = self._readings(rows.stamps / MICROSECONDS, rows.values[:, self._places])
-        added = times.tolist()
-        self._times, self._next = self._times[self._next :] + added, 0
-        self._waiting = chain(list(self._waiting), self._samples(zip(added, *values.T.tolist(), strict=True)))
+        self._times, self._next = self._times[self._next :] + times.tolist(), 0
+        self._waiting = chain(list(self._waiting), self._samples(_tuples(times, values)))
 
-    def read(self, now: float) -> Any:
-        first, self._next = self._next, bisect_right(self._times, now, self._next)
-        return tuple(islice(self._waiting, self._next - first))
+    def read(self, cycles: Sequence[float]) -> list[Any]:
+        """A value for each of these times."""
+        first = self._next
+        ends = [bisect_right(self._times, now, first) - first for now in cycles]
+        samples, self._next = tuple(islice(self._waiting, ends[-1])), first + ends[-1]
+        return [samples[start:end] for start, end in pairwise([0, *ends])]
 
     def _readings(self, times: Array, values: NDArray[Any]) -> tuple[Array, NDArray[Any]]:
         """The rows that make a sample: those in which the first of the sensor's columns is finite."""
@@ -55,7 +58,7 @@ class _Speed(ColumnSource):
         return times[chosen], values[chosen]
 
     def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
-        return _as(SpeedSample, readings)
+        return as_named(SpeedSample, readings)
 
 
 class _Counter(ColumnSource):
@@ -65,7 +68,7 @@ class _Counter(ColumnSource):
 
 class _Demand(ColumnSource):
     def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
-        return _as(DemandSample, readings)
+        return as_named(DemandSample, readings)
 
 
 class _Balises(ColumnSource):
@@ -94,8 +97,11 @@ class _Signal(ColumnSource):
         super().__init__(feed, columns)
         self.field, self._last = "standstill_signal", (-math.inf, 0.0)
 
-    def read(self, now: float) -> bool | None:
-        t, level = self._last = (self._last, *super().read(now))[-1]
+    def read(self, cycles: Sequence[float]) -> list[bool | None]:
+        return list(map(self._level, cycles, super().read(cycles)))
+
+    def _level(self, now: float, samples: Sequence[Sample]) -> bool | None:
+        t, level = self._last = samples[-1] if samples else self._last
         return bool(level) if level in (0, 1) and now - t <= SIGNAL_LIFETIME else None
 
 
@@ -118,7 +124,7 @@ class _Inertial(ColumnSource):
         return readings[:, 0], readings[:, 1:]
 
     def _samples(self, readings: Iterator[Sample]) -> Iterator[Sample]:
-        return _as(self._kind, readings)
+        return as_named(self._kind, readings)
 
     def _gathered(self, times: list[float], rows: list[list[float]]) -> Iterator[Sample]:
         for t, axes in zip(times, rows, strict=True):
@@ -132,7 +138,13 @@ class _Inertial(ColumnSource):
                 yield t, *[sum(heard) / len(heard) for heard in self._heard]
 
 
-def _as(kind: type[Sample], readings: Iterator[Sample]) -> Iterator[Sample]:
+def _tuples(times: Array, values: NDArray[Any]) -> Iterator[Sample]:
+    if values.dtype == np.float64:
+        return iter_unpack(f"{1 + values.shape[1]}d", np.column_stack([times, values]).tobytes())
+    return zip(times.tolist(), *values.T.tolist(), strict=True)
+
+
+def as_named(kind: type[Sample], readings: Iterable[Sample]) -> Iterator[Any]:
     """As `kind._make` does, but with no Python call for each sample."""
     return map(tuple.__new__, repeat(kind), readings)
 

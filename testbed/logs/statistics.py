@@ -26,13 +26,13 @@ class Series:
         self.low, self.high, self.total = math.inf, -math.inf, 0.0
         self.first = self.last = 0.0
         self.gap, self.gap_start = 0.0, 0.0  # the longest between two samples
-        self._intervals: list[float] = []
+        self._intervals: Array = np.zeros(0)
 
     @property
     def interval(self) -> float | None:
         """The usual time from one sample to the next. A mean, since stamps are rounded, but without the gaps."""
-        intervals = np.array(self._intervals)
-        return float(intervals[intervals < 3 * np.median(intervals)].mean()) if self._intervals else None
+        intervals = self._intervals
+        return float(intervals[intervals < 3 * np.median(intervals)].mean()) if len(intervals) else None
 
     def add(self, times: Array, values: Array) -> None:
         good = ~np.isnan(values)
@@ -41,10 +41,11 @@ class Series:
         times, values = times[good], values[good]
         if not self.count:
             self.first = self.last = self.gap_start = float(times[0])
-        steps = np.diff(times, prepend=self.last)
+        steps = times - np.concatenate([[self.last], times[:-1]])
         if round(steps.max() - self.gap, 6) > 0:
             self.gap, self.gap_start = float(steps.max()), float((times - steps)[steps.round(6).argmax()])
-        self._intervals += steps[steps > 0][: KEPT_INTERVALS - len(self._intervals)].tolist()
+        if room := KEPT_INTERVALS - len(self._intervals):
+            self._intervals = np.concatenate([self._intervals, steps[steps > 0][:room]])
         self.count, self.last = self.count + len(values), float(times[-1])
         self.low, self.high = min(self.low, float(values.min())), max(self.high, float(values.max()))
         self.total += float(values.sum())

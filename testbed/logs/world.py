@@ -2,19 +2,21 @@
 
 import math
 from collections.abc import Iterator
+from itertools import repeat
 from typing import Any
 
 from models.authority import Authority
 from models.config import Config
 from models.results import CHANNELS
 from models.samples import Inputs
-from testbed.logs.column_sources import source_for
+from testbed.logs.column_sources import as_named, source_for
 from testbed.logs.formats.table import States
 from testbed.logs.log import Log
 from testbed.logs.rows import MICROSECONDS, Rows
 from testbed.world import Cycle, Tick
 
 _MOST_AUTHORITIES = 4
+_CYCLES_AT_ONCE = 64
 STATE_LIFETIME = 0.5  # seconds for which a recorded state holds once its board's recording has stopped
 
 
@@ -58,6 +60,7 @@ class LogWorld:
         self._latest = -math.inf  # the stamp of the last row that the sources have
         first = next(self._blocks, None)
         self._start = self._now = 0 if first is None else int(first.stamps[0])
+        self._ticks: Iterator[Tick] = iter(())
         if first is not None:
             self._add(first)
 
@@ -66,25 +69,37 @@ class LogWorld:
         return min((self._now - self._start) / MICROSECONDS / self._duration, 1.0) if self._duration else 0.0
 
     def sense(self) -> Tick | None:
-        while self._latest <= self._now and (rows := next(self._blocks, None)) is not None:
-            self._add(rows)
-        if self._latest < self._now:
-            return None
-        t = self._now / MICROSECONDS
+        tick = next(self._ticks, None)
+        if tick is None:
+            self._ticks = self._next_ticks()
+            if (tick := next(self._ticks, None)) is None:
+                return None
         self._now += self._period
-        inputs = {name: list(blank) for name, blank in self._blank.items()}
-        for source, place in zip(self._sources, self._places, strict=True):
-            value = source.read(t)
-            for name in source.channels:
-                earlier: Any = inputs[name][place]  # only bogies have several sources
-                inputs[name][place] = tuple(sorted(earlier + value)) if earlier else value
-        tick = Tick(t, {name: Inputs._make(own) for name, own in inputs.items()}, replayed=True)
         if not self._states.is_empty:
             tick = tick._replace(inputs=self._with_states(tick))
         return tick
 
     def act(self, cycle: Cycle) -> None:
         """What is recorded cannot be braked."""
+
+    def _next_ticks(self) -> Iterator[Tick]:
+        """Of some cycles from now on, all of whose rows have been read."""
+        while self._latest <= self._now and (rows := next(self._blocks, None)) is not None:
+            self._add(rows)
+        if self._latest < self._now:
+            return iter(())
+        stamps = range(self._now, max(int(self._latest), self._now + 1), self._period)[:_CYCLES_AT_ONCE]
+        times = [stamp / MICROSECONDS for stamp in stamps]
+        fields = {name: [[value] * len(times) for value in blank] for name, blank in self._blank.items()}
+        for source, place in zip(self._sources, self._places, strict=True):
+            values = source.read(times)
+            for name in source.channels:
+                earlier = fields[name][place]  # only bogies have several sources
+                fields[name][place] = list(map(_merged, earlier, values)) if any(earlier) else values
+        inputs = (zip(repeat(name), as_named(Inputs, zip(*own, strict=True))) for name, own in fields.items())
+        by_cycle = map(dict, zip(*inputs, strict=True))
+        powered, notices, replayed = repeat(True), repeat(()), repeat(True)
+        return as_named(Tick, zip(times, by_cycle, powered, notices, replayed, strict=False))
 
     def _with_states(self, tick: Tick) -> dict[str, Inputs]:
         states = self._states.read(tick.t)
@@ -94,3 +109,7 @@ class LogWorld:
         self._latest = int(rows.stamps[-1])
         for source in self._sources:
             source.add(rows)
+
+
+def _merged(earlier: Any, samples: Any) -> Any:
+    return tuple(sorted(earlier + samples)) if earlier else samples

@@ -36,6 +36,7 @@ SIGNALS = (
 )
 
 _STATE_CODES = {state: STATES.index(state.value) for state in State}
+_STARTING = State.STARTING
 _NO_INPUTS = Inputs()
 _UNKNOWN = Interval(nan, nan, nan)
 _NO_TRUTH, _NO_SUPERVISION = (nan,) * 6, (nan,) * 7
@@ -85,7 +86,7 @@ def _kinds(cycle: Cycle) -> tuple[float, ...]:
     state = _STATE_CODES[vote.state] if cycle.tick.powered else STATES.index("off")
     motion = nan if vote.speed is None else 3 if vote.slip else 2 if vote.standstill else vote.speed.contains(0)
     brake = 3 if brakes.emergency else 2 if brakes.service else brakes.traction_cut
-    return state, motion, brake, brakes.spring, nan if vote.state is State.STARTING else brakes.level
+    return state, motion, brake, brakes.spring, nan if vote.state is _STARTING else brakes.level
 
 
 def _truth(truth: Truth, voted_speed: float, voted_distance: float) -> tuple[float, ...]:

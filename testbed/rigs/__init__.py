@@ -7,6 +7,8 @@ from typing import Literal, Protocol
 
 from hw_adapters.link.keys import new_keys
 from models.config import Config
+from models.cycle import BoardOutput
+from models.events import Event
 from models.results import CHANNELS
 from testbed.rigs.host import Report, Setup
 from testbed.rigs.origin import Origin
@@ -53,8 +55,12 @@ def run(
             reports = rig.step(tick)
             if not tick.powered:
                 stage, origin = OutputStage(), Origin(config.vehicle)
-            outputs = {name: report.output for name, report in reports.items() if report.output}
-            injected = tuple(event for report in reports.values() for event in report.injected)
+            outputs: dict[str, BoardOutput] = {}
+            injected: tuple[Event, ...] = ()
+            for name, report in reports.items():
+                if report.output:
+                    outputs[name] = report.output
+                injected += report.injected
             vote, brakes = stage.step(outputs)
             if tick.powered:
                 vote = origin.step(tick.t, vote, outputs)

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
 
-from hw_adapters.link.protocol import Message
+from hw_adapters.link.protocol import Message, peers_of
 from models.config import Config
 from models.cycle import BoardOutput
 from models.events import Event
@@ -43,7 +43,8 @@ class Feed(NamedTuple):
 
     @classmethod
     def of(cls, tick: Tick, name: str) -> "Feed":
-        return cls(tick.t, tick.inputs.get(name, _NOTHING), tick.powered, tick.notices, tick.replayed)
+        t, inputs, powered, notices, replayed = tick
+        return tuple.__new__(cls, (t, inputs.get(name, _NOTHING), powered, notices, replayed))  # quicker than `cls`
 
 
 class Report(NamedTuple):
@@ -56,6 +57,7 @@ class BoardHost:
 
     def __init__(self, setup: Setup) -> None:
         self.name, self.setup = setup.name, setup
+        self._peers = peers_of(setup.name)
         self._stack, own = ExitStack(), setup.config.for_channel(setup.name)
         self._ask = self._stack.enter_context(own_estimator(own, real_time=setup.on_own_clock))
         self._records = Records(setup.name, setup.folder, setup.config, wait=not setup.on_own_clock)
@@ -69,16 +71,20 @@ class BoardHost:
     def sense(self, feed: Feed) -> None:
         self._result, self._notices = None, feed.notices
         if feed.powered:
-            self._result = self._booted(feed).sense(feed.t, feed.inputs, self._records.store.saved, self._ask)
+            board = self._board or self._booted(feed)
+            self._result = board.sense(feed.t, feed.inputs, self._records.store.saved, self._ask)
         else:
             self._switch_off()
 
     def result_for(self, receiver: str) -> ChannelResult | None:
         return self._result
 
-    def message_for(self, receiver: str) -> Message | None:
-        result = self.result_for(receiver)
-        return Message(result, self._board.decision) if result and self._board else None
+    def tell(self, inboxes: Mapping[str, dict[str, Message]]) -> None:
+        """Hands each peer what an undisturbed link would bring it."""
+        if self._board and self._result:
+            message = Message(self._result, self._board.decision)
+            for peer in self._peers:
+                inboxes[peer][self.name] = message
 
     def frames(self) -> Mapping[str, Sequence[bytes]]:
         return {peer: (frame,) for peer, frame in self._board.frames().items()} if self._board else {}

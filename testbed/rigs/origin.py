@@ -26,7 +26,8 @@ class Origin:
             since, speed, distance = self._last
             self._offset = distance.plus(self._run(t - since, speed, vote.speed)).plus(vote.distance.times(-1))
         distance = vote.distance.plus(self._offset) if self._offset else vote.distance
-        self._last, self._absent, self._was_unknown = (t, vote.speed, distance), set(), False
+        self._last, self._was_unknown = (t, vote.speed, distance), False
+        self._absent.clear()
         return vote._replace(distance=distance) if self._offset else vote
 
     def _run(self, seconds: float, before: Interval | None, after: Interval) -> Interval:

@@ -6,7 +6,7 @@ follow the three relay commands alone, whatever the votes say.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 from models.brakes import RELAYS_OPEN, BrakeCommand
 from models.cycle import BoardOutput
@@ -14,6 +14,8 @@ from models.interval import Interval, hull
 from models.results import CHANNELS, Reason, State, Vote
 
 _JOINING = (Reason.STARTING, Reason.PROBATION)
+_ALL_OPEN = dict.fromkeys(CHANNELS, RELAYS_OPEN)
+_TRUSTED = (State.NOMINAL, State.DEGRADED)
 
 
 class _ValidVote(NamedTuple):
@@ -32,8 +34,11 @@ class OutputStage:
 
     def step(self, outputs: Mapping[str, BoardOutput]) -> tuple[Vote, BrakeCommand]:
         """`outputs` must all be true for one moment."""
-        votes = [output.vote for output in outputs.values()]
-        brakes = _relays([outputs[name].brakes if name in outputs else RELAYS_OPEN for name in CHANNELS])
+        votes, commands = [], dict(_ALL_OPEN)
+        for name, output in outputs.items():
+            votes.append(output.vote)
+            commands[name] = output.brakes
+        brakes = _relays(list(commands.values()))
         if _is_unanimous(votes):  # as in most cycles; the rest of this method would give the same, more slowly
             self._started, self._excluded = True, {}
             return votes[0], brakes
@@ -69,17 +74,17 @@ def _relays(commands: Sequence[BrakeCommand]) -> BrakeCommand:
     return BrakeCommand._make(sorted(field)[1] for field in zip(*commands, strict=True))
 
 
-def _is_sound(interval: Interval) -> bool:
-    return -math.inf < interval.low <= interval.value <= interval.high < math.inf
+def _is_sound(interval: Interval | None) -> TypeGuard[Interval]:
+    return interval is not None and -math.inf < interval.low <= interval.value <= interval.high < math.inf
 
 
 def _valid(vote: Vote) -> _ValidVote | None:
-    if vote.state not in (State.NOMINAL, State.DEGRADED) or vote.selected not in CHANNELS:
+    if vote.state not in _TRUSTED or vote.selected not in CHANNELS:
         return None
-    if vote.speed is None or vote.acceleration is None or vote.distance is None:
-        return None
-    valid = _ValidVote(vote, vote.speed, vote.acceleration, vote.distance)
-    return valid if all(map(_is_sound, valid[1:])) else None
+    speed, acceleration, distance = vote.speed, vote.acceleration, vote.distance
+    if _is_sound(speed) and _is_sound(acceleration) and _is_sound(distance):
+        return _ValidVote(vote, speed, acceleration, distance)
+    return None
 
 
 def _is_unanimous(votes: Sequence[Vote]) -> bool:
@@ -105,7 +110,7 @@ def _bounds(intervals: Sequence[Interval]) -> Interval:
 
 
 def _position(votes: Sequence[Vote]) -> Interval | None:
-    known = [vote.position for vote in votes if vote.position and _is_sound(vote.position)]
+    known = [vote.position for vote in votes if _is_sound(vote.position)]
     return _bounds(known) if len(known) >= 2 else None
 
 

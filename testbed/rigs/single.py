@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from copy import deepcopy
 
-from hw_adapters.link.protocol import Message, peers_of
+from hw_adapters.link.protocol import Message
 from testbed.rigs.host import Feed, Report, Setup
 from testbed.rigs.tampered_host import host_for
 from testbed.world import Tick
@@ -42,7 +42,5 @@ class SingleRig:
         greeted, self._greeted = self._greeted, powered
         heard: dict[str, dict[str, Message]] = {host.name: {} for host in self._hosts}
         for sender in self._hosts if greeted else ():
-            for receiver in peers_of(sender.name):
-                if message := sender.message_for(receiver):
-                    heard[receiver][sender.name] = message
+            sender.tell(heard)
         return {host.name: host.decide(heard[host.name]) for host in self._hosts}

@@ -46,6 +46,11 @@ class TamperedHost(BoardHost):
     def result_for(self, receiver: str) -> ChannelResult | None:
         return self._told.get(receiver)
 
+    def tell(self, inboxes: Mapping[str, dict[str, Message]]) -> None:
+        for peer in self._peers:
+            if self._board and (result := self._told.get(peer)):
+                inboxes[peer][self.name] = Message(result, self._board.decision)
+
     def frames(self) -> Mapping[str, Sequence[bytes]]:
         if not (self._board and self._told):
             return {}

@@ -11,6 +11,7 @@ from testbed.world import Cycle
 
 MAX_LISTED = 200  # of each; the counts go on
 
+_STARTING = State.STARTING
 _BRAKES = ("service", "emergency")  # the spring brake alone is no intervention: it ends every ordinary stop
 
 
@@ -84,7 +85,7 @@ class Interventions:
     def add(self, cycle: Cycle) -> None:
         brakes, state = cycle.brakes, cycle.vote.state
         before = RELEASED if self._was_starting and state is State.SAFE else self._before
-        self._before, self._was_starting = brakes, state is State.STARTING
+        self._before, self._was_starting = brakes, state is _STARTING
         if brakes == before or self._was_starting:
             return
         self._switches += max(brakes.level - self._level, 0)

@@ -52,18 +52,20 @@ class RunStatistics:
         self._truth: _AgainstTruth | None = None
 
     def add(self, cycle: Cycle) -> None:
-        vote = cycle.vote
+        vote, speed = cycle.vote, cycle.vote.speed
         if not self._states:
             self._start = cycle.tick.t
         self._end, self._state = cycle.tick.t, vote.state
         self._states[vote.state] += 1
-        if vote.speed:
-            self._top_speed = max(self._top_speed, abs(vote.speed.value))
-            self._widest = max(self._widest, vote.speed.half_width)
+        if speed:
+            if abs(speed.value) > self._top_speed:
+                self._top_speed = abs(speed.value)
+            if speed.half_width > self._widest:
+                self._widest = speed.half_width
             self._distance = vote.distance
             self._slips += vote.slip
             self._standstills += vote.standstill
-            self._within_allowance += is_within(vote.speed, speed_allowance(vote.speed.value))
+            self._within_allowance += is_within(speed, speed_allowance(speed.value))
         self._no_speed.add(cycle)
         self._estimators.add(cycle)
         self._exclusions.add(cycle)

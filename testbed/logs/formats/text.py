@@ -32,6 +32,7 @@ class TextTable(Table):
         known = [*request.names, *(each.partition(".")[2] for each in request.names if label and "." in each)]
         self._csv = csv_table.Table(name, known, lines, numbered=request.numbered)
         super().__init__(name, self._csv.headings, label)
+        self._has_gaps = False
         self.header = self.place(max(self._csv.header_line, 1))
         if not (self._csv.is_recognised or request.numbered or label):
             self.hint = _NO_HEADER
@@ -73,12 +74,12 @@ class TextTable(Table):
             return None
         if mark != ".":
             text = text.replace(".", "?").replace(",", ".") if mark else text.replace(".", "?")
-        gap, filled = 2 * delimiter, f"{delimiter}nan{delimiter}"
-        text = text.replace(gap, filled).replace(gap, filled).replace(f"{delimiter}\n", f"{delimiter}nan\n")
-        try:
-            numbers = np.loadtxt(text.split("\n"), delimiter=delimiter, comments=None, usecols=places, ndmin=2)
-        except ValueError:
-            return None
+        numbers = None if self._has_gaps else _parsed(lines if mark == "." else text.split("\n"), delimiter, places)
+        if numbers is None:
+            self._has_gaps, gap, filled = True, 2 * delimiter, f"{delimiter}nan{delimiter}"
+            text = text.replace(gap, filled).replace(gap, filled).replace(f"{delimiter}\n", f"{delimiter}nan\n")
+            if (numbers := _parsed(text.split("\n"), delimiter, places)) is None:
+                return None
         return None if (np.abs(numbers[:, 1:]) >= EXACT).any() else numbers  # a 64-bit counter needs all its digits
 
     def _is_row_of_units(self, line: int, cells: list[str], places: Sequence[int]) -> bool:
@@ -88,3 +89,10 @@ class TextTable(Table):
             return False
         self.note(f"{self.place(line)}: this row of units is not read; any but SI must be set in log.units")
         return True
+
+
+def _parsed(lines: list[str], delimiter: str, places: Sequence[int]) -> Array | None:
+    try:
+        return np.loadtxt(lines, delimiter=delimiter, comments=None, usecols=places, ndmin=2)
+    except ValueError:
+        return None
