@@ -14,9 +14,8 @@ class Trust(StrEnum):
     SLIPPING = "slipping"  # it has departed, and a sensor shows why
     CONFLICT = "conflict"  # it has departed, and either it or the inertial sensor may be wrong
 
-    @property
-    def doubted(self) -> bool:
-        return self in _DOUBTED_STATES
+    def __init__(self, value: str) -> None:
+        self.doubted = value in ("slipping", "conflict")
 
 
 class Evidence(StrEnum):
@@ -34,7 +33,6 @@ class Evidence(StrEnum):
 
 
 _T, _E = Trust, Evidence
-_DOUBTED_STATES = frozenset({_T.SLIPPING, _T.CONFLICT})
 _TRUSTED = {
     _E.AGREES: _T.ROLLING,
     _E.AGREES_UNDER_LOAD: _T.LOADED,

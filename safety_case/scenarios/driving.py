@@ -1,7 +1,8 @@
 """What the driver and the signaller make of a journey. It comes with one step, a careful drive to its stop."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from attrs import evolve
@@ -13,10 +14,12 @@ from testbed.simulation.driver.script import PREPARATION
 from testbed.simulation.scenario.steps import Step
 from testbed.simulation.scenario.tables import Grant
 
+AT_THE_SIGNAL, AT_A_SHORTENED_AUTHORITY = "driving at the signal", "driving at a shortened authority"
 _OVERSPEED = 5.0  # m/s over the limit that a reckless driver reaches before the brakes act
 _NOTICE_S = 4.0  # a shortened authority leaves this long for a silent source to be noticed
 _LEAST_BRAKING = 0.1  # m/s2; with less in hand, no authority is shortened
 _LONGEST_S = 300.0
+_CHANGES = ("none", "by balise", "extended")  # of the authority
 _LEVERS = (1.0, 1.0, 1.0, 0.6, 0.3, 0.12, -0.7)
 
 
@@ -73,14 +76,14 @@ def _rolling(choices: Choices, journey: Scenario) -> Scenario:
     return evolve(journey, line=line, step=(step,), authority=authority, duration=30.0)
 
 
-def _at_the_signal(choices: Choices, journey: Scenario) -> Scenario:
+def _at_the_signal(choices: Choices, journey: Scenario, changes: Sequence[str] = _CHANGES) -> Scenario:
     """The driver leaves the braking to the boards, while the authority is extended, or shortened in good time."""
     top = choices.magnitude("driver.limit", 5, 80)
     line = evolve(journey.line, limits=tuple((at, min(limit, top)) for at, limit in journey.line.limits))
     journey, top = evolve(journey, line=line), max(limit for _, limit in line.limits)
     end = round(min(_stop(journey), 30 * top) * choices.magnitude("signaller.end", 0.08, 0.9)) + 20
     last = Grant(end=end, overlap=choices.one_of("signaller.overlap", (0.0, 30.0, 50.0, 100.0)))
-    change = choices.one_of("signaller.change", ("none", "by balise", "extended", "shortened", "shortened"))
+    change = choices.one_of("signaller.change", changes)
     at = choices.between("signaller.at", PREPARATION, 14)
     grants: tuple[Grant, ...] = (last,)
     if change == "by balise":
@@ -138,5 +141,6 @@ DRIVERS = {
     "creeping": Driver(_creeping, True, 7, 0),
     "parking": Driver(_parking, True, 5, 6),
     "rolling away": Driver(_rolling, False, 6, 17),
-    "driving at the signal": Driver(_at_the_signal, False, 16, 65),
+    AT_THE_SIGNAL: Driver(_at_the_signal, False, 10, 40),
+    AT_A_SHORTENED_AUTHORITY: Driver(partial(_at_the_signal, changes=("shortened",)), False, 6, 25),
 }

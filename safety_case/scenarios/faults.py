@@ -10,7 +10,7 @@ from testbed.faults import Kind
 from testbed.faults.kind import Scope, Timing
 
 _FROM_POWER_ON = 0.12  # share of the faults that are there from the first cycle
-_BEFORE_A_CHANGE, _LEAD_S = 0.4, (0.1, 2.0)
+_BEFORE_A_CHANGE, _LEAD_S = 0.5, (0.1, 2.0)
 _EARLIEST_S = 5.0  # of the others
 _LATEST = 0.85  # share of the run
 _OWN = 0.3  # share of the faults of a part that may be a board's own or shared

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 from attrs import evolve
 
 from safety_case.scenarios.choices import Choices
-from safety_case.scenarios.driving import DRIVERS
+from safety_case.scenarios.driving import AT_A_SHORTENED_AUTHORITY, AT_THE_SIGNAL, DRIVERS
 from safety_case.scenarios.equipment import equipped, with_ideal_odometry
 from safety_case.scenarios.faults import draw_faults, draw_targets
 from testbed.faults import Kind
@@ -27,7 +27,7 @@ _RESTRICTION = (3.0, 12.0)  # m/s; at such speeds a slide differs least from a s
 _CAREFUL_ON_IDEAL_S = 50.0  # a careful driver gives protection little to do
 _QUICK_S = 36.0
 _QUICK_CUT_S = 24.0  # where a quick run ends, unless a fault needs the rest
-_TESTED_BY = {Need.AUTHORITY: "driving at the signal", Need.DESK: "rolling away"}  # in half of such runs at least
+_TESTED_BY = {Need.AUTHORITY: (AT_A_SHORTENED_AUTHORITY, 250), Need.DESK: ("rolling away", 100)}  # with this weight
 _NEED_A_WHOLE_JOURNEY = {Need.BALISES, Need.BRAKING, Need.DISK, Need.INTERVENTION, Need.PARKING, Need.STANDSTILL_SIGNAL}
 
 
@@ -75,11 +75,11 @@ def _driver(choices: Choices, kinds: Sequence[Kind], quick: bool, ideal: bool) -
     """None is reckless by choice on a rail that is worse than supervision assumes: there it promises nothing."""
     needs = {kind.needs for kind in kinds}
     if Need.INTERVENTION in needs:
-        return "driving at the signal"
+        return AT_THE_SIGNAL
     if Need.PARKING in needs:
         return "parking"
     weights = {name: each.weight_for_protection if ideal else each.weight for name, each in DRIVERS.items()}
-    weights |= {driver: weights[driver] + 100 for need, driver in _TESTED_BY.items() if need in needs}
+    weights.update(weight for need, weight in _TESTED_BY.items() if need in needs)
     if any(kind.group == "adhesion" for kind in kinds):
         weights = {name: weight for name, weight in weights.items() if DRIVERS[name].careful}
     if quick:
@@ -95,7 +95,7 @@ def _changes(journey: Scenario, driver: str) -> list[float]:
 def _services_for(driver: str) -> dict[str, float]:
     if driver == "running through":
         return _SERVICES
-    sliding = _SLIDING[2:] if driver == "driving at the signal" else _SLIDING
+    sliding = _SLIDING[2:] if driver in (AT_THE_SIGNAL, AT_A_SHORTENED_AUTHORITY) else _SLIDING
     return {name: weight for name, weight in _SERVICES.items() if name not in sliding}
 
 

@@ -1,5 +1,8 @@
 """The errors that measure the search's power."""
 
+import subprocess
+import sys
+
 import pytest
 
 from benchmarks.search_power import hunt
@@ -14,7 +17,9 @@ def test_each_seeded_error_still_fits_the_code(fault):
     for edit in fault.edit:
         text = (ROOT / edit.file).read_text("utf-8")
         assert text.count(edit.old) == 1, "mend safety_case/search/seeded_faults.toml"
-        compile(text.replace(edit.old, edit.new), edit.file, "exec")
+        check = [sys.executable, "-m", "ruff", "check", "--isolated", "--select", "F821", "-"]
+        names = subprocess.run(check, input=text.replace(edit.old, edit.new), capture_output=True, text=True)
+        assert names.returncode == 0, names.stdout
 
 
 def test_the_stored_results_are_of_those_errors():
