@@ -13,6 +13,8 @@ from models.samples import SpeedSample
 from models.units import GRAVITY
 
 RESTING_SPEED = 0.01  # m/s at which a standing body rocks on its springs
+RESTING_TURN = 0.002  # rad/s, 1 sigma: at this rate it would use up its springs' travel in a few seconds
+CLEAR_SIGMAS = 3.0  # noise alone shows such a turn one time in 400
 SLOWEST_CURVING = 1.0  # m/s; under this the yaw rate says little about the curve
 
 
@@ -114,13 +116,16 @@ def possible_turning(
     """The variance of the rate at which a standing body may be turning, as it settles on its springs or is loaded.
 
     Roll and pitch change the force that the accelerometers feel. `earlier` and `later` are its means over the two
-    halves of the time watched, and `densities` its squared noise. What that noise could hide counts too.
+    halves of the time watched, and `densities` its squared noise. What that noise could hide counts too, up to
+    what a body usually does.
     """
-    pitch, roll = (
-        max((later[axis] - earlier[axis]) ** 2, 4 * densities[axis] / watched_s) / (GRAVITY * watched_s / 2) ** 2
-        for axis in (0, 1)
-    )
-    return roll, pitch, 0.0
+    per_force = (2 / (GRAVITY * watched_s)) ** 2
+
+    def variance(axis: int) -> float:
+        shown, noise = (later[axis] - earlier[axis]) ** 2 * per_force, 4 * densities[axis] / watched_s * per_force
+        return max(shown - CLEAR_SIGMAS**2 * noise, min(max(shown, noise), RESTING_TURN**2))
+
+    return variance(1), variance(0), 0.0
 
 
 def zero_turn(strapdown: Strapdown, rates: Sequence[float], variances: Sequence[float]) -> list[Measurement]:

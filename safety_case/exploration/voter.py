@@ -147,7 +147,8 @@ def _holds(before: _State, sent: Sent, vote: Vote, counted: frozenset[str]) -> d
 def _memory(value: object, now: float) -> Hashable:
     """Every attribute of the voter, so that a new one cannot be overlooked. Its other floats are instants."""
     match value:
-        case EventLog() | Vote() | SmoothDistance():  # the last vote feeds the journal, and smoothing only widens
+        # The last vote and its distance feed only the journal, and smoothing only widens.
+        case None | EventLog() | Vote() | Interval() | SmoothDistance():
             return None
         case float():
             return min(now - value, _LEAP_S)

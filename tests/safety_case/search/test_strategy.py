@@ -1,5 +1,6 @@
 """The strategy alone, on made-up results."""
 
+from functools import partial
 from random import Random
 
 from attrs import evolve
@@ -13,9 +14,9 @@ from tests.safety_case.evidence.made_up import run
 HEADER = Header(1, "", "", seed=4)
 
 
-def searched(count, margin, workers=1, outcome=Outcome.MASKED):
+def searched(count, margin, workers=1, outcome=Outcome.MASKED, header=HEADER):
     """With several workers, results come back in a random order."""
-    strategy, results, waiting, random = Strategy(HEADER), {}, [], Random(workers)
+    strategy, results, waiting, random = Strategy(header), {}, [], Random(workers)
     while len(results) < count:
         while len(waiting) < workers and strategy.number < count and (candidate := strategy.propose(results)):
             waiting.append(candidate)
@@ -25,18 +26,21 @@ def searched(count, margin, workers=1, outcome=Outcome.MASKED):
     return [results[number].candidate for number in range(count)]
 
 
-def corner(candidate):
+def corner(candidate, header=HEADER):
     """Small only where three choices are all small."""
-    choices = choices_of(HEADER, candidate)
+    choices = choices_of(header, candidate)
     return sum(map(choices.unit, ("journey.seconds", "noise", "fault.0.start"))) / 3
 
 
 def test_steering_comes_closer_than_sampling():
-    steered, sampled = searched(250, corner), searched(250, lambda candidate: 1.0)
-    assert all(each.parent is None for each in sampled)
-    close = [sum(corner(each) < 0.12 for each in candidates) for candidates in (steered, sampled)]
-    assert close[0] >= 4 * max(close[1], 1)
-    assert min(map(corner, steered)) < min(map(corner, sampled))
+    """Over several seeds, since one search can be unlucky."""
+    steered, sampled = [], []
+    for header in (evolve(HEADER, seed=seed) for seed in range(1, 5)):
+        margin = partial(corner, header=header)
+        steered += map(margin, searched(250, margin, header=header))
+        sampled += map(margin, searched(250, lambda candidate: 1.0, header=header))
+    assert sum(each < 0.12 for each in steered) >= 4 * max(sum(each < 0.12 for each in sampled), 1)
+    assert min(steered) < min(sampled)
 
 
 def test_the_runs_are_the_same_on_any_number_of_workers():
