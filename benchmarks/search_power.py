@@ -27,7 +27,7 @@ from safety_case.search.results import Search, Tried
 from safety_case.search.shrinking import last_hazard
 
 SEED = 100
-MOST_RUNS = {"protection": 400, "odometry": 120}
+MOST_RUNS = {"protection": 600, "odometry": 200}
 
 _RUNS_TO_MOVE = 10
 _PROGRAM = """

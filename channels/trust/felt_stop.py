@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from statistics import median
+from statistics import fmean, median
 from typing import NamedTuple
 
 from channels.trust.table import Evidence
@@ -42,23 +42,25 @@ class FeltStop:
         self._recent.clear()
 
     def look(self, now: float, still_since: float, motion: Motion) -> Evidence | None:
-        """Only the seconds after the step are evidence. Medians keep a shock from passing for a step."""
+        """Only the seconds after the step are evidence."""
         self.resting_force = None
         since = [each for each in self._recent if each[0] > now - CONFIRM_S]
         before = [each for each in self._recent if each[0] <= now - BEFORE_STOP_S[1]]
         if now - still_since < CONFIRM_S or not before or len(since) < 2:
             return None
         forces, noise = [each[1] for each in since], math.sqrt(motion.noise_density / CONFIRM_S)
-        force, earlier = median(forces), median([each[1] for each in before])
+        force, earlier = fmean(forces), median([each[1] for each in before])
         if self._weakest_since != still_since:
             self._weakest, self._weakest_since = -math.inf, still_since
         if before[0][0] > still_since and motion.direction:
             self._weakest = max(self._weakest, motion.direction * earlier)
-        step, unsettled = force - earlier, abs(median(forces[: len(forces) // 2]) - median(forces[len(forces) // 2 :]))
+        step, unsettled = force - earlier, abs(fmean(forces[: len(forces) // 2]) - fmean(forces[len(forces) // 2 :]))
         if abs(step) < LEAST_STEP + 2 * noise or unsettled > LEAST_STEP / 4 + 4 * noise:
             return None
+        if abs(median(forces) - force) > abs(step) / 2:  # the mean rests on a few samples: a shock, and no step
+            return None
         self.resting_force = force
-        left = abs(median([each[2] for each in since]))
+        left = abs(fmean([each[2] for each in since]))
         ended = left <= min(abs(step) / 2, CALM / 2 + motion.acceleration_error + 3 * noise)
         # A force under which this wheel has already slid may be another patch of the same rail.
         eased = step * motion.direction >= 0 and motion.direction * force > self._weakest + LEAST_STEP / 2

@@ -67,6 +67,13 @@ def test_a_shock_under_locked_wheels_is_no_stop(t):
     assert not Trip(ride).false_standstills()
 
 
+def test_nor_is_a_rail_that_grips_only_in_patches():
+    ride = Ride((8, 0), (19, 1), (3, 0), (55, -0.3), (4, -0.29), channels="a")
+    ride.wheel["a"] *= np.clip((30.8 - ride.t) / 0.5, 0, 1)
+    ride.imu["a"][:, AX] += (0.24 - 1.2 * (np.arange(len(ride.t)) % 50 < 10)) * ride.during(85.2)
+    assert not Trip(ride).false_standstills()
+
+
 def test_a_shock_does_not_make_a_radar_confirm_a_sliding_wheel():
     ride = struck(Ride((8, 0), (10, 1), (4, 0), (12, -0.3), channels="a"), AX, 30.32)
     ride.fit_radar()

@@ -9,6 +9,7 @@ from models.braking.curve import slope_deceleration
 from models.braking.steps import Steps
 from models.config import Config
 from models.interval import Interval
+from models.stored import HeldAuthority
 from models.units import PER_MILLE
 
 Profile = tuple[tuple[float, float], ...]
@@ -23,14 +24,14 @@ _MAX_IDENTITY = 2**63
 
 
 def refusal(
-    new: Authority, current: Authority | None, position: Interval | None, may_be_reversing: bool, config: Config
+    new: Authority, held: HeldAuthority, position: Interval | None, may_be_reversing: bool, config: Config
 ) -> str | None:
     """Why an authority cannot be used, whatever its identity."""
     return (
         senseless(new, config)
         or _too_steep(new, config)
         or _wrong_way(new, may_be_reversing)
-        or _out_of_place(new, current, position, config)
+        or _out_of_place(new, held, position)
     )
 
 
@@ -86,9 +87,9 @@ def plain(message: Authority) -> Authority:
 
 def joined(new: Authority, current: Authority | None, position: Interval | None, config: Config) -> Authority:
     """A new authority may begin at the front, while the rest of the train still stands on the old one."""
-    if not (current and _adjoins(new, current)):
+    if current is None or not (_adjoins(new, current) or (position and not begins_ahead(new, position))):
         return new
-    rear = _rear(position, config)
+    rear = position.low - config.supervision.train_length if position else -inf
     return new._replace(
         limits=_joined(new.limits, current.limits, rear), gradients=_joined(new.gradients, current.gradients, rear)
     )
@@ -97,10 +98,6 @@ def joined(new: Authority, current: Authority | None, position: Interval | None,
 def _adjoins(new: Authority, current: Authority) -> bool:
     """An authority says nothing of the line beyond its danger point."""
     return _start(new) <= current.danger_point
-
-
-def _rear(position: Interval | None, config: Config) -> float:
-    return position.low - config.supervision.train_length if position else -inf
 
 
 def _start(authority: Authority) -> float:
@@ -158,11 +155,13 @@ def _wrong_way(new: Authority, may_be_reversing: bool) -> str | None:
     return "its balise may have been passed in reverse" if new.source != "radio" and may_be_reversing else None
 
 
-def _out_of_place(new: Authority, current: Authority | None, position: Interval | None, config: Config) -> str | None:
-    if current and _adjoins(new, current):
+def _out_of_place(new: Authority, held: HeldAuthority, position: Interval | None) -> str | None:
+    """The line before it must be known, or behind the front. A refused message may have changed what is known."""
+    current = held.in_force
+    if current and _adjoins(new, current) and held.refused is None:
         return None
     if begins_ahead(new, position):
         return f"its limits or gradients begin only at {_start(new):g} m, ahead of what is known"
-    if current and _rear(position, config) <= current.danger_point:  # so the current one's limits may still apply
-        return f"it leaves the line undescribed from {current.danger_point:g} m to {_start(new):g} m"
+    if current and position is None and _start(new) > _start(current):
+        return f"the line before {_start(new):g} m is undescribed, and the train may be on it"
     return None

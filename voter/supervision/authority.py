@@ -76,7 +76,7 @@ class AuthorityKeeper:
         repeated = received if received and is_same and not is_newer(new.identity, received.identity) else None
         if repeated and (self.route or held.refused is not None):
             self._confirmed_at = now
-        elif cause := refusal(new, held.in_force, vote.position, self._may_be_reversing, self._config):
+        elif cause := refusal(new, held, vote.position, self._may_be_reversing, self._config):
             self._refuse(new, cause)
         elif repeated:  # after it was dropped
             self._accept(now, repeated, vote)

@@ -168,16 +168,17 @@ def test_a_restarted_board_takes_no_new_balise_before_it_knows_the_direction():
     assert protection.restrictions.authority.received == LINE
 
 
-@pytest.mark.parametrize("position", [None, 5190.0, 5200.0])
-def test_an_authority_beyond_a_gap_waits_until_the_train_has_left_the_earlier_one_and_keeps_none_of_it(position):
+@pytest.mark.parametrize("position", [None, 5140.0])
+def test_an_authority_beyond_a_gap_waits_for_the_front_and_keeps_the_limit_under_the_rear(position):
     bench = Bench(authority=LINE._replace(limits=((0.0, 3.0),)))
     bench.step(voted(), authority=LINE._replace(limits=()))
     bench.take_responsibility(voted())
     beyond = NEXT._replace(limits=((5150.0, 30.0),))
     bench.step(voted(1.0, position), authority=beyond)
-    assert "undescribed" in bench.told("authority_refused")[-1]["cause"]
-    bench.step(voted(1.0, 5201.0), authority=beyond)
-    assert (bench.shown.mode, bench.protection.restrictions.authority.in_force) == (Mode.FULL_SUPERVISION, beyond)
+    assert "5150 m" in bench.told("authority_refused")[-1]["cause"]
+    bench.step(voted(1.0, 5160.0), authority=beyond)
+    assert bench.shown.mode is Mode.FULL_SUPERVISION
+    assert bench.shown.permitted <= 3
 
 
 def test_an_authority_is_extended_and_shortened_on_the_move_and_repeats_are_silent():

@@ -128,6 +128,32 @@ def test_no_restart_lets_an_authority_in_across_a_gap(names):
     assert (line.identities, line.position) == ([6] * 3, 0)
 
 
+def test_a_balise_just_beyond_a_gap_brings_supervision_back():
+    line = Line("balise")
+    line.once(6, end=30.0, danger_point=50.0)
+    line.power_cycle("abc")
+    line.take_over()
+    line.drive(0.3, 10)
+    while line.position < 80:
+        line.run(0.25)
+    line.once(7, end=300.0, danger_point=350.0, limits=((70.0, 25.0),), gradients=((70.0, 0.0),))
+    assert line.modes == FULL
+    line.run(70)
+    assert line.position < 350
+
+
+@pytest.mark.parametrize("names", ["", "abc"])
+def test_no_authority_builds_on_limits_that_a_refused_one_may_have_lowered(names):
+    line = Line()
+    line.repeat(5)
+    line.repeat(6, limits=((-500.0, 25.0), (200.0, 5.0)), gradients=((-500.0, 0.0), (2500.0, -0.09)))
+    line.repeat(7, end=4000.0, danger_point=4050.0, limits=((1000.0, 25.0),), gradients=((1000.0, 0.0),))
+    line.power_cycle(names)
+    line.press("acknowledge")
+    line.drive(0.5, 5)
+    assert (line.identities, line.position) == ([5] * 3, 0)
+
+
 @pytest.mark.parametrize("names", ["", "abc"])
 @pytest.mark.parametrize("identity", [7, 8])
 def test_a_limit_under_the_rear_outlasts_staff_responsible(identity, names):
