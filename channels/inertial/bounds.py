@@ -21,6 +21,9 @@ CHORD_ERROR = 0.25  # share of the correction for a curve: in its transitions th
 JERK = 4.0  # m/s3, for carrying the speed from the last IMU sample to now
 SLEW = 0.25  # m/s2; how fast a change of lane is blended into the value
 FAST_S, SLOW_S = 0.1, 0.3  # lags that take out the shaking, and that a brake's build-up outruns
+# The filter averages readings in the dead band, though they may all be wrong alike. At three sigmas, its bounds of the
+# distance cover that for 37 s.
+BLIND_S = 35.0
 RIPPLE_S = 1.0  # the slowest bounce of a body on its springs
 
 
@@ -33,7 +36,7 @@ class Bounds:
         self._time = self._checked_time = lanes.strapdown.time
         self._value = self._fast = self._slow = self._ripple = self._unmodelled = self._leg_error = 0.0
         self._origin, self._drift = lanes.strapdown.speed, 0.0
-        self._drift_rate, self._blind = lanes.vital_acceleration_error.magnitude, 0.0
+        self._drift_rate, self._is_blind, self._blind_s = lanes.vital_acceleration_error.magnitude, False, 0.0
         self._excess = ZERO  # by which the bounds reach beyond the vital lane's own
         self._leg_excess = ZERO
         self._vital = around(0.0, lanes.margins.speed)
@@ -69,9 +72,7 @@ class Bounds:
         if aiding.wheel.monitor.state.doubted and aiding.radar.sound and not aiding.radar.trusted:
             tracking = vital.value + aiding.radar.residual  # it may steer the value, within the bounds
         self.inertial = between(max(vital.low, limits.low), tracking, min(vital.high, limits.high))
-        # The filter averages readings in the dead band, though they may all be wrong by the same amount.
-        is_blind = aiding.wheel.readings.dead_band and not aiding.wheel.monitor.state.doubted
-        self._blind = self._config.wheel.dead_band if is_blind else 0.0
+        self._is_blind = aiding.wheel.readings.dead_band > 0 and not aiding.wheel.monitor.state.doubted
         self._published = low, _, high = self._with_disputes(self.inertial, vital.value)
         self._excess = Interval(min(low - vital.low, 0.0), 0.0, max(high - vital.high, 0.0))
 
@@ -97,7 +98,10 @@ class Bounds:
         low, value, high = origin + low - drift, origin + value, origin + high + drift
         self.speed = Interval(low, value, high)
         wheel_error = 0.0 if self._aiding.referenced else MODEL_ERROR_SHARE * abs(value)
-        self._unmodelled += (wheel_error + self._blind + CHORD_ERROR * abs(strapdown.chord)) * dt
+        if self._is_blind:
+            self._blind_s += dt
+            wheel_error += self._config.wheel.dead_band * (self._blind_s > BLIND_S)
+        self._unmodelled += (wheel_error + CHORD_ERROR * abs(strapdown.chord)) * dt
         if self._excess != ZERO:
             self._leg_excess = self._leg_excess.plus(self._excess.times(dt))
         least, most = low if low < before.low else before.low, high if high > before.high else before.high
@@ -127,7 +131,7 @@ class Bounds:
     def restart_leg(self, leg: Interval) -> None:
         self._lanes.restart_leg()
         self._lanes.strapdown.state[at.LEG] = leg.value - self.ahead
-        self.leg, self._unmodelled, self._leg_error = leg, 0.0, 0.0
+        self.leg, self._unmodelled, self._leg_error, self._blind_s = leg, 0.0, 0.0, 0.0
         self._leg_excess = Interval(leg.low - leg.value, 0.0, leg.high - leg.value)
 
     def widen_leg(self, margin: float) -> None:
