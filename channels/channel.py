@@ -76,14 +76,14 @@ class Channel:
 
     def step(self, now: float, inputs: Inputs, ask: Ask | None = None) -> ChannelResult:
         """`ask` reaches the user's own estimator, if the configuration names one."""
-        self._now = now
+        self._now, signalled_moving = now, inputs.standstill_signal is False  # screening may add doubts of its own
         inputs = self._self_tested(now, self._screening.screen(now, inputs))
         health = self._monitor.check(now, inputs, self._result.acceleration)
         if self._failed:
             health = Health.SELF_TEST_FAILED
         elif self._refuted:
             health = Health.SENSOR_CONFLICT
-        outcome = self._estimate(now, inputs, ask) if health is _OK else health
+        outcome = self._estimate(now, inputs, ask, signalled_moving) if health is _OK else health
         result = self._publish(outcome, inputs) if isinstance(outcome, Estimate) else self._without_estimate(outcome)
         if result.health is not self._result.health:
             self._events.add("health", health=result.health, previous=self._result.health, **self._monitor.evidence)
@@ -141,7 +141,7 @@ class Channel:
             biaxial=[BiaxialSample(*_less(sample, offsets)) for sample in inputs.biaxial],
         )
 
-    def _estimate(self, now: float, inputs: Inputs, ask: Ask | None) -> Estimate | Health:
+    def _estimate(self, now: float, inputs: Inputs, ask: Ask | None, signalled_moving: bool) -> Estimate | Health:
         estimator = self.estimator
         if isinstance(estimator, BiaxialEstimator):
             estimator.position, estimator.orientation = self._result.position, self.orientation
@@ -150,7 +150,7 @@ class Channel:
                 estimator.direction = self._odometer.direction(now) or self._voted_direction
             standing = self._voted_standstill or bool(inputs.standstill_signal)
             moving = self._doubted or bool(self._voted_direction)
-            if isinstance(estimator, InertialEstimator) and (standing or moving):
+            if isinstance(estimator, InertialEstimator) and (standing or moving or signalled_moving):
                 estimator.expect_movement(now, moving=not standing)
             elif moving and not standing:
                 self._monitor.note_movement()

@@ -23,6 +23,7 @@ class ResidualRisk:
     needs: tuple[tuple[str, ...], ...]  # each entry is met by one fault, each on a board of its own
     checkers: tuple[str, ...]  # those that it can make complain
     only_with: str = ""  # a piece of equipment, as a run's envelope names it
+    only_on: tuple[str, ...] = ()  # services
 
     @property
     def is_single(self) -> bool:
@@ -32,6 +33,8 @@ class ResidualRisk:
     def explains(self, run: Run, hazard: Finding) -> bool:
         """Only faults that had taken effect by then count."""
         if hazard.checker not in self.checkers or (self.only_with and self.only_with not in run.envelope.equipment):
+            return False
+        if self.only_on and run.envelope.service not in self.only_on:
             return False
         return any(self._is_met_by(chosen) for chosen in permutations(_strikes(run, hazard.time), len(self.needs)))
 
@@ -55,7 +58,8 @@ def residual_risks() -> tuple[ResidualRisk, ...]:
     risks = []
     for risk in data["risk"]:
         needs = tuple(tuple(data["faults"][name]) for name in risk["needs"])
-        risks.append(ResidualRisk(**risk | {"needs": needs, "checkers": tuple(risk["checkers"])}))
+        lists = {key: tuple(risk.get(key, ())) for key in ("checkers", "only_on")}
+        risks.append(ResidualRisk(**risk | lists | {"needs": needs}))
     return tuple(risks)
 
 

@@ -193,6 +193,14 @@ def test_a_stop_through_the_dead_band_is_found():
     assert trip_of(ride, wheel=Wheel(tolerance=0.005, dead_band=0.5))[-1].results["a"].standstill
 
 
+def test_a_start_on_locked_wheels_waits_while_the_standstill_signal_shows_movement():
+    ride = Ride((20, -0.2), (5, 0), speed=4.03, slope=-0.005, channels="a")
+    ride.wheel["a"][:] = 0
+    trip = Trip(ride, edit=lambda name, t, inputs: inputs._replace(standstill_signal=t > 20.3))
+    assert not any(moment.results["a"].speed for moment in trip.between(0, 20))
+    assert trip[-1].results["a"].standstill
+
+
 def test_a_filter_that_restarts_while_the_wheels_are_locked_waits_for_the_stop():
     ride = Ride((4, 0), (6, 1), (4, 0), (24, -0.25), (6, 0), channels="a")
     lock(ride, 15)
