@@ -1,5 +1,6 @@
 """The hazards that the design cannot rule out, and which runs each accounts for."""
 
+import math
 import tomllib
 from fnmatch import fnmatchcase
 from functools import cache
@@ -24,6 +25,7 @@ class ResidualRisk:
     checkers: tuple[str, ...]  # those that it can make complain
     only_with: str = ""  # a piece of equipment, as a run's envelope names it
     only_on: tuple[str, ...] = ()  # services
+    within_s: float = math.inf  # the hazard begins this soon after the faults
 
     @property
     def is_single(self) -> bool:
@@ -36,7 +38,8 @@ class ResidualRisk:
             return False
         if self.only_on and run.envelope.service not in self.only_on:
             return False
-        return any(self._is_met_by(chosen) for chosen in permutations(_strikes(run, hazard.time), len(self.needs)))
+        strikes = _strikes(run, hazard.time - self.within_s, hazard.time)
+        return any(self._is_met_by(chosen) for chosen in permutations(strikes, len(self.needs)))
 
     def _is_met_by(self, strikes: tuple[_Strike, ...]) -> bool:
         boards = [board for _, board in strikes if board]
@@ -46,8 +49,8 @@ class ResidualRisk:
         )
 
 
-def _strikes(run: Run, until: float) -> list[_Strike]:
-    faults = [each.fault for each in run.faults if each.had_effect_by(until)]
+def _strikes(run: Run, since: float, until: float) -> list[_Strike]:
+    faults = [each.fault for each in run.faults if each.had_effect_by(until) and not each.had_effect_by(since)]
     shared = [(f"shared {fault.kind}", "") for fault in faults if not fault.target]
     return shared + [(fault.kind, board) for fault in faults for board in fault.target]
 

@@ -86,3 +86,12 @@ def test_the_manual_lists_every_risk_and_says_which_take_one_broken_part():
     manual = (ROOT / "docs/fault-injection.md").read_text("utf-8")
     for risk in residual_risks():
         assert f"| {risk.identity} | {risk.title} | {'**One**' if risk.is_single else 'Several'} |" in manual
+
+
+@pytest.mark.parametrize(
+    ("service", "dip_s", "identity"), [("locked-descent", 8, "RR-16"), ("locked-descent", 0, None), ("metro", 8, None)]
+)
+def test_a_supply_dip_covers_a_wrong_speed_only_on_locked_wheels_and_as_the_boards_start(service, dip_s, identity):
+    run = hazardous(("supply_dip", "", dip_s), category=Category.SINGLE)
+    risk = risk_of(evolve(run, envelope=Envelope(service=service)))
+    assert (risk and risk.identity) == identity
