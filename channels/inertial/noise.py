@@ -15,6 +15,7 @@ UNSEEN_TURN = 0.01  # rad/s, likewise
 RESIDUAL_MEMORY_S = 20.0  # several turns of the stagger
 USUAL_RESIDUAL = 2.0  # squared sigmas: twice the expected mean, so that chance does not reach it
 WORST_FACTOR = 400.0  # twenty times the noise: from the best grade to the worst
+USELESS_GYRO = 0.005  # rad/s per root Hz; within a minute the errors are then too large for a linear filter
 WARN_FACTOR = 3.0  # more than units of one grade differ by
 
 
@@ -31,6 +32,7 @@ class ImuNoise:
         self.forces, self.rates = [0.0] * 3, [0.0] * 3
         self.variances = [0.0] * 6  # of speed and angle by axis, gathered since the filter's last update
         self.since_shock_s = math.inf  # along the track
+        self.is_useless = False
         self.shock_across = False  # since the filter's last update
 
     @property
@@ -60,6 +62,7 @@ class ImuNoise:
         self.forces = [max(force, own) + unseen_force / dt for own in forces]
         self.rates = [max(rate, own, shock) + unseen_rate / dt for own, shock in zip(gyros, shocks[3:], strict=True)]
         self.variances = [sum_ + own * dt for sum_, own in zip(self.variances, self.forces + self.rates, strict=True)]
+        self.is_useless = gyros[1] > max(USELESS_GYRO, 2 * model.gyro_noise) ** 2
         self._warn(self.factor * max(gyros[1] / rate, 1.0))
 
     def take_variances(self) -> list[float]:

@@ -175,6 +175,8 @@ class RunningFilter:
         monitor.gate.update(strapdown.time, strapdown.effort, self._effort_margin, self._bounds.speed)
         if aiding.step(self._bounds.inertial, self._resting_since) and (fault := self._after_update()):
             return fault
+        if self.lanes.dynamics.noise.is_useless:
+            return Health.IMU_IMPLAUSIBLE
         self._bounds.after_check(self._rest_margin)
         self._slipped |= monitor.state.doubted
         self._slipping = monitor.slipping

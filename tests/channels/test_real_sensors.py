@@ -59,12 +59,14 @@ def test_residuals_that_stay_large_raise_the_noise_that_the_filter_assumes(sigma
     assert (noise.worse_than_grade, noise.factor > 1) == (worse, worse)
 
 
+@pytest.mark.parametrize(("share", "is_useless"), [(0.4, False), (1.0, True)])
 @pytest.mark.parametrize("seed", range(4))
-def test_an_unsigned_wheel_and_a_very_noisy_imu_never_give_the_wrong_direction(seed):
+def test_an_unsigned_wheel_and_a_very_noisy_imu_never_give_the_wrong_direction(seed, share, is_useless):
     ride = Ride((5, 0), (40, 0.5), (20, 0), seed=seed, channels="a")
-    ride.imu["a"] += np.random.default_rng(seed).normal(0, [3.0] * 3 + [0.1] * 3, ride.imu["a"].shape)
+    ride.imu["a"] += share * np.random.default_rng(seed).normal(0, [3.0] * 3 + [0.1] * 3, ride.imu["a"].shape)
     trip = Trip(ride, Config(wheel=Wheel(signed=False)))
-    assert trip[-1].results["a"].speed
+    assert any(moment.results["a"].health == "imu_implausible" for moment in trip) is is_useless
+    assert is_useless or trip[-1].results["a"].speed
     assert not trip.misses("a")
 
 
