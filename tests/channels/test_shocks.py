@@ -55,9 +55,12 @@ def test_a_shock_in_pitch_counts_before_the_next_update(samples, phase):
 
 @pytest.mark.parametrize("t", [22.44, 22.72, 22.96])
 def test_a_slow_imu_has_shocks_too(t):
-    ride = struck(Ride((8, 0), (8, 1), (7, 0), (2, -0.3), (5, -0.6), channels="a"), AX, t, gain=0.25)
-    ride.imu["a"][np.arange(len(ride.t)) % 4 != 0] = np.nan
-    assert not Trip(ride).misses("a")
+    ride = Ride((8, 0), (8, 1), (7, 0), (2, -0.3), (10, -0.6))
+    for imu in ride.imu.values():
+        imu[round(t * RATE), AX] += 25  # 1 m/s at 25 Hz
+        imu[np.arange(len(ride.t)) % 4 != 0] = np.nan
+    trip = Trip(ride)
+    assert not any(map(trip.misses, ride.imu))
 
 
 @pytest.mark.parametrize("t", [26.0, 26.3, 26.6])
